@@ -1,0 +1,1 @@
+"""Agents: contact networks, the Mesa engine, the compiled engine, and ensembles."""

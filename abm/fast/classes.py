@@ -1,0 +1,116 @@
+"""The kernel for interchangeable agents: whole mixing, or a fresh partner at each contact.
+
+Agents of one degree in one compartment share their hazards, so the number who leave is one binomial
+draw, which further binomial draws split among the terms. The cost does not depend on the population.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from numpy.random import Generator
+
+from abm.fast.rates import (
+    DONE,
+    INFECTOR,
+    NONE,
+    SOURCE,
+    TARGET,
+    Law,
+    Rates,
+    begin_step,
+    leaving_probability,
+)
+from equations.compiled import helper, kernel
+from equations.timeline import Floats, Ints
+
+
+class Classes(NamedTuple):
+    census: Ints
+    """Agents, by degree class and compartment."""
+    counts: Ints
+    moves: Ints
+    """The last step's moves, by term and degree class."""
+    slots: Floats
+    """Slots held, by compartment."""
+    all_slots: Floats
+    """By side: the slots of the living, or under density incidence those at the start."""
+    hazard: Floats
+    meets_self: bool
+
+
+@kernel
+def advance(
+    law: Law, rates: Rates, people: Classes, start: int, counts: Ints, moved: Ints, rng: Generator
+) -> tuple[int, int]:
+    """Take a step for each row of `counts` and `moved`. Return the rows filled, and why no more."""
+    for row in range(len(counts)):
+        status = begin_step(law, rates, people.counts, start + row, rng)
+        if status != DONE:
+            return row, status
+        _count_slots(law, rates, people)
+        for k in range(len(rates.degrees)):
+            for j in range(len(law.terms)):
+                people.moves[j, k] = rates.arrivals[j, k]
+            for c in range(len(people.counts)):
+                if people.census[k, c]:
+                    _draw_moves(law, rates, people, k, c, rng)
+        _apply_moves(law, people, moved[row])
+        for c in range(len(people.counts)):
+            counts[row, c] = people.counts[c]
+    return len(counts), DONE
+
+
+@helper
+def _count_slots(law: Law, rates: Rates, people: Classes) -> None:
+    for c in range(len(people.counts)):
+        people.slots[c] = 0
+        for k in range(len(rates.degrees)):
+            people.slots[c] += rates.degrees[k] * people.census[k, c]
+    if not law.density:
+        for side in range(len(people.all_slots)):
+            people.all_slots[side] = 0
+        for c in range(len(people.counts)):
+            people.all_slots[law.side_of[c]] += people.slots[c]
+
+
+@helper
+def _draw_moves(law: Law, rates: Rates, people: Classes, k: int, c: int, rng: Generator) -> None:
+    own = 0 if people.meets_self else 1
+    total, last = 0.0, NONE
+    for j in range(len(law.terms)):
+        hazard, infector = 0.0, law.terms[j, INFECTOR]
+        if law.terms[j, SOURCE] == c:
+            hazard = rates.hazard[j]
+            if infector != NONE:
+                infective = people.slots[infector] - own * (infector == c)
+                others = people.all_slots[law.side_of[infector]] - own
+                hazard *= rates.degrees[k] * infective / others if others > 0 else 0.0
+        people.hazard[j] = hazard
+        if hazard > 0:
+            total, last = total + hazard, j
+    if last == NONE:
+        return
+    leaving = rng.binomial(people.census[k, c], leaving_probability(total, law.rational))
+    for j in range(last):
+        if leaving and people.hazard[j] > 0:
+            share = people.hazard[j] / total if people.hazard[j] < total else 1.0
+            people.moves[j, k] = rng.binomial(leaving, share)
+            leaving -= people.moves[j, k]
+            total -= people.hazard[j]
+    people.moves[last, k] = leaving
+
+
+@helper
+def _apply_moves(law: Law, people: Classes, moved: Ints) -> None:
+    for j in range(len(law.terms)):
+        source, target = law.terms[j, SOURCE], law.terms[j, TARGET]
+        for k in range(len(people.census)):
+            count = people.moves[j, k]
+            moved[j] += count
+            if source != NONE:
+                people.census[k, source] -= count
+                people.counts[source] -= count
+            if target != NONE:
+                people.census[k, target] += count
+                people.counts[target] += count

@@ -1,0 +1,166 @@
+"""What both kernels share: the model as tables, and each step's rates and arrivals."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from abm.networks.graph import DegreeClasses
+from abm.scenario import MAX_AGENTS, Scenario
+from equations.compiled import helper, kernel
+from equations.model import Incidence, Rule
+from equations.timeline import Floats, Ints
+
+NONE = -1
+"""No compartment, agent or partner."""
+
+DONE, BAD_RATE, EXPLODED, FULL = range(4)
+"""Why a kernel returned."""
+
+SOURCE, TARGET, INFECTOR, OUTPUT = range(4)
+"""The columns of `Law.terms`: three compartments, and the register of the coefficient."""
+
+_OPERATIONS = ("+", "-", "*", "/", "^", "neg", "exp", "log", "sqrt", "min", "max")
+_ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _NEGATE, _EXP, _LOG, _SQRT, _MIN, _MAX = range(11)
+_CERTAIN = 1e200  # a hazard that leaves no doubt, and whose sums do not overflow
+
+
+class Law(NamedTuple):
+    """A scenario as arrays."""
+
+    terms: Ints
+    side_of: Ints
+    instructions: Ints
+    parameters: Floats
+    times: Floats
+    periods: Ints
+    weight: float
+    rational: bool
+    density: bool
+
+
+class Rates(NamedTuple):
+    """One replicate's working space.
+
+    `hazard[j]` is term j's coefficient times `scale[j]`. That makes it the step's mean number of
+    arrivals, or hazard for each agent, or hazard for each infective partner.
+    """
+
+    registers: Floats
+    scale: Floats
+    hazard: Floats
+    degrees: Ints
+    shares: Floats
+    arrivals: Ints
+
+
+def make_law(scenario: Scenario) -> Law:
+    model, program = scenario.model, scenario.model.coefficients
+    code = {None: NONE} | {state: i for i, state in enumerate(model.states)}
+    terms = [
+        (code[term.source], code[term.target], code[term.infector], program.outputs[term.index])
+        for term in model.terms
+    ]
+    instructions = [(_OPERATIONS.index(op), args[0], args[-1]) for op, args in program.instructions]
+    return Law(
+        terms=np.array(terms, dtype=np.int64),
+        side_of=scenario.side_of,
+        instructions=np.array(instructions, dtype=np.int64).reshape(-1, 3),
+        parameters=scenario.timeline.parameter_table(model.parameters),
+        times=scenario.timeline.times,
+        periods=scenario.timeline.periods,
+        weight=scenario.weight,
+        rational=model.rule is Rule.RATIONAL,
+        density=model.incidence is Incidence.DENSITY,
+    )
+
+
+def make_rates(scenario: Scenario, classes: DegreeClasses) -> Rates:
+    model, program, dt = scenario.model, scenario.model.coefficients, scenario.timeline.dt
+    scale = np.full(len(model.terms), dt)
+    for term in model.terms:
+        if term.source is None:
+            scale[term.index] /= scenario.weight
+        elif term.infector is not None:
+            mean_degree = classes.means[model.side_of[term.source]]
+            scale[term.index] *= 1 / mean_degree if mean_degree else 0
+            if model.incidence is Incidence.DENSITY:
+                scale[term.index] *= scenario.sizes[model.side_of[term.infector]] * scenario.weight
+    inputs, results = [0.0] * (len(program.inputs) - 1), [0.0] * len(program.instructions)
+    return Rates(
+        registers=np.array([*inputs, dt, *program.constants, *results]),
+        scale=scale,
+        hazard=np.zeros_like(scale),
+        degrees=classes.degrees,
+        shares=classes.shares,
+        arrivals=np.zeros((len(scale), len(classes.degrees)), dtype=np.int64),
+    )
+
+
+@kernel  # not a helper, since Numba's Poisson sampler allocates
+def begin_step(law: Law, rates: Rates, counts: Ints, step: int, rng: Generator) -> int:
+    """Set the hazards from the state at the step's start, and draw who will arrive."""
+    registers, states, known = rates.registers, len(counts), law.parameters.shape[1]
+    population = 0.0
+    for c in range(states):
+        registers[c] = counts[c] * law.weight
+        population += counts[c]
+    for p in range(known):
+        registers[states + p] = law.parameters[law.periods[step], p]
+    registers[states + known] = law.times[step]
+    _run_program(law.instructions, registers)
+
+    for j in range(len(law.terms)):
+        coefficient = registers[law.terms[j, OUTPUT]]
+        if not 0 <= coefficient < np.inf:
+            return BAD_RATE
+        hazard = coefficient * rates.scale[j]
+        rates.hazard[j] = hazard if hazard < _CERTAIN else _CERTAIN
+        if law.terms[j, SOURCE] == NONE:
+            population += hazard
+            if population > MAX_AGENTS:
+                return EXPLODED
+            side = law.side_of[law.terms[j, TARGET]]
+            for k in range(len(rates.degrees)):
+                rates.arrivals[j, k] = rng.poisson(hazard * rates.shares[side, k])
+    return DONE
+
+
+@helper
+def leaving_probability(hazard: float, rational: bool) -> float:
+    return hazard / (1 + hazard) if rational else -np.expm1(-hazard)
+
+
+@helper
+def _run_program(instructions: Ints, registers: Floats) -> None:
+    results = len(registers) - len(instructions)
+    for i in range(len(instructions)):
+        a, b = registers[instructions[i, 1]], registers[instructions[i, 2]]
+        registers[results + i] = _apply(instructions[i, 0], a, b)
+
+
+@helper
+def _apply(operation: int, a: float, b: float) -> float:
+    if operation == _ADD:
+        return a + b
+    if operation == _SUBTRACT:
+        return a - b
+    if operation == _MULTIPLY:
+        return a * b
+    if operation == _DIVIDE:
+        return a / b
+    if operation == _POWER:
+        return float(a**b)
+    if operation == _NEGATE:
+        return -a
+    if operation == _EXP:
+        return float(np.exp(a))
+    if operation == _LOG:
+        return float(np.log(a))
+    if operation == _SQRT:
+        return float(np.sqrt(a))
+    if a != a or b != b:  # NaN must reach the check on rates
+        return a + b
+    return a if (a < b) == (operation == _MIN) else b

@@ -1,0 +1,89 @@
+"""The compiled engine's agents: who is in which compartment, with arrivals and departures."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.fast.partners import Partners, isolate, release
+from abm.fast.rates import NONE
+from abm.networks.graph import Codes, Indices
+from equations.compiled import helper
+from equations.timeline import Ints
+
+AGENTS, MOVES, PAUSED = range(3)
+"""The entries of `Roster.tally`: records in use, moves in the last step, and whether a step began."""
+
+
+class Roster(NamedTuple):
+    """An agent is a record, and a leaver's record goes to a newcomer with as many slots.
+
+    `members[c]` lists a compartment's agents, if anything is drawn from that list, and `width[c]`
+    gives their numbers of slots, if they infect.
+    """
+
+    compartment: Codes
+    counts: Ints
+    members: Indices
+    width: Indices
+    position: Indices
+    """An agent's place in its list. For a vacant record, the next vacant one."""
+    vacant: Indices
+    """The first vacant record, by degree class."""
+    listed: NDArray[np.bool_]
+    infectious: NDArray[np.bool_]
+    tally: Ints
+
+
+@helper
+def enter(roster: Roster, first: Indices, agent: int, c: int) -> None:
+    roster.compartment[agent] = c
+    place = roster.counts[c]
+    roster.counts[c] += 1
+    if roster.listed[c]:
+        roster.members[c, place] = agent
+        roster.position[agent] = place
+        if roster.infectious[c]:
+            roster.width[c, place] = first[agent + 1] - first[agent]
+
+
+@helper
+def leave(roster: Roster, agent: int, c: int) -> None:
+    roster.counts[c] -= 1
+    if roster.listed[c]:
+        place, last = roster.position[agent], roster.counts[c]
+        roster.members[c, place] = roster.members[c, last]
+        roster.position[roster.members[c, place]] = place
+        if roster.infectious[c]:
+            roster.width[c, place] = roster.width[c, last]
+
+
+@helper
+def retire(roster: Roster, net: Partners, degrees: Ints, agent: int, give_back: bool) -> None:
+    roster.compartment[agent] = NONE
+    isolate(net, agent, give_back)
+    k = 0
+    while degrees[k] != net.first[agent + 1] - net.first[agent]:
+        k += 1
+    roster.position[agent] = roster.vacant[k]
+    roster.vacant[k] = agent
+
+
+@helper
+def admit(roster: Roster, net: Partners, k: int, slots: int, c: int, side: int) -> int:
+    agent = int(roster.vacant[k])
+    if agent != NONE:
+        roster.vacant[k] = roster.position[agent]
+    else:
+        agent = roster.tally[AGENTS]
+        roster.tally[AGENTS] += 1
+        net.first[agent + 1] = net.first[agent] + slots
+    net.degree[agent] = 0
+    net.side[agent] = side
+    for slot in range(net.first[agent], net.first[agent + 1]):
+        net.partner[slot] = NONE
+        release(net, agent)
+    enter(roster, net.first, agent, c)
+    return agent

@@ -1,0 +1,161 @@
+"""One replicate on the compiled engine: its arrays, and the calls to a kernel."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from abm.fast import classes, network
+from abm.fast.partners import Partners
+from abm.fast.rates import BAD_RATE, EXPLODED, FULL, NONE, OUTPUT, SOURCE, Law, make_rates
+from abm.fast.roster import AGENTS, Roster
+from abm.networks.graph import MAX_SLOTS, Graph
+from abm.scenario import MAX_AGENTS
+from abm.start import Start
+from equations.errors import InputError
+from equations.memory import require_memory
+from equations.timeline import Ints
+
+BYTES_PER_AGENT = 60
+BYTES_PER_SLOT = 16
+
+
+class FastSimulation(ABC):
+    def __init__(self, law: Law, start: Start, rng: Generator) -> None:
+        self.law, self.start, self.rng = law, start, rng
+        self.scenario = start.scenario
+        self.rates = make_rates(start.scenario, start.classes)
+        self.steps = 0
+
+    def advance(self, steps: int) -> tuple[Ints, Ints]:
+        """Take steps. Return, for each, the counts after it and the agents that each term moved."""
+        counts = np.empty((steps, len(self.law.side_of)), dtype=np.int64)
+        moved = np.zeros((steps, len(self.law.terms)), dtype=np.int64)
+        done, status = self._run(counts, moved)
+        self.steps += done
+        if status == BAD_RATE:
+            values = self.rates.registers[self.law.terms[:, OUTPUT]]
+            term = int(np.argmin((values >= 0) & (values < np.inf)))
+            raise self.scenario.model.bad_rate(term, values[term], self.law.times[self.steps])
+        if status == EXPLODED:
+            raise self.scenario.explosion(self.law.times[self.steps], MAX_AGENTS)
+        return counts, moved
+
+    @abstractmethod
+    def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]: ...
+
+
+class ClassSimulation(FastSimulation):
+    def __init__(self, law: Law, start: Start, rng: Generator) -> None:
+        super().__init__(law, start, rng)
+        census = start.census()
+        slots = (start.classes.degrees @ census).astype(np.float64)
+        self.people = classes.Classes(
+            census=census,
+            counts=self.scenario.counts.copy(),
+            moves=np.zeros_like(self.rates.arrivals),
+            slots=slots,
+            all_slots=np.bincount(law.side_of, weights=slots),
+            hazard=np.zeros(len(law.terms)),
+            meets_self=self.scenario.meets_self,
+        )
+
+    def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
+        return classes.advance(
+            self.law, self.rates, self.people, self.steps, counts, moved, self.rng
+        )
+
+
+class NetworkSimulation(FastSimulation):
+    def __init__(self, law: Law, start: Start, graph: Graph, rng: Generator) -> None:
+        super().__init__(law, start, rng)
+        model, size, states = self.scenario.model, len(graph), len(law.side_of)
+        changes = model.has_entries or model.has_exits or self.scenario.turnover > 0
+        sides = len(model.sides)
+        self.net = Partners(
+            first=graph.first,
+            partner=graph.partner.copy() if changes else graph.partner,
+            degree=graph.degree.copy() if changes else graph.degree,
+            side=np.zeros(size, dtype=np.int8) if graph.side is None else graph.side.copy(),
+            free=np.empty((sides, len(graph.partner) if changes else 0), dtype=np.int32),
+            waiting=np.zeros(sides, dtype=np.int64),
+            turnover=self.scenario.turnover * self.scenario.timeline.dt,
+        )
+        infectious = [state in model.infectious for state in model.states]
+        restless = [any(f.source == s and f.rate for f in model.flows) for s in model.states]
+        self.roster = Roster(
+            compartment=start.compartments().copy(),
+            counts=np.zeros(states, dtype=np.int64),
+            members=np.empty((states, size), dtype=np.int32),
+            width=np.empty((states, size), dtype=np.int32),
+            position=np.empty(size, dtype=np.int32),
+            vacant=np.full(len(start.classes.degrees), NONE, dtype=np.int32),
+            listed=np.logical_or(infectious, restless),
+            infectious=np.array(infectious),
+            tally=np.array([size, 0, 0], dtype=np.int64),
+        )
+        self.moves = _empty_moves(size)
+
+    def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
+        done = 0
+        while True:
+            arrays = (self.law, self.rates, self.roster, self.net, self.moves)
+            rows, status = network.advance(
+                *arrays, self.steps + done, counts[done:], moved[done:], self.rng
+            )
+            done += rows
+            if status != FULL:
+                return done, status
+            self._make_room(self.law.times[self.steps + done])
+
+    def _make_room(self, time: float) -> None:
+        """Enlarge the arrays to take the arrivals that have been drawn, and a quarter more."""
+        roster, net = self.roster, self.net
+        used = int(roster.tally[AGENTS])
+        used_slots = int(net.first[used])
+        arrivals = self.rates.arrivals[self.law.terms[:, SOURCE] == NONE].sum(axis=0)
+        size = max(len(net.degree), int(1.25 * (used + arrivals.sum())))
+        slots = max(len(net.partner), int(1.25 * (used_slots + arrivals @ self.rates.degrees)))
+        try:
+            require_memory(BYTES_PER_AGENT * size + BYTES_PER_SLOT * slots, "", "")
+        except InputError:
+            raise self.scenario.explosion(time, used) from None
+        if max(size, slots) > MAX_SLOTS:
+            raise self.scenario.explosion(time, used)
+        self.net = net._replace(
+            first=_enlarged(net.first, size + 1, used + 1),
+            partner=_enlarged(net.partner, slots, used_slots),
+            degree=_enlarged(net.degree, size, used),
+            side=_enlarged(net.side, size, used),
+            free=_enlarged(net.free, slots, net.waiting),
+        )
+        self.roster = roster._replace(
+            compartment=_enlarged(roster.compartment, size, used),
+            members=_enlarged(roster.members, size, roster.counts * roster.listed),
+            width=_enlarged(roster.width, size, roster.counts * roster.infectious),
+            position=_enlarged(roster.position, size, used),
+        )
+        self.moves = _empty_moves(size)
+
+
+def _empty_moves(size: int) -> network.Moves:
+    agent, term, infector, claim = np.empty((4, size), dtype=np.int32)
+    return network.Moves(agent, term, infector, np.empty(size), claim)
+
+
+def _enlarged(array: NDArray[Any], length: int, used: int | Ints) -> NDArray[Any]:
+    """A longer array with the used part of each row. Memory that is not written costs nothing."""
+    larger = np.empty((*array.shape[:-1], length), dtype=array.dtype)
+    for new, old, n in zip(*np.atleast_2d(larger, array), np.atleast_1d(used), strict=True):
+        new[:n] = old[:n]
+    return larger
+
+
+def fast_simulation(law: Law, start: Start, rng: Generator) -> FastSimulation:
+    if start.scenario.has_edges and isinstance(start.nodes, Graph):
+        return NetworkSimulation(law, start, start.nodes, rng)
+    return ClassSimulation(law, start, rng)

@@ -1,0 +1,123 @@
+"""One person, as a Mesa agent."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+from mesa.discrete_space import CellAgent
+
+from equations.model import Rule, Term
+
+if TYPE_CHECKING:
+    from abm.mesa_engine.population import Population
+
+
+def leaving_probability(hazard: float, rule: Rule) -> float:
+    """Chance of leaving within one step, given the step's total hazard."""
+    if rule is Rule.RATIONAL and hazard < math.inf:
+        return hazard / (1 + hazard)
+    return -math.expm1(-hazard)
+
+
+class _IdCounters(WeakKeyDictionary[object, Iterator[int]]):
+    def __getitem__(self, model: object) -> Iterator[int]:
+        return self.setdefault(model, itertools.count(1))
+
+
+class Person(CellAgent):
+    """An agent in one compartment, with `slots` places for partners.
+
+    In each step everyone first decides, in `step`, and only then moves, in `advance`. Override
+    `hazard` to give people risks of their own.
+    """
+
+    model: Population
+
+    # Mesa 3.3 numbers agents from a dictionary that would keep every finished model alive.
+    _ids = _IdCounters()
+
+    def __init__(self, model: Population, name: Hashable, compartment: str, slots: int) -> None:
+        super().__init__(model)
+        self.name = name
+        self.slots = slots
+        self.next_move: Term | None = None
+        self._compartment = compartment
+        model.census.add(self)
+
+    @property
+    def compartment(self) -> str:
+        """Setting it moves the agent at once, and keeps the model's counts right."""
+        return self._compartment
+
+    @compartment.setter
+    def compartment(self, name: str) -> None:
+        census = self.model.census
+        census.check_move(self._compartment, name)
+        census.discard(self)
+        self._compartment = name
+        census.add(self)
+
+    @property
+    def partners(self) -> list[Person]:
+        """Current partners. Empty where partnerships do not last."""
+        if self.cell is None:
+            return []
+        return [cell.person for cell in self.cell.connections.values()]
+
+    def hazard(self, term: Term) -> float:
+        """The rate at which this agent takes one way out of its compartment.
+
+        `term.target` is where it leads, or None for leaving the population. `term.infector` is the
+        compartment whose members cause it, or None if it needs no contact.
+        """
+        rate = self.model.rates[term.index]
+        infector = term.infector
+        if infector is None:
+            return rate
+        if self.cell is None:
+            return rate * self.slots * self.model.infective_share[term.index]
+        cells = self.cell.connections.values()
+        return rate * [cell.person._compartment for cell in cells].count(infector)
+
+    def step(self) -> None:
+        """Decide on this step's move, from the state at its start."""
+        model = self.model
+        terms = model.ways_out[self._compartment]
+        hazards = [self.hazard(term) for term in terms]
+        total = sum(hazards)
+        if total == 0:
+            return
+        if not (total > 0 and min(hazards) >= 0):
+            raise model.bad_hazard(self, hazards)
+        roll = model.random.random
+        if roll() * model.share_asked < leaving_probability(model.dt * total, model.rule):
+            point = roll() * total
+            for term, hazard in zip(terms, hazards, strict=True):
+                if hazard > 0:
+                    self.next_move = term
+                    point -= hazard
+                    if point < 0:
+                        break
+
+    def advance(self) -> None:
+        """Make the move that `step` decided on."""
+        term, self.next_move = self.next_move, None
+        if term is None:
+            return
+        self.model.moved[term.index] += 1
+        if term.target is None:
+            self.remove()
+        else:
+            self.compartment = term.target
+
+    def remove(self) -> None:
+        """Leave the population, and end any partnerships."""
+        if self in self.model.census:
+            self.model.census.discard(self)
+            if self.model.grid is not None:
+                self.model.grid.depart(self)
+        super().remove()

@@ -1,0 +1,198 @@
+"""Any flow model, as a Mesa model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import mesa
+import numpy as np
+from numpy.random import SeedSequence
+
+from abm.mesa_engine.census import Census
+from abm.mesa_engine.partnerships import Partnerships
+from abm.mesa_engine.person import Person, leaving_probability
+from abm.networks.graph import Graph
+from abm.scenario import Scenario
+from abm.start import draw_start
+from equations.errors import InputError
+from equations.memory import require_memory
+from equations.model import Incidence, Term
+from equations.timeline import Ints
+
+BYTES_PER_AGENT = 2000
+BYTES_PER_SLOT = 250
+MAX_POPULATION = 2_000_000
+
+
+class Population(mesa.Model):
+    """A scenario's agents. The model's time is `clock`, since `time` and `scenario` are Mesa's.
+
+    With `screen`, only a random few agents are asked to step: as many as could possibly move, with
+    their chances raised to match. That leaves the law as it is, provided that the hazards are
+    `Person`'s own.
+    """
+
+    def __init__(
+        self,
+        setup: Scenario,
+        agent_class: type[Person] = Person,
+        rng: int | SeedSequence | None = None,
+        screen: bool = False,
+    ) -> None:
+        super().__init__(rng=int(rng) if isinstance(rng, np.integer) else rng)
+        if setup.agents > MAX_POPULATION:
+            raise InputError(
+                f"the Mesa engine takes at most {MAX_POPULATION:,} agents. Lower --agents, "
+                "or use --engine fast."
+            )
+        model = setup.model
+        self.setup, self.agent_class, self.screen = setup, agent_class, screen
+        self.dt, self.rule = setup.timeline.dt, model.rule
+        self.clock = 0.0
+        self.parameters = dict(model.parameters)
+        self.ways_out = {s: [term for term in model.terms if term.source == s] for s in model.states}
+        self.rates = [0.0] * len(model.terms)
+        self.infective_share = [0.0] * len(model.terms)
+        self.moved = [0] * len(model.terms)
+        self.share_asked = 1.0
+        self.census = Census(model)
+        self.grid: Partnerships | None = None
+        self._start = draw_start(setup, self.rng)
+        self._created = 0
+        self._populate()
+        self._starting_slots = self._slots_by_side()
+        self.running = setup.timeline.steps > 0
+        reporters = {"time": "clock"} | {state: _amount_in(state) for state in model.states}
+        self.datacollector = mesa.DataCollector(model_reporters=reporters)
+        self.datacollector.collect(self)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of agents in each compartment."""
+        return dict(self.census.counts)
+
+    def step(self) -> None:
+        """Everyone decides, then everyone moves; newcomers arrive; partnerships end and form."""
+        self._set_rates()
+        self.moved = [0] * len(self.moved)
+        asked = []
+        for person in self._those_asked():
+            person.step()
+            asked.append(person)
+        for person in asked:
+            if person in self.census:
+                person.advance()
+        self._admit_newcomers()
+        if self.grid is not None:
+            self.grid.end_partnerships(self.setup.ending_chance)
+            self.grid.pair_free_slots()
+        self.clock = self.setup.timeline.time_at(self.steps)
+        if self.steps >= self.setup.timeline.steps:
+            self.running = False
+        self.datacollector.collect(self)
+
+    def bad_hazard(self, person: Person, hazards: list[float]) -> InputError:
+        return InputError(
+            f"agent {person.name!r} in {person.compartment} has the hazards {hazards} at time "
+            f"{self.clock:g}. A hazard must be a number and not negative."
+        )
+
+    def _populate(self) -> None:
+        setup, nodes = self.setup, self._start.nodes
+        if setup.has_edges and isinstance(nodes, Graph):
+            size = BYTES_PER_AGENT * len(nodes) + BYTES_PER_SLOT * len(nodes.partner)
+            require_memory(size, "the Mesa agents", "Use --engine fast.")
+            gives_back = setup.model.incidence is Incidence.FREQUENCY
+            self.grid = Partnerships(nodes, len(setup.sizes), gives_back, self.random)
+        slots = [1] * setup.agents if nodes is None else nodes.degree.tolist()
+        for code, count in zip(self._start.compartments().tolist(), slots, strict=True):
+            person = self._create(setup.model.states[code], count)
+            if self.grid is not None:
+                self.grid.seat(person, person.name)
+
+    def _create(self, compartment: str, slots: int) -> Person:
+        nodes = self._start.nodes
+        name = self._created if nodes is None else nodes.label(self._created)
+        self._created += 1
+        return self.agent_class(self, name, compartment, slots)
+
+    def _slots_by_side(self) -> list[int]:
+        return [sum(map(self.census.slots, side)) for side in self.setup.model.sides]
+
+    def _set_rates(self) -> None:
+        """Evaluate each term. A contact's rate is for each partner who is infective."""
+        setup, model = self.setup, self.setup.model
+        parameters = self.parameters | setup.timeline.in_force(self.clock)
+        amounts = [count * setup.weight for count in self.census.counts.values()]
+        inputs = np.array([*amounts, *(parameters[p] for p in model.parameters), self.clock, self.dt])
+        density = model.incidence is Incidence.DENSITY
+        all_slots = self._starting_slots if density else self._slots_by_side()
+        own = 0 if setup.meets_self else 1
+        for term, value in zip(model.terms, model.coefficients(inputs), strict=True):
+            if not 0 <= value < np.inf:
+                raise model.bad_rate(term.index, value, self.clock)
+            rate = float(value)
+            if term.source is not None and term.infector is not None:
+                far = model.side_of[term.infector]
+                mean_degree = float(self._start.classes.means[model.side_of[term.source]])
+                rate *= 1 / mean_degree if mean_degree else 0
+                rate *= setup.sizes[far] * setup.weight if density else 1
+                infective = self.census.slots(term.infector) - own * (term.infector == term.source)
+                others = all_slots[far] - own
+                self.infective_share[term.index] = infective / others if others > 0 else 0
+            self.rates[term.index] = rate
+
+    def _those_asked(self) -> Iterator[Person]:
+        if not self.screen:
+            self.share_asked = 1.0
+            yield from (person for person in list(self.agents) if person in self.census)
+            return
+        for compartment, classes in self.census.classes.items():
+            for slots, people in classes.items():
+                most = sum(self._most_hazard(term, slots) for term in self.ways_out[compartment])
+                if people and most > 0:
+                    self.share_asked = leaving_probability(self.dt * most, self.rule)
+                    count = self.rng.binomial(len(people), self.share_asked)
+                    yield from self.random.sample(people, count)
+
+    def _most_hazard(self, term: Term, slots: int) -> float:
+        rate = self.rates[term.index]
+        if term.infector is None:
+            return rate
+        if self.grid is None:
+            return rate * slots * self.infective_share[term.index]
+        return rate * min(slots, self.census.counts[term.infector])
+
+    def _admit_newcomers(self) -> None:
+        setup, classes = self.setup, self._start.classes
+        for term in setup.model.terms:
+            if term.source is None and term.target is not None:
+                mean = self.rates[term.index] * self.dt / setup.weight
+                if len(self.census) + mean > MAX_POPULATION:
+                    raise setup.explosion(self.clock, MAX_POPULATION)
+                count = self.moved[term.index] = int(self.rng.poisson(mean))
+                shares = classes.shares[setup.model.side_of[term.target]]
+                for slots in self.rng.choice(classes.degrees, count, p=shares).tolist():
+                    person = self._create(term.target, slots)
+                    if self.grid is not None:
+                        self.grid.arrive(person)
+
+
+def _amount_in(compartment: str) -> Callable[[Population], float]:
+    return lambda model: model.census.counts[compartment] * model.setup.weight
+
+
+class MesaSimulation:
+    """One replicate on Mesa, as an ensemble drives it."""
+
+    def __init__(self, scenario: Scenario, stream: SeedSequence) -> None:
+        self.population = Population(scenario, rng=stream, screen=True)
+        self.start = self.population._start
+
+    def advance(self, steps: int) -> tuple[Ints, Ints]:
+        counts, moved = [], []
+        for _ in range(steps):
+            self.population.step()
+            counts.append(list(self.population.census.counts.values()))
+            moved.append(self.population.moved)
+        return np.array(counts, dtype=np.int64), np.array(moved, dtype=np.int64)

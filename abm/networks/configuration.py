@@ -1,0 +1,130 @@
+"""The configuration model: a random simple graph with given degrees.
+
+Slots are shuffled and paired. Erasing the loops and double edges that result would lower the
+variance, so each is first switched with a random edge, which keeps every degree. Only those that no
+switch can mend are dropped.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.random import Generator
+
+from abm.networks.graph import Codes, Graph, Indices, Nodes, offsets
+from equations.compiled import helper, kernel
+
+_ATTEMPTS = 5000
+_DROPPED = -1
+
+
+def configuration_graph(nodes: Nodes, rng: Generator, name: str = "graph") -> Graph:
+    """Pair the nodes' slots at random: across the two sides, if there are two."""
+    first = offsets(nodes.degree)
+    owners = np.repeat(np.arange(len(nodes), dtype=np.int32), nodes.degree)
+    if nodes.side is None:
+        rng.shuffle(owners)
+        left, right = np.split(owners, [len(owners) // 2])
+    else:
+        left, right = (rng.permutation(owners[nodes.side[owners] == s]) for s in (0, 1))
+    partner = np.full(len(owners), _DROPPED, dtype=np.int32)
+    side = np.zeros(0, dtype=np.int8) if nodes.side is None else nodes.side
+    _wire(left, right, first, partner, side, np.zeros_like(first), rng)
+    degree = nodes.degree
+    if len(dropped := np.flatnonzero(partner == _DROPPED)):
+        degree = degree.copy()
+        np.subtract.at(degree, np.searchsorted(first, dropped, side="right") - 1, 1)
+        first, partner = offsets(degree), np.delete(partner, dropped)
+    return Graph(name=name, degree=degree, first=first, partner=partner, side=nodes.side)
+
+
+@kernel
+def _wire(
+    left: Indices,
+    right: Indices,
+    first: Indices,
+    partner: Indices,
+    side: Codes,
+    scratch: Indices,
+    rng: Generator,
+) -> None:
+    size = len(first) - 1
+    for node in range(size):
+        scratch[node] = first[node]
+    for edge in range(min(len(left), len(right))):
+        a, b = left[edge], right[edge]
+        partner[scratch[a]] = b
+        scratch[a] += 1
+        partner[scratch[b]] = a
+        scratch[b] += 1
+
+    last_seen_by = scratch
+    for node in range(size):
+        last_seen_by[node] = -1
+    for node in range(size):
+        attempts = _ATTEMPTS
+        for slot in range(first[node], first[node + 1]):
+            other = partner[slot]
+            while other >= node:  # mending can put another edge here, and that is checked too
+                suspect = other == node or last_seen_by[other] == node
+                last_seen_by[other] = node
+                if not (suspect and _is_bad(first, partner, node, other)):
+                    break
+                if not _mend(first, partner, side, node, other, attempts, rng):
+                    attempts = _ATTEMPTS // 100  # this node may be unable to have its degree
+                other = partner[slot]
+
+
+@helper
+def _mend(
+    first: Indices, partner: Indices, side: Codes, a: int, b: int, attempts: int, rng: Generator
+) -> bool:
+    """Switch the bad edge a–b and a random edge c–d for a–c and b–d, until b–d is good too."""
+    for _ in range(attempts):
+        slot = int(rng.random() * len(partner))
+        c, d = _owner(first, slot), partner[slot]
+        if d == _DROPPED or c == a or (len(side) and side[c] == side[a]):
+            continue
+        if _multiplicity(first, partner, a, c):
+            continue
+        _replace(first, partner, a, b, c)
+        _replace(first, partner, b, a, d)
+        _replace(first, partner, c, d, a)
+        _replace(first, partner, d, c, b)
+        if not _is_bad(first, partner, b, d):
+            return True
+        a, b = (b, d) if rng.random() < 0.5 else (d, b)
+    _replace(first, partner, a, b, _DROPPED)
+    _replace(first, partner, b, a, _DROPPED)
+    return False
+
+
+@helper
+def _is_bad(first: Indices, partner: Indices, a: int, b: int) -> bool:
+    return a == b or _multiplicity(first, partner, a, b) > 1
+
+
+@helper
+def _multiplicity(first: Indices, partner: Indices, a: int, b: int) -> int:
+    if first[a + 1] - first[a] > first[b + 1] - first[b]:
+        a, b = b, a
+    count = 0
+    for slot in range(first[a], first[a + 1]):
+        count += partner[slot] == b
+    return count
+
+
+@helper
+def _replace(first: Indices, partner: Indices, node: int, old: int, new: int) -> None:
+    slot = first[node + 1] - 1
+    while partner[slot] != old:
+        slot -= 1
+    partner[slot] = new
+
+
+@helper
+def _owner(first: Indices, slot: int) -> int:
+    low, high = 0, len(first) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if first[middle] <= slot else (low, middle)
+    return low

@@ -1,0 +1,189 @@
+"""Simple undirected graphs in arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from equations.errors import InputError
+from equations.timeline import Floats, Ints
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Indices = NDArray[np.int32]
+Codes = NDArray[np.int8]
+
+MAX_SLOTS = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class DegreeStatistics:
+    mean: float
+    variance: float
+
+    @property
+    def c(self) -> float:
+        """Anderson and May's effective number of partners, m + σ²/m."""
+        return self.mean + self.variance / self.mean if self.mean else 0.0
+
+
+@dataclass(frozen=True)
+class DegreeClasses:
+    """The degrees that occur, in rising order, and how much of each side has each: [side, class]."""
+
+    degrees: Ints
+    sizes: Floats
+
+    @cached_property
+    def shares(self) -> Floats:
+        totals = self.sizes.sum(axis=1, keepdims=True)
+        # An empty side's newcomers still need a degree: they take everybody's.
+        sizes = np.where(totals > 0, self.sizes, self.sizes.sum(axis=0))
+        return np.asarray(sizes / sizes.sum(axis=1, keepdims=True))
+
+    @cached_property
+    def means(self) -> Floats:
+        return self.shares @ self.degrees
+
+    @cached_property
+    def statistics(self) -> DegreeStatistics:
+        """Of all sides together. The variance divides by n."""
+        sizes = self.sizes.sum(axis=0)
+        mean = float(sizes @ self.degrees / sizes.sum())
+        return DegreeStatistics(mean, float(sizes @ (self.degrees - mean) ** 2 / sizes.sum()))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Nodes:
+    """People and their numbers of partners, which is all that fresh partners need.
+
+    `side` is 0 or 1 for each node of a two-sided network.
+    """
+
+    degree: Indices
+    side: Codes | None = None
+    labels: Sequence[Hashable] | None = None
+
+    def __len__(self) -> int:
+        return len(self.degree)
+
+    @cached_property
+    def classes(self) -> DegreeClasses:
+        parts = [self.degree] if self.side is None else [self.degree[self.side == s] for s in (0, 1)]
+        length = int(self.degree.max()) + 1
+        sizes = np.array([np.bincount(part, minlength=length) for part in parts], dtype=np.float64)
+        degrees = np.flatnonzero(sizes.any(axis=0))
+        return DegreeClasses(degrees, np.ascontiguousarray(sizes[:, degrees]))
+
+    def label(self, person: int) -> Hashable:
+        """A node's own name. Newcomers are numbered on from the nodes, and clash with no name."""
+        if self.labels is None:
+            return person
+        if person < len(self):
+            return self.labels[person]
+        return f"{self._newcomer_prefix}{person - len(self) + 1}"
+
+    @cached_property
+    def _newcomer_prefix(self) -> str:
+        prefix = "new-"
+        while any(str(label).startswith(prefix) for label in self.labels or ()):
+            prefix += "-"
+        return prefix
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Graph(Nodes):
+    """The partners of node `i` are `partner[first[i]:first[i + 1]]`."""
+
+    first: Indices
+    partner: Indices
+    name: str = "graph"
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.partner) // 2
+
+    @property
+    def mean_degree(self) -> float:
+        return len(self.partner) / len(self)
+
+    def edges(self) -> Indices:
+        """A row for each edge, with the lower node first."""
+        owner = np.repeat(np.arange(len(self), dtype=np.int32), self.degree)
+        lower = owner < self.partner
+        return np.column_stack([owner[lower], self.partner[lower]])
+
+    def component_count(self) -> int:
+        from scipy.sparse import csgraph, csr_array
+
+        ones = np.ones(len(self.partner), dtype=np.int8)
+        matrix = csr_array((ones, self.partner, self.first), shape=(len(self), len(self)))
+        return int(csgraph.connected_components(matrix, directed=False)[0])
+
+    def to_networkx(self) -> nx.Graph[Any]:
+        import networkx as nx
+
+        labels = self.labels or range(len(self))
+        graph: nx.Graph[Any] = nx.Graph()
+        graph.add_nodes_from(labels)
+        graph.add_edges_from((labels[a], labels[b]) for a, b in self.edges().tolist())
+        if self.side is not None:
+            sides = dict(zip(labels, self.side.tolist(), strict=True))
+            nx.set_node_attributes(graph, sides, "bipartite")
+        return graph
+
+
+def offsets(degree: Indices) -> Indices:
+    """Where each node's slots begin, and where the last one's end."""
+    if degree.sum(dtype=np.int64) > MAX_SLOTS:
+        raise InputError(f"a network can have at most {MAX_SLOTS // 2:,} edges.")
+    first = np.zeros(len(degree) + 1, dtype=np.int32)
+    np.cumsum(degree, out=first[1:])
+    return first
+
+
+def simple_graph(
+    name: str,
+    size: int,
+    ends: NDArray[np.integer[Any]],
+    labels: Sequence[Hashable] | None = None,
+    side: Codes | None = None,
+) -> tuple[Graph, list[str]]:
+    """The graph with an edge for each row of `ends`, and what was dropped to make it simple."""
+    if size == 0:
+        raise InputError("the network has no nodes.")
+    loops = ends[:, 0] == ends[:, 1]
+    a, b = ends[~loops].astype(np.int64).T
+    keys = np.sort(np.concatenate([a * size + b, b * size + a]))
+    owner, partner = np.divmod(keys[np.diff(keys, prepend=-1) != 0], size)
+    degree = np.bincount(owner, minlength=size).astype(np.int32)
+    graph = Graph(
+        name=name,
+        degree=degree,
+        first=offsets(degree),
+        partner=partner.astype(np.int32),
+        labels=labels,
+        side=side,
+    )
+    dropped = {"loop": int(loops.sum()), "repeated edge": len(a) - graph.edge_count}
+    return graph, [f"{n:,} {what}{'s' * (n > 1)}" for what, n in dropped.items() if n]
+
+
+def from_networkx(source: nx.Graph[Any], name: str = "graph") -> tuple[Graph, list[str]]:
+    """A NetworkX graph of any kind, read as simple and undirected, and what that dropped."""
+    index = {label: i for i, label in enumerate(source)}
+    ends = np.fromiter((index[end] for edge in source.edges() for end in edge), dtype=np.int64)
+    marks = [mark for _, mark in source.nodes(data="bipartite")]
+    side = np.array(marks, dtype=np.int8) if all(mark in (0, 1) for mark in marks) else None
+    graph, dropped = simple_graph(name, len(index), ends.reshape(-1, 2), list(index), side)
+    if source.is_directed():
+        dropped.append("directions")
+    if any("weight" in data for *_, data in source.edges(data=True)):
+        dropped.append("weights")
+    return graph, dropped

@@ -1,0 +1,39 @@
+"""Networks by name, such as `negbin:m=4,var=24`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from abm.networks import degrees
+from abm.networks.mixing import COMPLETE, MIXED, Configuration, Network
+from equations.errors import InputError, located, read_number
+
+# For each kind: an example, which also names its settings, and what builds it from them.
+_KINDS: dict[str, tuple[str, Callable[..., Network]]] = {
+    "mixed": ("", lambda name: MIXED),
+    "complete": ("", lambda name: COMPLETE),
+    "regular": ("k=4", lambda name, k: Configuration(name, degrees.regular(k))),
+    "poisson": ("m=4", lambda name, m: Configuration(name, degrees.poisson(m))),
+    "negbin": ("m=4,var=24", lambda name, m, var: Configuration(name, degrees.negbin(m, var))),
+}
+
+EXAMPLES = {kind: f"{kind}:{example}".rstrip(":") for kind, (example, _) in _KINDS.items()}
+
+
+def is_spec(text: str) -> bool:
+    return text.partition(":")[0].strip() in _KINDS
+
+
+def parse_spec(spec: str) -> Network:
+    kind, _, settings = (part.strip() for part in spec.partition(":"))
+    example, build = _KINDS[kind]
+    with located(spec):
+        given = _pairs(settings)
+        if sorted(name for name, _ in given) != sorted(name for name, _ in _pairs(example)):
+            raise InputError(f"write it like {EXAMPLES[kind]}")
+        return build(spec, **{name: read_number(name, value) for name, value in given})
+
+
+def _pairs(settings: str) -> list[tuple[str, str]]:
+    parts = (setting.partition("=") for setting in settings.split(",") if setting)
+    return [(name.strip(), value) for name, _, value in parts]

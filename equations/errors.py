@@ -1,0 +1,96 @@
+"""The one exception for bad input, and the checks that word it."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from typing import TypeVar
+
+Choice = TypeVar("Choice", bound=StrEnum)
+
+
+class InputError(ValueError):
+    """A name, number, option or file that cannot be used. The message says what would work."""
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Put a place, such as a file or an option, in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def quoted(value: object) -> str:
+    """A user's value, escaped and cut to fit in a message."""
+    too_long_for_repr = isinstance(value, int) and value.bit_length() > 1000
+    text = "a huge integer" if too_long_for_repr else repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among the known ones, with the nearest that is."""
+    choices = list(known)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(str(name).lower()[:100], by_lower_case, n=1)
+    if nearest:
+        hint = f"Did you mean {by_lower_case[nearest[0]]!r}?"
+    elif choices:
+        hint = f"Choose from {', '.join(choices[:20])}{', ...' if len(choices) > 20 else '.'}"
+    else:
+        hint = "There is none to choose from."
+    return InputError(f"unknown {kind} {quoted(name)}. {hint}")
+
+
+def choice(kind: str, value: object, options: type[Choice]) -> Choice:
+    if isinstance(value, str) and value in list(options):
+        return options(value)
+    raise unknown(kind, value, [option.value for option in options])
+
+
+def number(name: str, value: object, *, least: float = -math.inf, infinite: bool = False) -> float:
+    """`value` as a float, which must be finite unless `infinite` allows otherwise."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name} must be a number, not {quoted(value)}.")
+    try:
+        result = float(value)
+    except OverflowError:
+        raise InputError(f"{name} is too large.") from None
+    if math.isnan(result) or (math.isinf(result) and not infinite):
+        raise InputError(f"{name} must be a {'' if infinite else 'finite '}number, not {result}.")
+    if result < least:
+        raise InputError(f"{name} must be at least {least:g}, not {result:g}.")
+    return result
+
+
+def positive(name: str, value: object) -> float:
+    result = number(name, value)
+    if result <= 0:
+        raise InputError(f"{name} must be above 0, not {result:g}.")
+    return result
+
+
+def whole(name: str, value: object, *, least: int, most: int | None = None) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{name} must be a whole number, not {quoted(value)}.")
+    result = int(value)
+    if result < least:
+        raise InputError(f"{name} must be at least {least:,}, not {quoted(result)}.")
+    if most is not None and result > most:
+        raise InputError(f"{name} can be at most {most:,}, not {quoted(result)}.")
+    return result
+
+
+def read_number(name: str, text: str) -> float:
+    """The number that a piece of an option spells. Its range is for the caller to check."""
+    try:
+        return float(text.replace("−", "-"))
+    except ValueError:
+        raise InputError(f"{name} must be a number, such as 0.25, not {quoted(text)}.") from None

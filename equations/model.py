@@ -1,0 +1,163 @@
+"""The two kinds of model: compartments with flows, or equations stated directly."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from functools import cached_property
+from typing import Self
+
+from equations.errors import InputError, number, unknown
+from equations.expressions import DT, TIME, Expression
+from equations.program import Program, flatten
+
+
+class Rule(StrEnum):
+    """How a step's total hazard H becomes a chance of leaving: 1 − exp(−H), or H/(1 + H)."""
+
+    EXPONENTIAL = "exponential"
+    RATIONAL = "rational"
+
+
+class Incidence(StrEnum):
+    """Whether the hazard of contact follows the infectives' share, or their amount."""
+
+    FREQUENCY = "frequency"
+    DENSITY = "density"
+
+
+class Form(StrEnum):
+    MAP = "map"
+    ODE = "ode"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    name: str
+    parameters: Mapping[str, float]
+    initial: Mapping[str, float]
+    dt: float
+    until: float
+    description: str = ""
+    source: str = ""
+    time_unit: str = ""
+
+    @cached_property
+    def states(self) -> tuple[str, ...]:
+        return tuple(self.initial)
+
+    @property
+    def symbols(self) -> tuple[str, ...]:
+        """Every name that an expression may use, in the order in which programs take them."""
+        return (*self.initial, *self.parameters, TIME.name, DT.name)
+
+    def with_parameters(self, values: Mapping[str, object]) -> Self:
+        return replace(self, parameters=_changed("parameter", self.parameters, values))
+
+    def with_initial(self, values: Mapping[str, object]) -> Self:
+        return replace(self, initial=_changed("state", self.initial, values))
+
+
+def _changed(kind: str, old: Mapping[str, float], new: Mapping[str, object]) -> dict[str, float]:
+    for name in new:
+        if name not in old:
+            raise unknown(kind, name, old)
+    return {name: number(name, new.get(name, value)) for name, value in old.items()}
+
+
+@dataclass(frozen=True)
+class Flow:
+    """A way in (no source), out (no target), or from one compartment to another.
+
+    It has a `rate`, or else `contact`: a coefficient for each compartment that infects.
+    """
+
+    source: str | None
+    target: str | None
+    rate: Expression | None = None
+    contact: Mapping[str, Expression] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return f"{self.source or 'outside'} -> {self.target or 'outside'}"
+
+
+@dataclass(frozen=True)
+class Term:
+    """One competing cause of a move: a flow's rate, or its contact with one compartment."""
+
+    index: int
+    flow: int
+    source: str | None
+    target: str | None
+    infector: str | None
+    coefficient: Expression
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlowModel(Model):
+    flows: tuple[Flow, ...]
+    rule: Rule = Rule.EXPONENTIAL
+    incidence: Incidence = Incidence.FREQUENCY
+    agents: int | None = None
+    groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name, value in self.initial.items():
+            number(f"the starting value of {name}", value, least=0)
+        number("the starting total", sum(self.initial.values()))
+
+    @cached_property
+    def terms(self) -> tuple[Term, ...]:
+        terms: list[Term] = []
+        for index, flow in enumerate(self.flows):
+            causes = [(None, flow.rate)] if flow.rate else flow.contact.items()
+            for cause in causes:
+                terms.append(Term(len(terms), index, flow.source, flow.target, *cause))
+        return tuple(terms)
+
+    @cached_property
+    def coefficients(self) -> Program:
+        """Every term's coefficient, from the values of `symbols`."""
+        return flatten([term.coefficient for term in self.terms], self.symbols)
+
+    @cached_property
+    def infectious(self) -> tuple[str, ...]:
+        return tuple(s for s in self.states if any(s in flow.contact for flow in self.flows))
+
+    @cached_property
+    def has_entries(self) -> bool:
+        return any(flow.source is None for flow in self.flows)
+
+    @cached_property
+    def has_exits(self) -> bool:
+        return any(flow.target is None for flow in self.flows)
+
+    @cached_property
+    def sides(self) -> tuple[tuple[str, ...], ...]:
+        """The compartments of each group. A model without groups has one side, with all of them."""
+        return tuple(self.groups.values()) or (self.states,)
+
+    @cached_property
+    def side_of(self) -> Mapping[str, int]:
+        return {s: next(i for i, side in enumerate(self.sides) if s in side) for s in self.states}
+
+    def bad_rate(self, term: int, value: float, time: float) -> InputError:
+        """The error for a coefficient that has turned negative, infinite or undefined."""
+        index, coefficient = self.terms[term].flow, self.terms[term].coefficient
+        return InputError(
+            f"{self.name}, flow {index + 1} ({self.flows[index]}): {coefficient} is {value:g} "
+            f"at time {time:g}. A rate must stay finite and not negative."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class EquationModel(Model):
+    """For each state, its next value (a map) or its derivative (an ODE)."""
+
+    form: Form
+    equations: Mapping[str, Expression]
+
+    @cached_property
+    def program(self) -> Program:
+        return flatten([self.equations[state] for state in self.states], self.symbols)
