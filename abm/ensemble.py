@@ -1,4 +1,7 @@
-"""Replicates of a scenario. Replicate r's path depends on the seed and on r, and on nothing else."""
+"""Replicates of a scenario.
+
+Replicate r's path depends on the seed and on r, and on nothing else.
+"""
 
 from __future__ import annotations
 

@@ -6,14 +6,16 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abm.networks.graph import Graph
 from abm.networks.mixing import MIXED, Everyone, Network, RandomNetwork
 from equations.errors import InputError, number, whole
 from equations.model import FlowModel, Incidence
-from equations.timeline import Ints, Timeline
+from equations.timeline import Floats, Ints, Timeline
 
 MAX_AGENTS = 10**12
 
@@ -42,7 +44,8 @@ class Scenario:
         model, network = self.model, self.network
         if isinstance(network, Graph) and self.agents != len(network):
             raise InputError(
-                f"{network.name} has {len(network):,} nodes, one for each agent. Leave out --agents."
+                f"{network.name} has {len(network):,} nodes, one for each agent. Leave out "
+                "--agents."
             )
         if isinstance(network, Graph) and (model.groups or network.side is not None):
             raise InputError(f"{network.name} is not two-sided, which a model with groups needs.")
@@ -74,6 +77,12 @@ class Scenario:
         """The amount that one agent stands for."""
         return math.fsum(self.model.initial.values()) / self.agents if self.agents else 1.0
 
+    def amounts(self, counts: NDArray[Any]) -> Floats:
+        """Agents in the model's own units. Dividing last makes 9,900 of 10,000 exactly 0.99."""
+        if not self.agents:
+            return counts.astype(np.float64)
+        return np.asarray(counts * math.fsum(self.model.initial.values()) / self.agents)
+
     @cached_property
     def counts(self) -> Ints:
         """The agents that start in each compartment."""
@@ -86,12 +95,14 @@ class Scenario:
     @cached_property
     def sizes(self) -> tuple[int, ...]:
         """The agents that start on each side."""
-        return tuple(int(self.counts[self.side_of == s].sum()) for s in range(len(self.model.sides)))
+        return tuple(
+            int(self.counts[self.side_of == s].sum()) for s in range(len(self.model.sides))
+        )
 
     @cached_property
     def rounded_model(self) -> FlowModel:
         """The model, started exactly where the agents start."""
-        amounts = (self.counts * self.weight).tolist()
+        amounts = self.amounts(self.counts).tolist()
         return self.model.with_initial(dict(zip(self.model.states, amounts, strict=True)))
 
     @property

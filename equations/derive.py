@@ -53,7 +53,9 @@ def one_step(
         stay = amount(state)
         if out[state] != ZERO:
             stay = _staying(model.rule, stay, DT * out[state])
-        arrive = (part for flow, part in zip(model.flows, moved, strict=True) if flow.target == state)
+        arrive = (
+            part for flow, part in zip(model.flows, moved, strict=True) if flow.target == state
+        )
         after[state] = total([stay, *arrive])
     return Step(moved, after)
 

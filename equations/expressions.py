@@ -91,7 +91,9 @@ def _written(expression: Expression) -> tuple[str, int]:
             return f"-{_bracketed(argument, _PRODUCT)}", _NEGATION
         case Call(operation, (first, *rest)) if operation in _INFIX:
             symbol, own, left, right = _INFIX[operation]
-            return symbol.join([_bracketed(first, left), *(_bracketed(r, right) for r in rest)]), own
+            return symbol.join(
+                [_bracketed(first, left), *(_bracketed(r, right) for r in rest)]
+            ), own
         case Call(operation, arguments):
             return f"{operation}({', '.join(map(str, arguments))})", _ATOM
     raise TypeError(expression)

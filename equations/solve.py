@@ -7,10 +7,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from equations.derive import equation_model
+from equations.derive import equation_model, hazards, one_step
 from equations.errors import InputError
 from equations.memory import require_memory
 from equations.model import EquationModel, FlowModel, Form
+from equations.program import Program, flatten
 from equations.timeline import Floats, Timeline
 
 Progress = Callable[[float], None]
@@ -50,16 +51,27 @@ def solve(
     return times, path
 
 
+def flow_amounts(model: FlowModel, timeline: Timeline, path: Floats) -> Floats:
+    """The amount that each flow moves in each step of the map's path."""
+    program = flatten(one_step(model, hazards(model)).moved, model.symbols)
+    return _along(program, model, timeline, path[: timeline.steps])
+
+
 def check_rates(model: FlowModel, timeline: Timeline, path: Floats) -> None:
     """Raise at the first step of a path that starts with a negative or undefined rate."""
-    steps = np.flatnonzero(np.isfinite(path[: timeline.steps]).all(axis=1))
-    parameters = timeline.parameter_table(model.parameters)[timeline.periods[steps]]
-    states = np.maximum(path[steps], 0)  # a solver's zero can come out just below 0
-    times = timeline.times[steps]
-    values = model.coefficients([*states.T, *parameters.T, times, np.float64(timeline.dt)])
-    rates = np.column_stack([np.broadcast_to(value, times.shape) for value in values])
+    reached = min(int(np.isfinite(path).all(axis=1).sum()), timeline.steps)
+    states = np.maximum(path[:reached], 0)  # a solver's zero can come out just below 0
+    rates = _along(model.coefficients, model, timeline, states)
     for step, term in np.argwhere(~((rates >= 0) & (rates < np.inf)))[:1]:
-        raise model.bad_rate(term, rates[step, term], times[step])
+        raise model.bad_rate(term, rates[step, term], timeline.times[step])
+
+
+def _along(program: Program, model: FlowModel, timeline: Timeline, states: Floats) -> Floats:
+    """A program's outputs at each of the first steps, given the states then."""
+    times = timeline.times[: len(states)]
+    parameters = timeline.parameter_table(model.parameters)[timeline.periods[: len(states)]]
+    values = program([*states.T, *parameters.T, times, np.float64(timeline.dt)])
+    return np.column_stack([np.broadcast_to(value, times.shape) for value in values])
 
 
 def _iterate(model: EquationModel, timeline: Timeline, path: Floats, progress: Progress) -> None:

@@ -1,7 +1,8 @@
 """The kernel for interchangeable agents: whole mixing, or a fresh partner at each contact.
 
 Agents of one degree in one compartment share their hazards, so the number who leave is one binomial
-draw, which further binomial draws split among the terms. The cost does not depend on the population.
+draw, which further binomial draws split among the terms. The cost does not depend on the
+population.
 """
 
 from __future__ import annotations

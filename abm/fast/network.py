@@ -3,8 +3,8 @@
 Give every term an exponential clock in each agent, or on each edge of an infective. An agent leaves
 if one of its clocks rings within the step, and takes the term that rings first: that is the
 exponential rule. Laid end to end, a term's clocks make one Poisson process, so one exponential draw
-divided by the hazard finds the next that rings. The whole part is the number of clocks to jump over,
-and the fraction is the moment within the step.
+divided by the hazard finds the next that rings. The whole part is the number of clocks to jump
+over, and the fraction is the moment within the step.
 
 The rational rule follows by thinning, since H/(1 + H) ≤ 1 − exp(−H).
 """

@@ -14,7 +14,7 @@ from equations.compiled import helper
 from equations.timeline import Ints
 
 AGENTS, MOVES, PAUSED = range(3)
-"""The entries of `Roster.tally`: records in use, moves in the last step, and whether a step began."""
+"""The entries of `Roster.tally`: records in use, the last step's moves, and whether one began."""
 
 
 class Roster(NamedTuple):

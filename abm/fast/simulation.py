@@ -59,7 +59,7 @@ class ClassSimulation(FastSimulation):
             counts=self.scenario.counts.copy(),
             moves=np.zeros_like(self.rates.arrivals),
             slots=slots,
-            all_slots=np.bincount(law.side_of, weights=slots),
+            all_slots=np.bincount(law.side_of, weights=slots).astype(np.float64),
             hazard=np.zeros(len(law.terms)),
             meets_self=self.scenario.meets_self,
         )

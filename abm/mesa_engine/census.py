@@ -47,4 +47,6 @@ class Census:
         if target not in self.counts:
             raise unknown("compartment", target, self.counts)
         if self.side_of[source] != self.side_of[target]:
-            raise InputError(f"{source} and {target} are in different groups, and agents keep theirs.")
+            raise InputError(
+                f"{source} and {target} are in different groups, and agents keep theirs."
+            )

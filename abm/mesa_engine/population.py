@@ -50,7 +50,9 @@ class Population(mesa.Model):
         self.dt, self.rule = setup.timeline.dt, model.rule
         self.clock = 0.0
         self.parameters = dict(model.parameters)
-        self.ways_out = {s: [term for term in model.terms if term.source == s] for s in model.states}
+        self.ways_out = {
+            s: [term for term in model.terms if term.source == s] for s in model.states
+        }
         self.rates = [0.0] * len(model.terms)
         self.infective_share = [0.0] * len(model.terms)
         self.moved = [0] * len(model.terms)
@@ -124,7 +126,9 @@ class Population(mesa.Model):
         setup, model = self.setup, self.setup.model
         parameters = self.parameters | setup.timeline.in_force(self.clock)
         amounts = [count * setup.weight for count in self.census.counts.values()]
-        inputs = np.array([*amounts, *(parameters[p] for p in model.parameters), self.clock, self.dt])
+        inputs = np.array(
+            [*amounts, *(parameters[p] for p in model.parameters), self.clock, self.dt]
+        )
         density = model.incidence is Incidence.DENSITY
         all_slots = self._starting_slots if density else self._slots_by_side()
         own = 0 if setup.meets_self else 1

@@ -35,7 +35,7 @@ class DegreeStatistics:
 
 @dataclass(frozen=True)
 class DegreeClasses:
-    """The degrees that occur, in rising order, and how much of each side has each: [side, class]."""
+    """The degrees that occur, rising, and how much of each side has each: [side, class]."""
 
     degrees: Ints
     sizes: Floats
@@ -75,7 +75,9 @@ class Nodes:
 
     @cached_property
     def classes(self) -> DegreeClasses:
-        parts = [self.degree] if self.side is None else [self.degree[self.side == s] for s in (0, 1)]
+        parts = (
+            [self.degree] if self.side is None else [self.degree[self.side == s] for s in (0, 1)]
+        )
         length = int(self.degree.max()) + 1
         sizes = np.array([np.bincount(part, minlength=length) for part in parts], dtype=np.float64)
         degrees = np.flatnonzero(sizes.any(axis=0))
@@ -179,7 +181,7 @@ def from_networkx(source: nx.Graph[Any], name: str = "graph") -> tuple[Graph, li
     """A NetworkX graph of any kind, read as simple and undirected, and what that dropped."""
     index = {label: i for i, label in enumerate(source)}
     ends = np.fromiter((index[end] for edge in source.edges() for end in edge), dtype=np.int64)
-    marks = [mark for _, mark in source.nodes(data="bipartite")]
+    marks = [source.nodes[label].get("bipartite") for label in source]
     side = np.array(marks, dtype=np.int8) if all(mark in (0, 1) for mark in marks) else None
     graph, dropped = simple_graph(name, len(index), ends.reshape(-1, 2), list(index), side)
     if source.is_directed():

@@ -27,7 +27,10 @@ COMPLETE = Everyone("complete", meets_self=False)
 
 @dataclass(frozen=True, eq=False)
 class RandomNetwork(ABC):
-    """A network that each replicate draws afresh. `sizes` holds the number of nodes on each side."""
+    """A network that each replicate draws afresh.
+
+    `sizes` holds the number of nodes on each side.
+    """
 
     name: str
 

@@ -1,0 +1,1 @@
+"""Holding agents against equations."""

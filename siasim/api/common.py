@@ -1,0 +1,55 @@
+"""Pieces that several commands' results share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
+
+from abm.ensemble import Ensemble
+from abm.networks.mixing import Everyone
+from siasim.files.output import check_figure_path
+from siasim.prose import counted
+from siasim.result import Result
+
+Options = ParamSpec("Options")
+
+
+def plotted(command: Callable[Options, Result]) -> Callable[Options, Result]:
+    """Serve a command's `plot` option. The path is checked before the work, not after."""
+
+    @wraps(command)
+    def with_plot(*arguments: Options.args, **options: Options.kwargs) -> Result:
+        path: Any = options.get("plot")
+        if path is not None:
+            check_figure_path(path)
+        result = command(*arguments, **options)
+        if path is not None:
+            result.plot(path)
+        return result
+
+    return with_plot
+
+
+def ensemble_facts(ensemble: Ensemble) -> dict[str, Any]:
+    scenario = ensemble.scenario
+    return {
+        "model": scenario.model.name,
+        "engine": ensemble.engine.value,
+        "agents": scenario.agents,
+        "network": scenario.network.name,
+        "turnover": scenario.turnover,
+        "replicates": ensemble.replicates,
+        "seed": ensemble.seed,
+    }
+
+
+def ensemble_words(ensemble: Ensemble) -> str:
+    scenario = ensemble.scenario
+    mixing = scenario.network.name
+    if not isinstance(scenario.network, Everyone):
+        mixing += f", turnover {scenario.turnover:g}"
+    return (
+        f"{scenario.model.name}: {counted(ensemble.replicates, 'replicate')} of "
+        f"{counted(scenario.agents, 'agent')}, {mixing}, {ensemble.engine} engine"
+    )

@@ -1,0 +1,181 @@
+"""The `compare` command."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from abm.ensemble import Engine
+from abm.networks.mixing import Everyone
+from compare import comparison as comparing
+from compare import effort
+from compare.causes import likely_causes
+from compare.comparison import Comparison, StepError
+from compare.reference import Against
+from compare.verdict import FEWEST_REPLICATES, USUAL_REPLICATES, USUAL_TOLERANCE, Verdict
+from equations.errors import InputError, choice, positive
+from siasim.api.common import ensemble_facts, ensemble_words, plotted
+from siasim.files.output import FilePath
+from siasim.options import (
+    EnsembleOptions,
+    assignments,
+    check_names,
+    engine_of,
+    make_ensemble,
+    make_scenario,
+    workers_of,
+)
+from siasim.progress import progress_bar
+from siasim.prose import paragraph, readable
+from siasim.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@plotted
+def compare(
+    model: FilePath,
+    *,
+    against: str | None = None,
+    tolerance: float | None = None,
+    reference_set: Mapping[str, float] | None = None,
+    workers: int | None = None,
+    plot: FilePath | None = None,
+    progress: bool = True,
+    **options: Unpack[EnsembleOptions],
+) -> Result:
+    """Test whether the agents' mean follows the difference equations.
+
+    The result's `verdict` is "agree", "disagree" or "inconclusive". `tolerance` is the gap allowed,
+    as a share of each compartment's peak. `reference_set` changes parameters in the equations
+    alone. The other options are those of `run`, with 1,000 replicates by default.
+
+    >>> compare("sia", seed=1).verdict
+    'agree'
+    """
+    check_names(options, EnsembleOptions)
+    notes: list[str] = []
+    on_mesa = engine_of(options) is Engine.MESA
+    scenario = make_scenario(model, options, engine_of(options), notes)
+    if not scenario.timeline.steps:
+        raise InputError("there is no step to compare. Raise --until.")
+    usual = effort.mesa_replicates(scenario) if on_mesa else USUAL_REPLICATES
+    ensemble = make_ensemble(scenario, options, usual, notes)
+    if against is not None:
+        choice("--against", against, Against)
+    elif not isinstance(scenario.network, Everyone):
+        notes.append("the agents are held against the mixed equations, which know of no network.")
+    changed = assignments("--reference-set", reference_set)
+
+    with progress_bar(scenario.model.name, progress) as report:
+        if tolerance is None:
+            tolerance = effort.mesa_tolerance(ensemble) if on_mesa else USUAL_TOLERANCE
+            if tolerance != USUAL_TOLERANCE:
+                notes.append(
+                    f"the tolerance is {tolerance:g} and not {USUAL_TOLERANCE:g}, which is too "
+                    f"fine for {ensemble.replicates} replicates on Mesa. See --tolerance."
+                )
+        tolerance = positive("--tolerance", tolerance)
+        comparison = comparing.compare(ensemble, tolerance, changed, workers_of(workers), report)
+    step_error = comparison.step_error()
+    facts = _facts(comparison, step_error)
+
+    def draw() -> Figure:
+        from viz.comparison import comparison_figure
+
+        title = f"{facts['verdict'].upper()}. {ensemble_words(ensemble)}"
+        return comparison_figure(comparison, title, step_error.ode if step_error else None)
+
+    return Result(_table(comparison), _words(comparison, facts), facts, tuple(notes), draw)
+
+
+def _table(comparison: Comparison) -> pd.DataFrame:
+    scenario, judgement = comparison.ensemble.scenario, comparison.judgement
+    states, weight = scenario.model.states, scenario.weight
+    columns = {
+        "time": np.repeat(comparison.times, len(states)),
+        "compartment": np.tile(states, len(comparison.times)),
+        "equations": comparison.equations,
+        "mean": comparison.mean,
+        "sd": judgement.sd * weight,
+        "gap": judgement.gap * weight,
+        "gap_low": (judgement.gap - judgement.half_width) * weight,
+        "gap_high": (judgement.gap + judgement.half_width) * weight,
+        "allowance": np.tile(judgement.allowance * weight, len(comparison.times)),
+    }
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+
+
+def _facts(comparison: Comparison, step_error: StepError | None) -> dict[str, Any]:
+    judgement, scenario = comparison.judgement, comparison.ensemble.scenario
+    row, column = cell = judgement.worst
+    gap, half_width = (
+        x[cell] / judgement.scale[column] for x in (judgement.gap, judgement.half_width)
+    )
+    verdict = judgement.verdict
+    causes = likely_causes(comparison) if verdict is Verdict.DISAGREE else []
+    undecided = verdict is Verdict.INCONCLUSIVE
+    return {
+        "verdict": verdict.value,
+        "against": comparison.reference.against.value,
+        "max_gap": judgement.max_gap,
+        "tolerance": judgement.tolerance,
+        **ensemble_facts(comparison.ensemble),
+        "worst": {
+            "compartment": scenario.model.states[column],
+            "time": float(comparison.times[row]),
+            "mean": float(comparison.mean[cell]),
+            "equations": float(comparison.equations[cell]),
+            "gap": float(gap),
+            "low": float(gap - half_width),
+            "high": float(gap + half_width),
+        },
+        "causes": [asdict(cause) for cause in causes],
+        "replicates_to_decide": judgement.replicates_to_decide() if undecided else None,
+        "died_out": comparison.died_out,
+        "step_error": step_error
+        and {
+            "compartment": step_error.compartment,
+            "time": step_error.time,
+            "gap": step_error.share,
+        },
+    }
+
+
+def _words(comparison: Comparison, facts: dict[str, Any]) -> str:
+    worst, step_error = facts["worst"], facts["step_error"]
+    equations = f"the {facts['against']} difference equations"
+    allowed = f"{100 * facts['tolerance']:g}% of each compartment's peak"
+    meaning = {
+        Verdict.AGREE: f"The agents' mean stays on {equations}, to within {allowed}.",
+        Verdict.DISAGREE: f"The agents' mean leaves {equations}, by more than {allowed}.",
+        Verdict.INCONCLUSIVE: f"These replicates cannot tell whether the agents' mean stays on "
+        f"{equations}, to within {allowed}. About {facts['replicates_to_decide'] or 0:,} would "
+        "decide.",
+    }[facts["verdict"]]
+    band = f"95% band {worst['low']:+.1%} to {worst['high']:+.1%}"
+    if facts["replicates"] < FEWEST_REPLICATES:
+        band = f"a band needs {FEWEST_REPLICATES} replicates"
+    lines = [
+        f"Verdict: {facts['verdict']}. {meaning}",
+        f"Worst gap: {worst['compartment']} at time {worst['time']:g}, {worst['gap']:+.1%} of its "
+        f"peak ({band}). The agents have {readable(worst['mean'])} and the equations "
+        f"{readable(worst['equations'])}.",
+        *(f"Likely cause: {cause['name']}: {cause['evidence']}" for cause in facts["causes"]),
+        "Step error, no part of the verdict: "
+        + (
+            f"at dt = {comparison.ensemble.scenario.timeline.dt:g} the map is "
+            f"{step_error['gap']:+.1%} of the peak from the ODE, in {step_error['compartment']} at "
+            f"time {step_error['time']:g}."
+            if step_error
+            else "unknown, since there is no solution of an ODE to hold the map against."
+        ),
+    ]
+    return "\n".join(
+        [ensemble_words(comparison.ensemble), "", *(paragraph(x, "  ") for x in lines)]
+    )

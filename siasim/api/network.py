@@ -1,0 +1,115 @@
+"""The `network` command."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from abm.ensemble import require_network_memory
+from abm.networks.graph import DegreeClasses, Graph
+from abm.networks.mixing import MIXED, Everyone
+from abm.scenario import MAX_AGENTS
+from equations.errors import InputError, whole
+from equations.memory import require_memory
+from siasim.api.common import plotted
+from siasim.files.output import FilePath
+from siasim.options import FileOptions, check_names, read_network, seed_of
+from siasim.result import Result
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from matplotlib.figure import Figure
+
+USUAL_NODES = 10_000
+
+
+@plotted
+def network(
+    spec: FilePath | nx.Graph[Any],
+    *,
+    agents: int | None = None,
+    seed: int | None = None,
+    plot: FilePath | None = None,
+    **options: Unpack[FileOptions],
+) -> Result:
+    """Describe a network: a name such as "poisson:m=4", a file, or a NetworkX graph.
+
+    A generated network has `agents` nodes, 10,000 by default. A file takes `columns` and
+    `bipartite`. Beside the figures, the result has the table `degrees` and the NetworkX `graph`.
+
+    >>> network("regular:k=1", agents=100, seed=1).edges
+    50
+    """
+    check_names(options, FileOptions)
+    notes: list[str] = []
+    source = read_network(spec, options, notes)
+    size = USUAL_NODES if agents is None else whole("--agents", agents, least=1, most=MAX_AGENTS)
+    if source is MIXED:
+        raise InputError("mixed has no edges to describe. Try poisson:m=4, or a file.")
+    if isinstance(source, Everyone):
+        classes = DegreeClasses(np.array([size - 1]), np.array([[float(size)]]))
+        return _result(source.name, classes, size * (size - 1) // 2, 1, notes, None)
+    if isinstance(source, Graph):
+        graph = source
+        if agents not in (None, len(graph)):
+            raise InputError(f"{graph.name} has {len(graph):,} nodes. Leave out --agents.")
+    else:
+        source.check((size,))
+        require_network_memory(size, size * source.mean_degree)
+        # The stream of replicate 0, so this is the graph that `run` uses with the same seed.
+        stream = np.random.SeedSequence(seed_of(seed, notes), spawn_key=(0,))
+        graph = source.draw_graph((size,), np.random.default_rng(stream))
+    return _result(
+        graph.name, graph.classes, graph.edge_count, graph.component_count(), notes, graph
+    )
+
+
+def _result(
+    name: str,
+    classes: DegreeClasses,
+    edges: int,
+    components: int,
+    notes: list[str],
+    graph: Graph | None,
+) -> Result:
+    sizes, statistics = classes.sizes.sum(axis=0).astype(np.int64), classes.statistics
+    nodes = int(sizes.sum())
+    facts = {
+        "nodes": nodes,
+        "edges": edges,
+        "mean_degree": statistics.mean,
+        "variance": statistics.variance,
+        "c": statistics.c,
+        "max_degree": int(classes.degrees[-1]),
+        "isolated": int(sizes[classes.degrees == 0].sum()),
+        "components": components,
+    }
+    words = {
+        "mean_degree": "mean degree, m",
+        "c": "c = m + variance/m",
+        "max_degree": "largest degree",
+    }
+    lines = [
+        f"{words.get(key, key):<20}{value:>12{',' if isinstance(value, int) else ',.4f'}}"
+        for key, value in facts.items()
+    ]
+
+    def draw() -> Figure:
+        from viz.degrees import degree_figure
+
+        return degree_figure(f"{name}: {nodes:,} nodes, {edges:,} edges", classes)
+
+    def to_networkx() -> nx.Graph[Any]:
+        import networkx as nx
+
+        require_memory(400.0 * (nodes + edges), "a NetworkX graph", "Use fewer agents.")
+        return nx.complete_graph(nodes) if graph is None else graph.to_networkx()
+
+    extras = {
+        "degrees": lambda: pd.DataFrame({"degree": classes.degrees, "nodes": sizes}),
+        "graph": to_networkx,
+    }
+    text = "\n".join([name, "", *lines])
+    return Result(pd.DataFrame([facts]), text, facts, tuple(notes), draw, extras)

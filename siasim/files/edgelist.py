@@ -1,0 +1,167 @@
+"""Edge lists. Where a table could be read as two different graphs, it is read as neither."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from abm.networks.graph import Graph, simple_graph
+from equations.errors import InputError, quoted
+from siasim.files.table import Row, Table, is_number, usual_width
+
+Columns = str | Sequence[str | int]
+
+_NAMED_PAIRS = (
+    ("source", "target"),
+    ("from", "to"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("source", "destination"),
+    ("fromnodeid", "tonodeid"),
+    ("fromid", "toid"),
+    ("sourceid", "targetid"),
+    ("ego", "alter"),
+    ("egoid", "alterid"),
+    ("sender", "receiver"),
+    ("infector", "infectee"),
+    ("person", "partner"),
+    ("person", "contact"),
+    ("id", "partner"),
+    ("id", "partnerid"),
+    ("man", "woman"),
+    ("male", "female"),
+    *((f"{stem}1", f"{stem}2") for stem in ("id", "node", "vertex", "person", "partner", "name")),
+    *((f"{stem}a", f"{stem}b") for stem in ("id", "node", "person", "partner", "name")),
+)
+_LETTER_PAIRS = (("i", "j"), ("u", "v"), ("a", "b"), ("v1", "v2"))  # could be people, too
+_MOMENT = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d+:\d\d.*")
+_FRACTION = re.compile(r"[-+]?\d*[.,]\d+")
+_SAMPLE = 100_000
+
+
+def read_edge_list(
+    table: Table, columns: Columns | None, bipartite: bool
+) -> tuple[Graph, list[str], list[str]]:
+    """The graph, how the table was read, and what was dropped."""
+    chosen = _parsed(columns)
+    names = [name.lower() for name in chosen if not name.isdecimal()]
+    table = _without_attributes(table).with_header(lambda row: _is_header(row, names))
+    if chosen:
+        a, b = map(table.column_index, chosen)
+        if a == b:
+            raise InputError("--columns names one column twice. An edge has two ends.")
+    else:
+        a, b = _named_columns(table.header, _NAMED_PAIRS + _LETTER_PAIRS) or _guess_columns(table)
+    bipartite = bipartite or any(re.match(r"%\s*bip\b", line) for line in table.comments[:1])
+
+    left, right = _ids(table, a, bool(chosen)), _ids(table, b, bool(chosen))
+    if bipartite:
+        left, right = [f"1:{name}" for name in left], [f"2:{name}" for name in right]
+    codes, labels = pd.factorize(np.array([left, right], dtype=object).T.ravel())
+    ends = codes.reshape(-1, 2)
+    side = np.zeros(len(labels), dtype=np.int8)
+    side[ends[:, 1]] = 1
+    two_sided = not side[ends[:, 0]].any()
+    graph, dropped = simple_graph(
+        table.name, len(labels), ends, labels.tolist(), side if two_sided else None
+    )
+    how = [*table.how, f"ids in columns {a + 1} and {b + 1}"]
+    how += ["each column numbered separately"] * bipartite
+    return graph, how, dropped + ["the other columns"] * (usual_width(table.rows) > 2)
+
+
+def _parsed(columns: Columns | None) -> list[str]:
+    if columns is None:
+        return []
+    parts = columns.split(",") if isinstance(columns, str) else columns
+    if not isinstance(parts, Sequence) or len(parts) != 2:
+        raise InputError(f"--columns takes two columns, such as 2,3, not {quoted(columns)}.")
+    return [str(part).strip() for part in parts]
+
+
+def _without_attributes(table: Table) -> Table:
+    """NetworkX ends each line with a dict, which may hold the separator."""
+    if not all(len(row) > 2 and row[2][:1] == "{" and row[-1][-1] == "}" for row in table.rows):
+        return table
+    return replace(table, rows=[row[:2] for row in table.rows])
+
+
+def _is_header(row: Row, names: list[str]) -> bool:
+    if names:
+        return all(name in map(str.lower, row) for name in names)
+    is_pandas_default = row[:3] == ("", "0", "1")
+    return is_pandas_default or _named_columns(row, _NAMED_PAIRS) is not None
+
+
+def _named_columns(header: Row, pairs: Sequence[tuple[str, str]]) -> tuple[int, int] | None:
+    names = [re.sub(r"[\W_]", "", name.lower()) for name in header]
+    return next(((names.index(a), names.index(b)) for a, b in pairs if {a, b} <= {*names}), None)
+
+
+def _guess_columns(table: Table) -> tuple[int, int]:
+    rows, width = table.rows, usual_width(table.rows)
+    if width < 2:
+        raise table.error(0, f"an edge needs two ids, and this has only {quoted(rows[0][0])}.")
+    uneven = next((i for i, row in enumerate(rows) if 1 < len(row) != width), None)
+    if uneven is not None and max(len(rows[uneven]), width) > len(table.header):
+        raise table.error(
+            uneven,
+            f"this row has {len(rows[uneven])} cells and most have {width}. If each row is one "
+            "edge, name its two id columns, as in --columns 1,2.",
+        )
+    sample = [row for row in rows[:_SAMPLE] if len(row) >= width]
+    cells = [[row[i] for row in sample] for i in range(width)]
+    first = next(i for i in range(width) if any(cells[i]))
+    if width - first > 2 and table.header and not table.header[first]:
+        first += 1  # the index that pandas and R write under an empty name
+    if width - first > 2 and _could_lead(*cells[first : first + 3]):
+        raise InputError(
+            f'{table.name} could be "time, id, id" or "id, id, weight". Choose with '
+            f"--columns {first + 2},{first + 3} or --columns {first + 1},{first + 2}."
+        )
+    return first, first + 1
+
+
+def _could_lead(first: list[str], second: list[str], third: list[str]) -> bool:
+    """Whether the first column might be a time, an index or a label, with the ids after it."""
+    if len(set(third)) == 1 and third[0] in ("1", "1.0"):
+        return False
+    if any(map(_FRACTION.fullmatch, third)) or is_number(second[0]) != is_number(third[0]):
+        return False
+    early, late = _overlap(first, second), _overlap(second, third)
+    if late > max(early, 0.3) or (early == 0 and not is_number(second[0]) and late > 0):
+        return True
+    if not all(map(_MOMENT.fullmatch, first)):
+        return False
+    if not all(map(str.isdecimal, first)):
+        return True
+    values = [(len(cell), cell) for cell in first]
+    in_order = all(a <= b for a, b in pairwise(values)) or all(a >= b for a, b in pairwise(values))
+    counts_rows = len(set(first)) == len(first) and late > 0
+    return not is_number(second[0]) or (in_order and (late >= early or counts_rows))
+
+
+def _overlap(a: list[str], b: list[str]) -> float:
+    return len({*a} & {*b}) / len({*a, *b})
+
+
+def _ids(table: Table, column: int, chosen: bool) -> list[str]:
+    ids = [row[column] if column < len(row) else "" for row in table.rows]
+    if "" in ids:
+        raise table.error(
+            ids.index(""),
+            f"column {column + 1} has no id. Each row needs two; a person with no partner can be "
+            "listed twice in one row.",
+        )
+    if not chosen and all(map(_FRACTION.fullmatch, ids[:100])):
+        raise table.error(
+            0,
+            f"{quoted(ids[0])} in column {column + 1} looks like a measurement, not an id. Write "
+            "ids without decimals, or name the id columns with --columns.",
+        )
+    return ids

@@ -1,0 +1,61 @@
+"""Writing files whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from equations.errors import InputError, quoted
+
+FilePath = str | os.PathLike[str]
+
+
+def check_output_path(path: FilePath, suffixes: Collection[str]) -> Path:
+    """Raise now, before any long work, if the file could not be written afterwards."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{quoted(path)} is not the path of a file.")
+    target = Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on an unknown user)
+    if target.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}.")
+    with writing(target):
+        if target.is_dir():
+            raise InputError(f"{path} is a folder. Name a file.")
+        if not target.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {target.parent}.")
+        tempfile.TemporaryFile(dir=target.parent).close()
+    return target
+
+
+def check_figure_path(path: FilePath) -> Path:
+    return check_output_path(path, (".png", ".svg", ".pdf"))
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn the system's refusals into our own error."""
+    if "\0" in str(path):
+        raise InputError(f"{quoted(str(path))} is not the path of a file.")
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}.") from None
+
+
+@contextmanager
+def write_whole(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes its name only once it is complete."""
+    draft = path.with_name(f".siasim-{secrets.token_hex(6)}.part")
+    with writing(path):
+        try:
+            with draft.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)

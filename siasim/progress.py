@@ -1,0 +1,52 @@
+"""A progress bar on standard error, for work that turns out to be long."""
+
+from __future__ import annotations
+
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from equations.solve import Progress, unwatched
+
+_QUIET_SECONDS = 0.5
+
+
+@contextmanager
+def progress_bar(title: str, wanted: bool | Progress = True) -> Iterator[Progress]:
+    """The bar shows only in a terminal. A caller's own function takes its place."""
+    if callable(wanted):
+        yield wanted
+    elif wanted and sys.stderr is not None and sys.stderr.isatty():
+        with ExitStack() as stack:
+            yield _terminal_bar(title, stack)
+    else:
+        yield unwatched
+
+
+def _terminal_bar(title: str, stack: ExitStack) -> Progress:
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    bar = progress.Progress(*columns, console=Console(stderr=True), transient=True)
+    task = bar.add_task(f"{title}: starting (a first run compiles the engine)", total=None)
+    timer = threading.Timer(_QUIET_SECONDS, bar.start)
+    timer.start()
+    for undo in (bar.live.stop, timer.join, timer.cancel):
+        stack.callback(undo)
+    shown = 0.0
+
+    def show(done: float) -> None:
+        nonlocal shown
+        if time.monotonic() > shown + 0.05:
+            shown = time.monotonic()
+            bar.update(task, description=title, total=1, completed=done)
+
+    return show

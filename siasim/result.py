@@ -1,0 +1,114 @@
+"""What every function returns: a table, a summary in words, and often a figure."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TextIO
+
+import numpy as np
+import pandas as pd
+
+from equations.errors import InputError
+from siasim.files.output import FilePath, check_figure_path, write_whole
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FORMULA = re.compile(r"[=@\t\r]|[-+](?![0-9.]+$)")
+_ROWS_AT_ONCE = 50_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The outcome of a command.
+
+    `table` is what `--format csv` prints, `print(result)` gives the readable summary, and `notes`
+    say what was assumed or dropped. Each key of `facts` is an attribute too, such as `verdict`.
+    """
+
+    table: pd.DataFrame
+    summary: str
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    _draw: Callable[[], Figure] | None = None
+    _extras: Mapping[str, Callable[[], Any]] = field(default_factory=dict)
+    """Attributes that are made on demand, and are not part of the JSON."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name in vars(self).get("facts", ()):
+            return self.facts[name]
+        if name in vars(self).get("_extras", ()):
+            return self._extras[name]()
+        raise AttributeError(f"this result has no {name!r}")
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.facts, *self._extras]
+
+    def __str__(self) -> str:
+        return self.summary
+
+    def __repr__(self) -> str:
+        return "\n".join([self.summary, *(f"note: {note}" for note in self.notes)])
+
+    def to_csv(self) -> str:
+        """The table, in full precision."""
+        text = io.StringIO()
+        write_csv(self.table, text)
+        return text.getvalue()
+
+    def to_json(self) -> str:
+        """The facts, and the table's rows under `table`. Infinity is text, and a gap is null."""
+        rows = self.table.to_dict("records")
+        return json.dumps(strict({**self.facts, "table": rows}), allow_nan=False)
+
+    def figure(self) -> Figure:
+        """A new Matplotlib figure."""
+        if self._draw is None:
+            raise InputError("this result has no figure.")
+        return self._draw()
+
+    def plot(self, path: FilePath) -> None:
+        """Save the figure as PNG, SVG or PDF, by the extension."""
+        target, figure = check_figure_path(path), self.figure()
+        with write_whole(target) as file, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            figure.savefig(file, format=target.suffix[1:].lower())
+
+
+def strict(value: Any) -> Any:
+    """`value` with only what JSON can hold."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    if isinstance(value, Mapping):
+        return {str(key): strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    return value
+
+
+def write_csv(table: pd.DataFrame, file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(_inert, table.columns))
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        columns = (column for _, column in table.iloc[start : start + _ROWS_AT_ONCE].items())
+        writer.writerows(zip(*map(_cells, columns), strict=True))
+
+
+def _cells(column: pd.Series[Any]) -> list[Any]:
+    if pd.api.types.is_numeric_dtype(column) and not column.hasnans:
+        return column.tolist()
+    return ["" if cell is None or cell != cell else _inert(cell) for cell in column.tolist()]
+
+
+def _inert(cell: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell

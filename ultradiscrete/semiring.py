@@ -1,0 +1,61 @@
+"""Max-plus arithmetic on integers of any size and −∞.
+
+−∞ is spelled `-math.inf`, but only as a marker: no float ever enters a sum.
+"""
+
+from __future__ import annotations
+
+import math
+import numbers
+from decimal import Decimal, InvalidOperation
+
+from equations.errors import InputError, quoted
+
+Value = int | float
+"""An integer, or EMPTY."""
+
+EMPTY = -math.inf
+MAX_DIGITS = 1000
+
+
+def times(a: Value, b: Value) -> Value:
+    """The semiring's product: a + b."""
+    return EMPTY if EMPTY in (a, b) else a + b
+
+
+def over(a: Value, b: Value) -> Value:
+    """The semiring's quotient: a − b."""
+    if b == EMPTY:
+        raise ZeroDivisionError
+    return EMPTY if a == EMPTY else a - b
+
+
+def exact(name: str, value: object) -> Value:
+    """A user's number or text as an integer or −∞. Nothing is rounded.
+
+    >>> exact("X", "1e30") == 10**30
+    True
+    """
+    refusal = InputError(f"{name} must be an integer or -inf, not {quoted(value)}.")
+    if isinstance(value, bool):
+        raise refusal
+    if isinstance(value, numbers.Integral):
+        decimal = Decimal(int(value))
+    elif isinstance(value, float) and 2**53 < abs(value) < math.inf:
+        raise InputError(
+            f"{name} is a float too large to be exact. Write it as an int, like 10**20."
+        )
+    elif isinstance(value, float | str):
+        try:
+            decimal = Decimal(str(value).replace("−", "-").replace("∞", "inf"))
+        except InvalidOperation:
+            raise refusal from None
+    else:
+        raise refusal
+    if decimal.is_infinite() and decimal < 0:
+        return EMPTY
+    if not decimal.is_finite() or decimal != decimal.to_integral_value():
+        raise refusal
+    if decimal and decimal.adjusted() >= MAX_DIGITS:
+        raise InputError(f"{name} can have at most {MAX_DIGITS:,} digits.")
+    return int(decimal)

@@ -1,0 +1,52 @@
+"""Figures of states over time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from equations.errors import InputError
+from equations.model import Model
+from equations.timeline import Floats
+from ultradiscrete.semiring import Value
+from viz.style import amount_axis, colours, new_figure, time_label
+
+
+def path_figure(
+    model: Model, title: str, times: Floats, path: Floats, spread: Floats | None = None
+) -> Figure:
+    """A line for each state, in a band of ± `spread` if there is one."""
+    with new_figure(8, 4.5, title) as figure:
+        axes = figure.subplots()
+        lines = []
+        for i, colour in enumerate(colours(model.states).values()):
+            lines += axes.plot(times, path[:, i], color=colour)
+            if spread is not None:
+                low, high = np.maximum(path[:, i] - spread[:, i], 0), path[:, i] + spread[:, i]
+                axes.fill_between(times, low, high, color=colour, alpha=0.25, linewidth=0)
+        axes.set_xlabel(time_label(model))
+        amount_axis(axes, "amount, in the model's units")
+        figure.legend(lines, model.states, loc="outside right center")
+    return figure
+
+
+def orbit_figure(title: str, states: Sequence[str], orbit: Sequence[Sequence[Value]]) -> Figure:
+    """A variable at −∞ is left out of the picture."""
+    try:
+        values = np.array(orbit, dtype=np.float64)
+    except OverflowError:
+        raise InputError("this orbit's values are too large to draw. Leave out --plot.") from None
+    with new_figure(8, 4.5, title) as figure:
+        axes = figure.subplots()
+        marker = "o" if len(orbit) <= 60 else ""
+        lines = [
+            axes.plot(values[:, i], color=colour, marker=marker)[0]
+            for i, colour in enumerate(colours(states).values())
+        ]
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set(xlabel="step", ylabel="value (an exact integer)")
+        figure.legend(lines, states, loc="outside right center")
+    return figure

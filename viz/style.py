@@ -1,0 +1,82 @@
+"""The look that all figures share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain, cycle
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from equations.model import Model
+
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+BLUE, RED, GREEN, PINK, ORANGE, SKY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+)
+INK, GREY, PALE = "#222222", "#777777", "#EBEBEB"
+PALETTE = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INK, GREY)
+
+_CUSTOMARY = {
+    **dict.fromkeys(("S", "X", "x"), BLUE),
+    **dict.fromkeys(("I", "Y", "y", "Y_W"), RED),
+    **dict.fromkeys(("A", "Z", "z"), PINK),
+    **dict.fromkeys(("R", "Y_V"), GREEN),
+    **dict.fromkeys(("E", "Y_VW"), ORANGE),
+}
+
+
+def colours(states: Sequence[str]) -> dict[str, str]:
+    """A colour for each state, such that a customary name has the same one in every model."""
+    taken: dict[str, str] = {}
+    for state in states:
+        if state in _CUSTOMARY and _CUSTOMARY[state] not in taken.values():
+            taken[state] = _CUSTOMARY[state]
+    spare = chain((colour for colour in PALETTE if colour not in taken.values()), cycle(PALETTE))
+    return {state: taken.get(state) or next(spare) for state in states}
+
+
+@contextmanager
+def new_figure(width: float, height: float, title: str) -> Iterator[Figure]:
+    """A figure that pyplot does not hold on to, in which a `$` in a name is only a `$`."""
+    with mpl.rc_context(
+        {
+            "text.parse_math": False,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.titlesize": "medium",
+            "legend.frameon": False,
+        }
+    ):
+        figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
+        figure.suptitle(title, wrap=True)
+        yield figure
+
+
+def time_label(model: Model) -> str:
+    return f"time ({model.time_unit})" if model.time_unit else "time"
+
+
+def amount_axis(axes: Axes, label: str) -> None:
+    axes.set_ylabel(label)
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: short_number(value)))
+
+
+def short_number(value: float) -> str:
+    if 1e6 <= abs(value) < 1e12:
+        return f"{value / 1e6:,g}M"
+    return f"{value:,g}".replace("-", "−")
+
+
+def grid_shape(panels: int, most_columns: int) -> tuple[int, int]:
+    rows = math.ceil(panels / most_columns)
+    return rows, math.ceil(panels / rows)
