@@ -57,7 +57,7 @@ def _extinction(comparison: Comparison) -> Cause | None:
         return None
     scenario = comparison.ensemble.scenario
     model = scenario.model
-    starters = sum(scenario.counts[model.states.index(state)] for state in model.infectious)
+    starters = sum(int(scenario.counts[model.states.index(state)]) for state in model.infectious)
     return Cause(
         "early extinction",
         f"the infection died out early in {comparison.died_out:.0%} of runs, from {starters:,} "

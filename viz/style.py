@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, cycle
@@ -58,7 +59,9 @@ def new_figure(width: float, height: float, title: str) -> Iterator[Figure]:
         }
     ):
         figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
-        figure.suptitle(title, wrap=True)
+        # Matplotlib's own wrapping would read the title as math text.
+        lines = (textwrap.fill(line, int(10.5 * width)) for line in title.split("\n"))
+        figure.suptitle("\n".join(lines))
         yield figure
 
 

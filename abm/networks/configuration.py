@@ -19,6 +19,10 @@ _DROPPED = -1
 
 def configuration_graph(nodes: Nodes, rng: Generator, name: str = "graph") -> Graph:
     """Pair the nodes' slots at random: across the two sides, if there are two."""
+    if nodes.side is None and nodes.degree.mean() > (len(nodes) - 1) / 2:
+        # Switches seldom succeed in a dense graph, so its missing edges are drawn instead.
+        missing = Nodes(degree=len(nodes) - 1 - np.minimum(nodes.degree, len(nodes) - 1))
+        return configuration_graph(missing, rng, name).complement()
     first = offsets(nodes.degree)
     owners = np.repeat(np.arange(len(nodes), dtype=np.int32), nodes.degree)
     if nodes.side is None:
@@ -57,21 +61,37 @@ def _wire(
         partner[scratch[b]] = a
         scratch[b] += 1
 
-    last_seen_by = scratch
     for node in range(size):
-        last_seen_by[node] = -1
+        scratch[node] = -1
+    scan = 0
     for node in range(size):
-        attempts = _ATTEMPTS
-        for slot in range(first[node], first[node + 1]):
-            other = partner[slot]
-            while other >= node:  # mending can put another edge here, and that is checked too
-                suspect = other == node or last_seen_by[other] == node
-                last_seen_by[other] = node
-                if not (suspect and _is_bad(first, partner, node, other)):
-                    break
+        scan += 1
+        while _scan(first, partner, side, node, scratch, scan, rng):  # mending moves edges about
+            scan += 1
+
+
+@helper
+def _scan(
+    first: Indices,
+    partner: Indices,
+    side: Codes,
+    node: int,
+    last_seen: Indices,
+    scan: int,
+    rng: Generator,
+) -> bool:
+    """Mend the node's loops and its double edges to later nodes. Return whether it had any."""
+    found, attempts = False, _ATTEMPTS
+    for slot in range(first[node], first[node + 1]):
+        other = partner[slot]
+        if other >= node:
+            suspect = other == node or last_seen[other] == scan
+            last_seen[other] = scan
+            if suspect and _is_bad(first, partner, node, other):
+                found = True
                 if not _mend(first, partner, side, node, other, attempts, rng):
                     attempts = _ATTEMPTS // 100  # this node may be unable to have its degree
-                other = partner[slot]
+    return found
 
 
 @helper

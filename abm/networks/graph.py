@@ -121,6 +121,11 @@ class Graph(Nodes):
         lower = owner < self.partner
         return np.column_stack([owner[lower], self.partner[lower]])
 
+    def complement(self) -> Graph:
+        apart = ~np.eye(len(self), dtype=bool)
+        apart[np.repeat(np.arange(len(self)), self.degree), self.partner] = False
+        return simple_graph(self.name, len(self), np.argwhere(apart))[0]
+
     def component_count(self) -> int:
         from scipy.sparse import csgraph, csr_array
 

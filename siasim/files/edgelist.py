@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -68,7 +69,7 @@ def read_edge_list(
     side[ends[:, 1]] = 1
     two_sided = not side[ends[:, 0]].any()
     graph, dropped = simple_graph(
-        table.name, len(labels), ends, labels.tolist(), side if two_sided else None
+        Path(table.name).name, len(labels), ends, labels.tolist(), side if two_sided else None
     )
     how = [*table.how, f"ids in columns {a + 1} and {b + 1}"]
     how += ["each column numbered separately"] * bipartite

@@ -1,0 +1,46 @@
+# Every target makes the virtual environment first, if it is missing or out of date.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench clean
+
+demo: $(VENV)/.test
+	mkdir -p figures
+	$(BIN)/siasim automaton --steps 6 --plot figures/automaton.png
+	$(BIN)/siasim compare sia --seed 1 --plot figures/sia.png
+	$(BIN)/siasim compare blower-coupled --seed 1 --plot figures/blower.png
+	$(BIN)/siasim compare vaccination-coupled --seed 1 --plot figures/vaccination.png
+	@echo "Mesa agents with fixed, uneven partners leave the mixed equations. Exit status 1 says so."
+	$(BIN)/siasim compare sia --engine mesa --network negbin:m=4,var=24 --agents 3000 \
+		--against mixed --replicates 30 --seed 1 --plot figures/sia-network.png; test $$? = 1
+	@echo "The figures are in figures/."
+
+test: $(VENV)/.test
+	$(BIN)/pytest -n auto
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The peers go into an environment of their own.
+bench: $(VENV)-bench/.ready
+	$(VENV)-bench/bin/python -m benchmarks $(ONLY)
+
+clean:
+	rm -rf $(VENV) $(VENV)-bench figures
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "siasim needs Python 3.11 or later. Try: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@
+
+$(VENV)-bench/.ready: pyproject.toml benchmarks/requirements.txt
+	$(PYTHON) -m venv $(VENV)-bench
+	$(VENV)-bench/bin/python -m pip install --quiet --editable . -r benchmarks/requirements.txt
+	touch $@

@@ -1,0 +1,81 @@
+"""A replicate's path depends on the seed and on its number, and on nothing else."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from pandas.testing import assert_frame_equal
+
+import siasim
+from abm.moments import Moments
+from abm.scenario import apportion
+
+SMALL = {"agents": 200, "until": 3, "network": "negbin:m=4,var=24", "turnover": 0.5, "seed": 7}
+
+
+def table(engine, **options):
+    return siasim.run("blower-coupled", engine=engine, **SMALL, **options).table
+
+
+def test_eight_replicates_differ_and_are_the_same_for_any_workers(engine):
+    alone = table(engine, replicates=8)
+    assert len({tuple(path.X) for _, path in alone.groupby("replicate")}) == 8
+    assert_frame_equal(alone, table(engine, replicates=8, workers=2), check_exact=True)
+
+
+def test_a_path_does_not_depend_on_the_replicates_or_on_what_is_recorded(engine, tmp_path):
+    full = table(engine, replicates=3).query("replicate < 2 and time in (0, 0.7, 1.4, 2.1, 2.8, 3)")
+    sparse = table(engine, replicates=2, every=7, plot=tmp_path / "run.png")
+    assert_frame_equal(full.reset_index(drop=True), sparse, check_exact=True)
+
+
+def test_a_path_does_not_depend_on_the_hash_seed(write):
+    edges = write(
+        "".join(f"p{i} p{(7 * i + k) % 40}\n" for i in range(40) for k in (1, 2)), "n.txt"
+    )
+    script = (
+        "import siasim, sys\n"
+        "for engine in 'fast', 'mesa':\n"
+        "    print(siasim.run('blower-coupled', network=sys.argv[1], turnover=1, until=5, seed=1,"
+        " engine=engine).to_csv())"
+    )
+    first, second = (
+        subprocess.check_output(
+            [sys.executable, "-c", script, edges], env=os.environ | {"PYTHONHASHSEED": seed}
+        )
+        for seed in "12"
+    )
+    assert first == second
+    assert first.count(b"\n") > 100
+
+
+def test_a_drawn_seed_is_reported_and_repeats_the_run():
+    first = siasim.run("sia")
+    assert str(first.seed) in first.notes[0]
+    assert_frame_equal(first.table, siasim.run("sia", seed=first.seed).table)
+
+
+def test_the_summary_is_the_mean_and_sd_of_the_replicates():
+    each = siasim.run("sia", replicates=300, seed=1).table.groupby("time").I
+    summary = siasim.run("sia", replicates=300, seed=1, summary=True).table
+    assert list(summary) == ["time", "S_mean", "S_sd", "I_mean", "I_sd", "A_mean", "A_sd"]
+    assert summary.I_mean.to_numpy() == pytest.approx(each.mean().to_numpy())
+    assert summary.I_sd.to_numpy() == pytest.approx(each.std().to_numpy())
+
+
+def test_moments_lose_no_digits_on_a_large_offset():
+    moments = Moments()
+    for piece in ([1, 2], [3], [4, 5]):
+        moments.add(10**12 + np.array(piece))
+    assert (moments.mean, moments.sd) == (10**12 + 3, np.sqrt(2.5))
+
+
+def test_starting_counts_are_rounded_by_largest_remainder():
+    assert apportion([47, 16, 15.8, 12, 6.1, 3.1], 10) == [5, 2, 1, 1, 1, 0]
+
+
+def test_a_compartment_that_rounds_to_no_agent_gets_a_note():
+    notes = siasim.run("vaccination", agents=100, until=1, seed=1).notes
+    assert any("Y_V starts at 1000, which rounds to no agent" in note for note in notes)

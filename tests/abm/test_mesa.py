@@ -1,0 +1,105 @@
+"""The Mesa model as its users meet it."""
+
+import gc
+import math
+import weakref
+
+import mesa
+import networkx as nx
+import numpy as np
+import pytest
+from mesa.discrete_space import Network
+
+import siasim
+from tests.support import exact
+from tests.support.inputs import SIR, flow_model
+from tests.support.statistics import LEVEL, assert_share, fit_to_law
+
+
+class Unchanged(siasim.Person):
+    """Any subclass makes every agent step, with no screening."""
+
+
+def test_people_are_mesa_agents_on_a_mesa_network_under_their_own_names():
+    graph = nx.Graph([("ann", 7), (7, (1, 2))])
+    model = siasim.EpidemicModel(SIR, network=graph, init={"S": 2, "I": 1}, rng=np.int64(1))
+    model.step()
+    assert isinstance(model, mesa.Model)
+    assert isinstance(model.grid, Network)
+    assert {p.name: {o.name for o in p.partners} for p in model.agents} == {
+        "ann": {7},
+        7: {"ann", (1, 2)},
+        (1, 2): {7},
+    }
+
+
+def test_a_subclass_has_the_exact_law(write, rule):
+    path, finals = write(exact.model_text("density")), []
+    for seed in range(1000):
+        model = siasim.EpidemicModel(
+            path, network=exact.GRAPH, rule=rule, agent_class=Unchanged, rng=seed
+        )
+        model.run_model()
+        finals.append(tuple(model.counts.values()))
+    assert fit_to_law(finals, exact.exact_law(rule, "fixed", "density")) > LEVEL
+
+
+def test_a_subclass_can_give_people_hazards_of_their_own(write):
+    class Uneven(siasim.Person):
+        def hazard(self, term):
+            return super().hazard(term) * (3 if self.name % 2 else 0)
+
+    path = write(flow_model({"X": 4000, "Y": 0}, ("X", "Y", 0.2)))
+    model = siasim.EpidemicModel(path, agent_class=Uneven, rng=1)
+    model.step()
+    moved = [person.name for person in model.agents if person.compartment == "Y"]
+    assert all(name % 2 for name in moved)
+    assert_share(len(moved), 2000, 1 - math.exp(-0.6))
+
+
+def test_a_model_subclass_can_move_people_and_change_parameters():
+    class Campaign(siasim.EpidemicModel):
+        def step(self):
+            self.parameters["gamma"] = 0
+            for person in self.agents.select(lambda p: p.compartment == "S"):
+                person.compartment = "R"
+            super().step()
+
+    model = Campaign(SIR, agents=200, until=5, rng=1)
+    model.run_model()
+    assert model.counts == {"S": 0, "I": 2, "R": 198}
+    assert model.datacollector.get_model_vars_dataframe().time.tolist() == [0, 1, 2, 3, 4, 5]
+
+
+def test_batch_run_varies_our_options():
+    parameters = {"model": SIR, "agents": 200, "until": 40, "set": [{"beta": 0}, {"beta": 9}]}
+    rows = mesa.batch_run(siasim.EpidemicModel, parameters, display_progress=False)
+    assert [row["S"] for row in rows] == [9900, 0]
+
+
+def test_fifty_finished_models_are_freed():
+    references = []
+    for seed in range(50):
+        model = siasim.EpidemicModel(
+            "blower-coupled", agents=30, network="poisson:m=3", turnover=1, until=2, rng=seed
+        )
+        model.run_model()
+        references.append(weakref.ref(model))
+    del model
+    gc.collect()
+    assert [reference() for reference in references] == [None] * 50
+
+
+def test_a_negative_hazard_from_a_subclass_is_an_error():
+    class Broken(siasim.Person):
+        def hazard(self, term):
+            return -1
+
+    with pytest.raises(siasim.InputError, match="not negative"):
+        siasim.EpidemicModel(SIR, agents=10, agent_class=Broken).step()
+
+
+def test_mesa_runs_fewer_agents_by_default_and_says_so():
+    result = siasim.run("vaccination-coupled", engine="mesa", until=0.5, seed=1)
+    assert result.agents < 180_510
+    assert f"Mesa runs {result.agents:,} agents and not 180,510" in result.notes[0]

@@ -1,0 +1,79 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import siasim
+from abm.networks import degrees
+from abm.networks.configuration import configuration_graph
+from abm.networks.graph import Nodes
+from tests.support.statistics import assert_mean
+
+
+def test_a_hundred_nodes_of_degree_one_have_fifty_edges():
+    result = siasim.network("regular:k=1", agents=100, seed=1)
+    assert (result.edges, result.components, result.variance, result.c) == (50, 50, 0, 1)
+
+
+@given(st.integers(2, 25), st.floats(0, 1), st.integers(0, 2**32))
+def test_any_degrees_that_a_simple_graph_can_have_are_kept(size, density, seed):
+    wanted = np.array([k for _, k in nx.gnp_random_graph(size, density, seed).degree], np.int32)
+    graph = configuration_graph(Nodes(degree=wanted), np.random.default_rng(seed)).to_networkx()
+    assert [k for _, k in graph.degree] == wanted.tolist()
+    assert nx.number_of_selfloops(graph) == 0
+
+
+def test_no_double_edge_survives_in_graphs_that_need_much_mending():
+    rng = np.random.default_rng(1)
+    for _ in range(3000):
+        graph = configuration_graph(Nodes(degree=np.full(21, 10, np.int32)), rng)
+        assert len(set(map(tuple, graph.edges().tolist()))) == 105
+
+
+def test_degrees_that_no_simple_graph_has_lose_only_the_impossible_edges():
+    graph = configuration_graph(Nodes(degree=np.array([3, 3], np.int32)), np.random.default_rng(1))
+    assert graph.edges().tolist() == [[0, 1]]
+
+
+@pytest.mark.parametrize(
+    ("law", "reference"),
+    [(degrees.negbin(4, 24), stats.nbinom(0.8, 1 / 6)), (degrees.poisson(4), stats.poisson(4))],
+)
+def test_a_degree_law_has_the_textbook_chances(law, reference):
+    assert law.chances == pytest.approx(reference.pmf(law.degrees), rel=1e-9)
+
+
+def test_generated_graphs_have_the_mean_and_variance_asked_for():
+    drawn = [siasim.network("negbin:m=4,var=24", agents=3000, seed=seed) for seed in range(40)]
+    assert_mean([(graph.mean_degree, graph.variance) for graph in drawn], [4, 24])
+
+
+def test_the_figures_of_a_star_are_the_closed_forms():
+    result = siasim.network(nx.star_graph(4))
+    assert (result.mean_degree, result.variance, result.c) == pytest.approx((1.6, 1.44, 2.5))
+
+
+def test_loops_repeats_directions_and_weights_are_dropped_with_a_note():
+    graph = nx.MultiDiGraph([(3, 40), (40, 3), (900, 900)])
+    graph.add_edge(40, 900, weight=2)
+    result = siasim.network(graph)
+    assert sorted(result.graph.edges) == [(3, 40), (40, 900)]
+    assert "1 loop, 1 repeated edge, directions, weights" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("spec", "agents", "reason"),
+    [
+        ("regular:k=3", 5, "half an edge"),
+        ("regular:k=10", 10, "more than 9 partners"),
+        ("negbin:m=4,var=2", 100, "var must be at least m"),
+        ("negbin:m=4", 100, "write it like negbin:m=4,var=24"),
+        ("poison:m=4", 100, "Did you mean 'poisson:m=4'"),
+        ("poisson:m=4", 10**11, "memory"),
+    ],
+)
+def test_an_impossible_network_says_why(spec, agents, reason):
+    with pytest.raises(siasim.InputError, match=reason):
+        siasim.network(spec, agents=agents)

@@ -1,0 +1,50 @@
+import shlex
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import settings
+
+from siasim.cli import execute
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=["fast", "mesa"])
+def engine(request):
+    return request.param
+
+
+@pytest.fixture(params=["exponential", "rational"])
+def rule(request):
+    return request.param
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes text or bytes to a file in a scratch folder, and gives its path."""
+
+    def to_file(content, name="model.toml"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return str(path)
+
+    return to_file
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command line in this process."""
+
+    def run(line):
+        status = execute(shlex.split(line))
+        return Outcome(status, *capsys.readouterr())
+
+    return run

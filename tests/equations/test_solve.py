@@ -1,0 +1,57 @@
+import math
+
+import pytest
+
+import siasim
+from tests.support.inputs import equation_model, flow_model
+
+
+@pytest.mark.parametrize(
+    ("model", "form", "time", "expected", "digits"),
+    [
+        ("sia", "map", 20, [0.17452639, 0.10852692, 0.04391008], 8),
+        ("sia", "map", 80, [0.05898630], 8),
+        ("blower", "map", 50, [2_403_295.34, 7_600_361.42, 813_444.21], 2),
+        ("blower-coupled", "ode", 50, [2_349_555, 7_556_467, 775_486], 0),
+        ("vaccination-coupled", "ode", 50, [3_485_550, 10_454_258, 2_999_073, 75_178, 437_101], 0),
+    ],
+)
+def test_a_path_has_the_independently_computed_values(model, form, time, expected, digits):
+    last = siasim.solve(model, form=form, until=time).table.iloc[-1].tolist()
+    assert last[1 : 1 + len(expected)] == pytest.approx(expected, abs=0.5 * 10**-digits)
+
+
+def test_the_ode_never_steps_over_a_short_window(write):
+    model = write(flow_model({"X": 1}, ("X", None, "k"), parameters={"k": 0}, until=100))
+    table = siasim.solve(model, form="ode", during="k=1000@50.2:50.201").table
+    assert table.X.iloc[-1] == pytest.approx(math.exp(-1), rel=1e-8)
+
+
+def test_rows_are_every_kth_step_and_the_last():
+    assert siasim.solve("sia", until=10, every=4).table.time.tolist() == [0, 4, 8, 10]
+
+
+def test_a_map_stops_at_the_last_whole_step_and_an_ode_goes_on():
+    stepped = siasim.solve("sia", until=2.5)
+    assert stepped.table.time.iloc[-1] == 2
+    assert "ends at 2" in stepped.notes[0]
+    assert siasim.solve("sia", until=2.5, form="ode").table.time.iloc[-1] == 2.5
+
+
+@pytest.mark.parametrize(
+    ("form", "equation", "message"),
+    [
+        ("ode", "x^2", r"time (0\.99|1\b)"),
+        ("map", "x^2 + 1", "x becomes inf"),
+        ("map", "log(x - 2)", "x becomes nan at time 1"),
+    ],
+)
+def test_a_blow_up_is_an_error(write, form, equation, message):
+    with pytest.raises(siasim.InputError, match=message):
+        siasim.solve(write(equation_model(form, {"x": 1}, {"x": equation})))
+
+
+@pytest.mark.parametrize("form", ["map", "ode"])
+def test_a_negative_rate_is_an_error(form):
+    with pytest.raises(siasim.InputError, match=r"flow 2 \(I -> A\): mu is -1 at time 5"):
+        siasim.solve("sia", form=form, during="mu=-1@5")

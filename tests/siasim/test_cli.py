@@ -1,0 +1,148 @@
+import inspect
+import json
+import os
+import subprocess
+import sys
+import typing
+
+import pytest
+import typer
+
+import siasim
+from siasim.cli import app
+from tests.support.inputs import ROOT, flow_model
+
+
+def refuse(constant):
+    raise AssertionError(f"{constant} is not JSON")
+
+
+@pytest.mark.parametrize(
+    ("line", "header"),
+    [
+        ("automaton", "step,X,Y,Z"),
+        ("solve sia", "time,S,I,A"),
+        ("run sia", "replicate,time,S,I,A"),
+        ("run sia --summary", "time,S_mean,S_sd,I_mean,I_sd,A_mean,A_sd"),
+    ],
+)
+def test_csv_has_the_documented_columns(cli, line, header):
+    assert cli(f"{line} --format csv").out.splitlines()[0] == header
+
+
+def test_csv_keeps_every_digit(cli):
+    lines = cli("solve blower --format csv").out.splitlines()[1:]
+    rows = [list(map(float, line.split(","))) for line in lines]
+    assert rows == siasim.solve("blower").table.to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    ("line", "keys"),
+    [
+        ("compare sia --replicates 1", "verdict against max_gap tolerance replicates"),
+        ("network poisson:m=4", "nodes edges mean_degree variance c isolated components"),
+        ("run sia --network poisson:m=4 --turnover inf", "seed table"),
+        ("automaton --init Y=-inf", "table"),
+        ("models vaccination", "flows ode map parameters source"),
+    ],
+)
+def test_json_is_strict_and_has_the_documented_keys(cli, line, keys):
+    assert set(keys.split()) <= set(
+        json.loads(cli(f"{line} --format json").out, parse_constant=refuse)
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "status"), [("", 0), ("--reference-set mu=0.275", 1), ("--replicates 3", 3)]
+)
+def test_the_exit_status_is_the_verdict(cli, options, status):
+    assert cli(f"compare sia --seed 1 {options}").status == status
+
+
+def test_a_person_gets_a_short_summary_and_notes_go_apart(cli):
+    outcome = cli("run blower --replicates 20")
+    assert len(outcome.out.splitlines()) < 20
+    assert outcome.err.startswith("note: the seed is")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("run sai", "Did you mean 'sia'"),
+        ("run missing.toml", "missing.toml: there is no such file"),
+        ("run sia --set mew=1", "--set: unknown parameter 'mew'"),
+        ("run sia --set mu", "NAME=VALUE"),
+        ("run sia --set mu=fast", "--set mu must be a number"),
+        ("run sia --engine meas", "Did you mean 'mesa'"),
+        ("run sia --replicate 3", "--replicates"),
+        ("run sia --during mu=1@5:2", "must come after the start"),
+        ("run sia --during mu=1@1:5 --during mu=2@4", "two values at time 4"),
+        ("run blower --network poisson:m=4", "Use blower-coupled"),
+        ("solve sia --dt 1e-9", "the limit is 10,000,000"),
+        ("solve sia --plot figure.jpeg", ".png, .svg, .pdf"),
+        ("compare sia --plot nowhere/a.png --replicates 1e8", "there is no folder nowhere"),
+        ("frobnicate", "No such command"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_two(cli, line, message):
+    outcome = cli(line)
+    assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
+    assert message in outcome.err
+
+
+def test_every_flag_is_an_option_of_the_function_of_the_same_name():
+    for name, command in typer.main.get_command(app).commands.items():
+        function = inspect.unwrap(getattr(siasim, name))
+        known = set(inspect.signature(function).parameters)
+        if "options" in known:
+            (options,) = typing.get_args(
+                eval(function.__annotations__["options"], function.__globals__)
+            )
+            known |= set(options.__annotations__)
+        flags = {parameter.name for parameter in command.params}
+        assert flags - {"format"} == known - {"options", "progress"}
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "siasim", "run", "--help"]
+    imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    names = {line.rpartition("|")[2].strip() for line in imported.splitlines()}
+    assert "typer" in names
+    assert not names & {"numba", "sympy", "mesa", "numpy", "pandas"}
+
+
+def test_a_users_file_that_hides_a_package_is_named(tmp_path):
+    (tmp_path / "compare.py").write_text("")
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    command = [sys.executable, "-c", "import siasim"]
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert "compare.py hides siasim's own package 'compare'. Rename it." in done.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_long_work_shows_a_bar_in_a_terminal():
+    import pty
+
+    ours, theirs = pty.openpty()
+    command = [sys.executable, "-m", "siasim", "run", "sia", "--engine=mesa", "--replicates=500"]
+    environment = os.environ | {"TERM": "xterm"}
+    shown = b""
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=theirs, env=environment
+    ) as child:
+        os.close(theirs)
+        while b"%" not in shown:
+            shown += os.read(ours, 1000)
+        child.kill()
+    os.close(ours)
+    assert b"sia" in shown
+
+
+@pytest.mark.parametrize(
+    ("suffix", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_a_figure_takes_its_format_from_its_name_and_names_stay_text(write, tmp_path, suffix, mark):
+    model = write(flow_model({"_x": 1}, ("_x", None, 1), name="$\\bad{$ <b>", time_unit="$^$"))
+    result = siasim.solve(model, plot=tmp_path / f"figure.{suffix}")
+    assert (tmp_path / f"figure.{suffix}").read_bytes().startswith(mark)
+    assert [text.get_text() for text in result.figure().legends[0].texts] == ["_x"]
