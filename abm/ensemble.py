@@ -8,10 +8,10 @@ from __future__ import annotations
 import multiprocessing
 import signal
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from enum import StrEnum
 from functools import cached_property
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, cast
 
 import numpy as np
 from numpy.random import SeedSequence
@@ -20,6 +20,7 @@ from abm.networks.graph import MAX_SLOTS, Graph
 from abm.networks.mixing import RandomNetwork
 from abm.scenario import Scenario
 from abm.start import Start, draw_start
+from abm.streams import keys, stream
 from equations.errors import InputError
 from equations.memory import require_memory
 from equations.solve import Progress, unwatched
@@ -27,6 +28,7 @@ from equations.timeline import Floats, Ints
 
 if TYPE_CHECKING:
     from abm.fast.rates import Law
+    from abm.fast.simulation import NetworkSimulation
 
 _STEPS_AT_ONCE = 10_000
 _CELLS_IN_A_BATCH = 2_000_000
@@ -51,9 +53,17 @@ class Batch:
     counts: Ints
     """Agents, by recorded time and compartment."""
     moved: Ints
-    """Agents that each term has moved so far, by recorded time and term."""
+    """Agents that each term has moved since the last recorded time, by recorded time and term."""
     degrees: Floats
     """The mean and variance of the starting degrees."""
+
+    @classmethod
+    def empty(cls, scenario: Scenario, replicates: int) -> Batch:
+        shape = (replicates, len(scenario.timeline.recorded))
+        counts = np.empty((*shape, len(scenario.counts)), dtype=np.int64)
+        counts[:, 0] = scenario.counts
+        moved = np.zeros((*shape, len(scenario.model.terms)), dtype=np.int64)
+        return cls(counts, moved, np.empty((replicates, 2)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,19 +79,15 @@ class Ensemble:
             slots = self.scenario.has_edges * agents * network.mean_degree
             require_network_memory(agents, slots)
 
-    def stream(self, replicate: int) -> SeedSequence:
-        """The same stream as `SeedSequence(seed).spawn(n)[replicate]`."""
-        return SeedSequence(self.seed, spawn_key=(replicate,))
-
     def simulation(self, replicate: int) -> Simulation:
         # Each engine takes a second or so to import, so only the one in use is.
         if self.engine is Engine.MESA:
             from abm.mesa_engine.population import MesaSimulation
 
-            return MesaSimulation(self.scenario, self.stream(replicate))
+            return MesaSimulation(self.scenario, SeedSequence(self.seed, spawn_key=(replicate,)))
         from abm.fast.simulation import fast_simulation
 
-        rng = np.random.default_rng(self.stream(replicate))
+        rng = stream(keys(self.seed, range(replicate, replicate + 1))[0])
         return fast_simulation(self._law, draw_start(self.scenario, rng), rng)
 
     def batches(self, workers: int = 1, progress: Progress = unwatched) -> Iterator[Batch]:
@@ -98,28 +104,41 @@ class Ensemble:
                 yield batch
 
     def run(self, replicates: range, progress: Progress = unwatched) -> Batch:
-        model, timeline = self.scenario.model, self.scenario.timeline
-        recorded, stride = timeline.recorded, self._stride
-        shape = (len(replicates), len(recorded))
-        counts = np.empty((*shape, len(model.states)), dtype=np.int64)
-        moved = np.zeros((*shape, len(model.terms)), dtype=np.int64)
-        degrees = np.empty((len(replicates), 2))
-        counts[:, 0] = self.scenario.counts
+        steps, batch = self.scenario.timeline.steps, Batch.empty(self.scenario, len(replicates))
+        if len(replicates) > 1 and self._repeats_in_place:
+            simulation = self.simulation(replicates.start)
+            batch.degrees[:] = astuple(simulation.start.classes.statistics)
+            path = cast("NetworkSimulation", simulation).repeat(keys(self.seed, replicates))
+            self._record(batch, slice(None), 0, *path)
+            progress(replicates.stop / self.replicates)
+            return batch
         for i, replicate in enumerate(replicates):
             simulation = self.simulation(replicate)
-            statistics = simulation.start.classes.statistics
-            degrees[i] = statistics.mean, statistics.variance
-            so_far = moved[i, 0]
-            for step in range(0, timeline.steps, stride):
-                stop = min(step + stride, timeline.steps)
-                new_counts, new_moves = simulation.advance(stop - step)
-                totals = so_far + new_moves.cumsum(axis=0)
-                rows = slice(*recorded.searchsorted([step, stop], side="right"))
-                counts[i, rows] = new_counts[recorded[rows] - step - 1]
-                moved[i, rows] = totals[recorded[rows] - step - 1]
-                so_far = totals[-1]
-                progress((replicate + stop / timeline.steps) / self.replicates)
-        return Batch(counts, moved, degrees)
+            batch.degrees[i] = astuple(simulation.start.classes.statistics)
+            for step in range(0, steps, self._stride):
+                stop = min(step + self._stride, steps)
+                self._record(batch, i, step, *simulation.advance(stop - step))
+                progress((replicate + stop / steps) / self.replicates)
+        return batch
+
+    def _record(self, batch: Batch, who: int | slice, step: int, counts: Ints, moved: Ints) -> None:
+        """Enter the steps that follow `step`."""
+        every = self.scenario.timeline.every
+        if every == 1:
+            rows = slice(step + 1, step + 1 + counts.shape[-2])
+            batch.counts[who, rows], batch.moved[who, rows] = counts, moved
+            return
+        rows, begins = np.unique(
+            (step + np.arange(counts.shape[-2])) // every + 1, return_index=True
+        )
+        batch.counts[who, rows] = counts[..., np.append(begins[1:], 0) - 1, :]
+        batch.moved[who, rows] += np.add.reduceat(moved, begins, axis=-2)
+
+    @cached_property
+    def _repeats_in_place(self) -> bool:
+        scenario = self.scenario
+        given = isinstance(scenario.network, Graph) and scenario.has_edges
+        return self.engine is Engine.FAST and given and not scenario.model.has_entries
 
     @cached_property
     def _law(self) -> Law:

@@ -57,15 +57,8 @@ def draw_start(scenario: Scenario, rng: Generator) -> Start:
         nodes = network.draw_graph(scenario.sizes, rng)
     else:
         nodes = network.draw_nodes(scenario.sizes, rng)
-    return Start(scenario, nodes, _place(scenario.counts, rng))
+    from abm.scatter import scatter  # imports Numba
 
-
-def _place(counts: Ints, rng: Generator) -> Codes:
-    """A random arrangement, which draws only for those outside the largest compartment."""
-    size, largest = int(counts.sum()), counts.argmax()
-    others = counts.copy()
-    others[largest] = 0
-    codes = np.repeat(np.arange(len(counts), dtype=np.int8), others)
-    placed = np.full(size, largest, dtype=np.int8)
-    placed[rng.choice(size, len(codes), replace=False)] = codes
-    return placed
+    placed = np.empty(scenario.agents, dtype=np.int8)
+    scatter(placed, scenario.counts, rng)
+    return Start(scenario, nodes, placed)

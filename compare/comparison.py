@@ -87,7 +87,7 @@ def compare(
     for batch in ensemble.batches(workers, progress):
         counts.add(batch.counts)
         degrees.add(batch.degrees)
-        cases = batch.moved[:, -1, contact].sum(axis=1) * scenario.weight
+        cases = batch.moved[:, :, contact].sum(axis=(1, 2)) * scenario.weight
         over = batch.counts[:, -1, infectious].sum(axis=1) == 0
         died_out += int(np.sum(over & (cases < MINOR_OUTBREAK * reference.cases)))
 

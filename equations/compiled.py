@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import hashlib
-import inspect
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"error_model": "numpy", "nogil": True}
+# Counting references to arrays costs more than a quiet step, and only allocation needs it.
+_OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the result on disk."""
+    """Compile a function that Python calls, and keep the result on disk. It may not allocate."""
     # Numba renews its cache only when the function's own file changes, though the helpers of other
     # files are compiled in. It files the cache by name, so the name carries their digest.
-    function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)).parent)}"
+    function.__qualname__ += f"_{_digest(function.__module__.partition('.')[0])}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder can be written, not even the user's own cache
@@ -28,15 +29,25 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only kernels call. It may not allocate an array.
+    """Compile a function that only kernels call. It may not allocate."""
+    return cast(
+        Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    )
 
-    Without Python wrappers it compiles faster, and without reference counts it is cheap to call.
-    """
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
+
+def allocating(function: Function) -> Function:
+    """Compile a helper that allocates."""
+    return cast(
+        Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS | {"_nrt": True})(function)
+    )
+
+
+at = np.uint64
+"""Marks an index in a hot loop as not negative, which spares Numba a test on every access."""
 
 
 @cache
-def _digest(folder: Path) -> str:
-    sources = (path.read_bytes() for path in [Path(__file__), *sorted(folder.glob("*.py"))])
+def _digest(package: str) -> str:
+    folder = Path(__file__).parents[1] / package
+    sources = (path.read_bytes() for path in [Path(__file__), *sorted(folder.rglob("*.py"))])
     return hashlib.sha256(b"".join(sources)).hexdigest()[:8]

@@ -87,7 +87,7 @@ class Timeline:
 
     @cached_property
     def recorded(self) -> Ints:
-        return np.append(np.arange(0, self.steps, min(self.every, MAX_STEPS)), self.steps)
+        return np.append(np.arange(0, self.steps, self.every), self.steps)
 
     @cached_property
     def changes(self) -> Floats:

@@ -20,7 +20,7 @@ from equations.builtin import builtin, builtin_names
 from equations.errors import InputError, choice, located, quoted, read_number, unknown, whole
 from equations.model import EquationModel, FlowModel, Rule
 from equations.modelfile import parse_model
-from equations.timeline import Timeline, Window
+from equations.timeline import MAX_STEPS, Timeline, Window
 from siasim.files.output import FilePath
 from siasim.files.text import read_text
 
@@ -113,7 +113,7 @@ def model_and_timeline(
     timeline = Timeline(
         dt=given(options, "dt", model.dt),
         until=given(options, "until", model.until),
-        every=whole("--every", given(options, "every", 1), least=1),
+        every=min(whole("--every", given(options, "every", 1), least=1), MAX_STEPS),
         windows=tuple(_window(text, model.parameters) for text in texts),
     )
     return model, timeline

@@ -19,8 +19,9 @@ from abm.fast.rates import (
     TARGET,
     Law,
     Rates,
-    begin_step,
+    draw_arrivals,
     leaving_probability,
+    set_hazards,
 )
 from equations.compiled import helper, kernel
 from equations.timeline import Floats, Ints
@@ -46,9 +47,11 @@ def advance(
 ) -> tuple[int, int]:
     """Take a step for each row of `counts` and `moved`. Return the rows filled, and why no more."""
     for row in range(len(counts)):
-        status = begin_step(law, rates, people.counts, start + row, rng)
+        status = set_hazards(law, rates, people.counts, start + row)
         if status != DONE:
             return row, status
+        if law.has_entries:
+            draw_arrivals(law, rates, rng)
         _count_slots(law, rates, people)
         for k in range(len(rates.degrees)):
             for j in range(len(law.terms)):

@@ -1,49 +1,31 @@
-"""The kernel for lasting partnerships. It draws a random number for each event, not for each agent.
-
-Give every term an exponential clock in each agent, or on each edge of an infective. An agent leaves
-if one of its clocks rings within the step, and takes the term that rings first: that is the
-exponential rule. Laid end to end, a term's clocks make one Poisson process, so one exponential draw
-divided by the hazard finds the next that rings. The whole part is the number of clocks to jump
-over, and the fraction is the moment within the step.
-
-The rational rule follows by thinning, since H/(1 + H) ≤ 1 − exp(−H).
-"""
+"""The kernel for lasting partnerships: moves, then arrivals, then partnerships end and form."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
+from abm.fast.clocks import Moves, draw_moves
 from abm.fast.partners import Partners, end_partnerships, pair_free_slots, withdraw_leavers
-from abm.fast.rates import (
-    DONE,
-    FULL,
-    INFECTOR,
-    NONE,
-    SOURCE,
-    TARGET,
-    Law,
-    Rates,
-    begin_step,
-    leaving_probability,
-)
+from abm.fast.rates import DONE, FULL, NONE, SOURCE, TARGET, Law, Rates, draw_arrivals, set_hazards
 from abm.fast.roster import AGENTS, MOVES, PAUSED, Roster, admit, enter, leave, retire
 from abm.networks.graph import Indices
-from equations.compiled import helper, kernel
-from equations.timeline import Floats, Ints
+from abm.scatter import scatter
+from abm.streams import Words
+from equations.compiled import at, helper, kernel
+from equations.timeline import Ints
 
-_ALWAYS_KEPT = 0.77  # the least ratio of the two rules' chances is 0.7702, near H = 1.79
 
+class Origin(NamedTuple):
+    """What `repeat` goes back to for each replicate."""
 
-class Moves(NamedTuple):
-    """One step's moves. `claim[a]` is the index of agent a's move, if that move names a."""
-
-    agent: Indices
-    term: Indices
-    infector: Indices
-    moment: Floats
-    claim: Indices
+    counts: Ints
+    partner: Indices
+    degree: Indices
+    keys: Words
+    stream: Words
 
 
 @kernel
@@ -64,32 +46,65 @@ def advance(
             enter(roster, net.first, agent, int(roster.compartment[agent]))
     for row in range(len(counts)):
         if not roster.tally[PAUSED]:
-            status = begin_step(law, rates, roster.counts, start + row, rng)
+            status = set_hazards(law, rates, roster.counts, start + row)
             if status != DONE:
                 return row, status
-        roster.tally[PAUSED] = not _has_room(law, rates, roster, net)
+            if law.has_entries:
+                draw_arrivals(law, rates, rng)
+        roster.tally[PAUSED] = law.has_entries and not _has_room(law, rates, roster, net)
         if roster.tally[PAUSED]:
             return row, FULL
 
-        count = 0
-        for j in range(len(law.terms)):
-            source, infector, hazard = law.terms[j, SOURCE], law.terms[j, INFECTOR], rates.hazard[j]
-            if source == NONE or hazard == 0 or roster.counts[source] == 0:
-                continue
-            if infector == NONE:
-                count = _ring_agents(roster, moves, count, j, source, hazard, rng)
-            else:
-                count = _ring_edges(roster, net, moves, count, j, source, infector, hazard, rng)
-        if law.rational:
-            count = _thin(law, rates, roster, net, moves, count, rng)
-
-        _apply_moves(law, rates, roster, net, moves, count, moved[row])
-        roster.tally[MOVES] = _admit_arrivals(law, rates, roster, net, moves, count, moved[row])
-        end_partnerships(net, roster.tally[AGENTS], rng)
-        pair_free_slots(net, rng)
+        count = draw_moves(law, rates, roster, net, moves, rng)
+        _apply_moves(law, rates, roster, net, moves, count)
+        if law.has_entries:
+            count = _admit_arrivals(law, rates, roster, net, moves, count)
+        if net.turnover:
+            end_partnerships(net, roster.tally[AGENTS], rng)
+        if net.waiting[0]:
+            pair_free_slots(net, rng)
+        roster.tally[MOVES] = count
+        for i in range(count):
+            moved[row, at(moves.term[i])] += 1
         for c in range(len(roster.counts)):
             counts[row, c] = roster.counts[c]
     return len(counts), DONE
+
+
+@kernel
+def repeat(
+    law: Law,
+    rates: Rates,
+    roster: Roster,
+    net: Partners,
+    moves: Moves,
+    origin: Origin,
+    counts: Ints,
+    moved: Ints,
+    rng: Generator,
+) -> tuple[int, int]:
+    """Run a replicate for each key. Return what `advance` did for the last one that was begun."""
+    rows, status = 0, DONE
+    for r in range(len(origin.keys)):
+        _restore(origin.stream, origin.keys[r])
+        if net.free.size:  # else nothing changes the graph
+            _restore(net.partner, origin.partner)
+            _restore(net.degree, origin.degree)
+        net.waiting.fill(0)
+        roster.counts.fill(0)
+        scatter(roster.compartment, origin.counts, rng)
+        rows, status = advance(
+            law, rates, roster, net, moves, np.int64(0), counts[r], moved[r], rng
+        )
+        if status != DONE:
+            break
+    return rows, status
+
+
+@helper
+def _restore(array: Indices | Words, original: Indices | Words) -> None:
+    for i in range(len(original)):
+        array[i] = original[i]
 
 
 @helper
@@ -105,104 +120,12 @@ def _has_room(law: Law, rates: Rates, roster: Roster, net: Partners) -> bool:
 
 
 @helper
-def _ring_agents(
-    roster: Roster, moves: Moves, count: int, j: int, source: int, hazard: float, rng: Generator
-) -> int:
-    place, size = 0, roster.counts[source]
-    while True:
-        gap = rng.standard_exponential() / hazard
-        if gap >= size - place:
-            return count
-        place += int(gap)
-        count = _propose(moves, count, roster.members[source, place], j, NONE, gap - int(gap))
-        place += 1
-
-
-@helper
-def _ring_edges(
-    roster: Roster,
-    net: Partners,
-    moves: Moves,
-    count: int,
-    j: int,
-    source: int,
-    infector: int,
-    hazard: float,
-    rng: Generator,
-) -> int:
-    widths, size = roster.width[infector], roster.counts[infector]
-    place, offset = 0, 0
-    while True:
-        gap = rng.standard_exponential() / hazard
-        if gap >= len(net.partner):
-            return count
-        offset += int(gap)
-        while place < size and offset >= widths[place]:
-            offset -= widths[place]
-            place += 1
-        if place == size:
-            return count
-        infective = roster.members[infector, place]
-        exposed = net.partner[net.first[infective] + offset]
-        if exposed != NONE and roster.compartment[exposed] == source:
-            count = _propose(moves, count, exposed, j, infective, gap - int(gap))
-        offset += 1
-
-
-@helper
-def _propose(moves: Moves, count: int, agent: int, term: int, infector: int, moment: float) -> int:
-    """Note that a clock rang, unless one of this agent's rang sooner. Return the new count."""
-    i = int(moves.claim[agent])
-    if not (0 <= i < count and moves.agent[i] == agent):
-        i = count
-        count += 1
-    elif moves.moment[i] <= moment:
-        return count
-    moves.claim[agent] = i
-    moves.agent[i], moves.term[i] = agent, term
-    moves.infector[i], moves.moment[i] = infector, moment
-    return count
-
-
-@helper
-def _thin(
-    law: Law, rates: Rates, roster: Roster, net: Partners, moves: Moves, count: int, rng: Generator
-) -> int:
-    kept = 0
-    for i in range(count):
-        roll = rng.random()
-        if roll > _ALWAYS_KEPT:
-            hazard = _total_hazard(law, rates, roster, net, moves.agent[i])
-            if roll * leaving_probability(hazard, False) > leaving_probability(hazard, True):
-                continue
-        moves.agent[kept], moves.term[kept] = moves.agent[i], moves.term[i]
-        moves.infector[kept] = moves.infector[i]
-        kept += 1
-    return kept
-
-
-@helper
-def _total_hazard(law: Law, rates: Rates, roster: Roster, net: Partners, agent: int) -> float:
-    total = 0.0
-    for j in range(len(law.terms)):
-        if law.terms[j, SOURCE] == roster.compartment[agent]:
-            clocks, infector = 1, law.terms[j, INFECTOR]
-            if infector != NONE:
-                clocks = 0
-                for slot in range(net.first[agent], net.first[agent] + net.degree[agent]):
-                    clocks += roster.compartment[net.partner[slot]] == infector
-            total += clocks * rates.hazard[j]
-    return total
-
-
-@helper
 def _apply_moves(
-    law: Law, rates: Rates, roster: Roster, net: Partners, moves: Moves, count: int, moved: Ints
+    law: Law, rates: Rates, roster: Roster, net: Partners, moves: Moves, count: int
 ) -> None:
     anyone_left = False
     for i in range(count):
-        agent, j = int(moves.agent[i]), moves.term[i]
-        moved[j] += 1
+        agent, j = int(moves.agent[i]), at(moves.term[i])
         leave(roster, agent, law.terms[j, SOURCE])
         if law.terms[j, TARGET] == NONE:
             retire(roster, net, rates.degrees, agent, not law.density)
@@ -215,13 +138,12 @@ def _apply_moves(
 
 @helper
 def _admit_arrivals(
-    law: Law, rates: Rates, roster: Roster, net: Partners, moves: Moves, count: int, moved: Ints
+    law: Law, rates: Rates, roster: Roster, net: Partners, moves: Moves, count: int
 ) -> int:
     for j in range(len(law.terms)):
         if law.terms[j, SOURCE] == NONE:
             c = law.terms[j, TARGET]
             for k in range(len(rates.degrees)):
-                moved[j] += rates.arrivals[j, k]
                 for _ in range(rates.arrivals[j, k]):
                     moves.agent[count] = admit(roster, net, k, rates.degrees[k], c, law.side_of[c])
                     moves.term[count], moves.infector[count] = j, NONE

@@ -66,8 +66,6 @@ def end_partnerships(net: Partners, agents: int, rng: Generator) -> None:
 
     The walk runs backward, since an ended partnership's slot is refilled from behind.
     """
-    if net.turnover == 0:
-        return
     agent, slot = agents - 1, int(net.first[agents])
     while True:
         gap = rng.standard_exponential() / net.turnover

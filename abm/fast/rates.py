@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from abm.networks.graph import DegreeClasses
 from abm.scenario import MAX_AGENTS, Scenario
-from equations.compiled import helper, kernel
+from equations.compiled import allocating, helper
 from equations.model import Incidence, Rule
 from equations.timeline import Floats, Ints
 
@@ -24,7 +24,7 @@ SOURCE, TARGET, INFECTOR, OUTPUT = range(4)
 
 _OPERATIONS = ("+", "-", "*", "/", "^", "neg", "exp", "log", "sqrt", "min", "max")
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _NEGATE, _EXP, _LOG, _SQRT, _MIN, _MAX = range(11)
-_CERTAIN = 1e200  # a hazard that leaves no doubt, and whose sums do not overflow
+_NEVER, _CERTAIN = 1e-200, 1e200  # hazards that leave no doubt, and that do not overflow in use
 
 
 class Law(NamedTuple):
@@ -39,6 +39,7 @@ class Law(NamedTuple):
     weight: float
     rational: bool
     density: bool
+    has_entries: bool
 
 
 class Rates(NamedTuple):
@@ -74,6 +75,7 @@ def make_law(scenario: Scenario) -> Law:
         weight=scenario.weight,
         rational=model.rule is Rule.RATIONAL,
         density=model.incidence is Incidence.DENSITY,
+        has_entries=model.has_entries,
     )
 
 
@@ -99,9 +101,9 @@ def make_rates(scenario: Scenario, classes: DegreeClasses) -> Rates:
     )
 
 
-@kernel  # not a helper, since Numba's Poisson sampler allocates
-def begin_step(law: Law, rates: Rates, counts: Ints, step: int, rng: Generator) -> int:
-    """Set the hazards from the state at the step's start, and draw who will arrive."""
+@helper
+def set_hazards(law: Law, rates: Rates, counts: Ints, step: int) -> int:
+    """Evaluate the terms from the state at the step's start."""
     registers, states, known = rates.registers, len(counts), law.parameters.shape[1]
     population = 0.0
     for c in range(states):
@@ -117,15 +119,23 @@ def begin_step(law: Law, rates: Rates, counts: Ints, step: int, rng: Generator) 
         if not 0 <= coefficient < np.inf:
             return BAD_RATE
         hazard = coefficient * rates.scale[j]
-        rates.hazard[j] = hazard if hazard < _CERTAIN else _CERTAIN
+        rates.hazard[j] = 0 if hazard < _NEVER else hazard if hazard < _CERTAIN else _CERTAIN
+        population += hazard if law.terms[j, SOURCE] == NONE else 0
+    return EXPLODED if population > MAX_AGENTS else DONE
+
+
+@helper
+def draw_arrivals(law: Law, rates: Rates, rng: Generator) -> None:
+    for j in range(len(law.terms)):
         if law.terms[j, SOURCE] == NONE:
-            population += hazard
-            if population > MAX_AGENTS:
-                return EXPLODED
-            side = law.side_of[law.terms[j, TARGET]]
-            for k in range(len(rates.degrees)):
-                rates.arrivals[j, k] = rng.poisson(hazard * rates.shares[side, k])
-    return DONE
+            shares = rates.shares[law.side_of[law.terms[j, TARGET]]]
+            for k in range(len(shares)):
+                rates.arrivals[j, k] = _poisson(rates.hazard[j] * shares[k], rng)
+
+
+@allocating
+def _poisson(mean: float, rng: Generator) -> int:
+    return rng.poisson(mean)
 
 
 @helper

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from abm.fast.partners import Partners, isolate, release
 from abm.fast.rates import NONE
 from abm.networks.graph import Codes, Indices
-from equations.compiled import helper
+from equations.compiled import at, helper
 from equations.timeline import Ints
 
 AGENTS, MOVES, PAUSED = range(3)
@@ -39,25 +39,25 @@ class Roster(NamedTuple):
 
 @helper
 def enter(roster: Roster, first: Indices, agent: int, c: int) -> None:
-    roster.compartment[agent] = c
-    place = roster.counts[c]
-    roster.counts[c] += 1
-    if roster.listed[c]:
-        roster.members[c, place] = agent
-        roster.position[agent] = place
-        if roster.infectious[c]:
-            roster.width[c, place] = first[agent + 1] - first[agent]
+    roster.compartment[at(agent)] = c
+    place = roster.counts[at(c)]
+    roster.counts[at(c)] += 1
+    if roster.listed[at(c)]:
+        roster.members[at(c), at(place)] = agent
+        roster.position[at(agent)] = place
+        if roster.infectious[at(c)]:
+            roster.width[at(c), at(place)] = first[at(agent + 1)] - first[at(agent)]
 
 
 @helper
 def leave(roster: Roster, agent: int, c: int) -> None:
-    roster.counts[c] -= 1
-    if roster.listed[c]:
-        place, last = roster.position[agent], roster.counts[c]
-        roster.members[c, place] = roster.members[c, last]
-        roster.position[roster.members[c, place]] = place
-        if roster.infectious[c]:
-            roster.width[c, place] = roster.width[c, last]
+    roster.counts[at(c)] -= 1
+    if roster.listed[at(c)]:
+        place, last = at(roster.position[at(agent)]), at(roster.counts[at(c)])
+        roster.members[at(c), place] = roster.members[at(c), last]
+        roster.position[at(roster.members[at(c), place])] = place
+        if roster.infectious[at(c)]:
+            roster.width[at(c), place] = roster.width[at(c), last]
 
 
 @helper

@@ -10,12 +10,14 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from abm.fast import classes, network
+from abm.fast.clocks import empty_moves
 from abm.fast.partners import Partners
 from abm.fast.rates import BAD_RATE, EXPLODED, FULL, NONE, OUTPUT, SOURCE, Law, make_rates
 from abm.fast.roster import AGENTS, Roster
 from abm.networks.graph import MAX_SLOTS, Graph
 from abm.scenario import MAX_AGENTS
 from abm.start import Start
+from abm.streams import Words, state_of
 from equations.errors import InputError
 from equations.memory import require_memory
 from equations.timeline import Ints
@@ -37,13 +39,16 @@ class FastSimulation(ABC):
         moved = np.zeros((steps, len(self.law.terms)), dtype=np.int64)
         done, status = self._run(counts, moved)
         self.steps += done
+        self._check(status)
+        return counts, moved
+
+    def _check(self, status: int) -> None:
         if status == BAD_RATE:
             values = self.rates.registers[self.law.terms[:, OUTPUT]]
             term = int(np.argmin((values >= 0) & (values < np.inf)))
             raise self.scenario.model.bad_rate(term, values[term], self.law.times[self.steps])
         if status == EXPLODED:
             raise self.scenario.explosion(self.law.times[self.steps], MAX_AGENTS)
-        return counts, moved
 
     @abstractmethod
     def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]: ...
@@ -73,6 +78,7 @@ class ClassSimulation(FastSimulation):
 class NetworkSimulation(FastSimulation):
     def __init__(self, law: Law, start: Start, graph: Graph, rng: Generator) -> None:
         super().__init__(law, start, rng)
+        self.graph = graph
         model, size, states = self.scenario.model, len(graph), len(law.side_of)
         changes = model.has_entries or model.has_exits or self.scenario.turnover > 0
         sides = len(model.sides)
@@ -98,7 +104,7 @@ class NetworkSimulation(FastSimulation):
             infectious=np.array(infectious),
             tally=np.array([size, 0, 0], dtype=np.int64),
         )
-        self.moves = _empty_moves(size)
+        self.moves = empty_moves(size)
 
     def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
         done = 0
@@ -111,6 +117,21 @@ class NetworkSimulation(FastSimulation):
             if status != FULL:
                 return done, status
             self._make_room(self.law.times[self.steps + done])
+
+    def repeat(self, keys: Words) -> tuple[Ints, Ints]:
+        """What `advance` gives for a whole run, for each key, with no return to Python between.
+
+        This serves a given graph, a start placed at random, and a model with no entries.
+        """
+        shape = (len(keys), self.scenario.timeline.steps)
+        counts = np.empty((*shape, len(self.law.side_of)), dtype=np.int64)
+        moved = np.zeros((*shape, len(self.law.terms)), dtype=np.int64)
+        graph, state = self.graph, state_of(self.rng)
+        origin = network.Origin(self.scenario.counts, graph.partner, graph.degree, keys, state)
+        arrays = (self.law, self.rates, self.roster, self.net, self.moves)
+        self.steps, status = network.repeat(*arrays, origin, counts, moved, self.rng)
+        self._check(status)
+        return counts, moved
 
     def _make_room(self, time: float) -> None:
         """Enlarge the arrays to take the arrivals that have been drawn, and a quarter more."""
@@ -139,12 +160,7 @@ class NetworkSimulation(FastSimulation):
             width=_enlarged(roster.width, size, roster.counts * roster.infectious),
             position=_enlarged(roster.position, size, used),
         )
-        self.moves = _empty_moves(size)
-
-
-def _empty_moves(size: int) -> network.Moves:
-    agent, term, infector, claim = np.empty((4, size), dtype=np.int32)
-    return network.Moves(agent, term, infector, np.empty(size), claim)
+        self.moves = empty_moves(size)
 
 
 def _enlarged(array: NDArray[Any], length: int, used: int | Ints) -> NDArray[Any]:

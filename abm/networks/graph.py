@@ -185,12 +185,13 @@ def simple_graph(
 def from_networkx(source: nx.Graph[Any], name: str = "graph") -> tuple[Graph, list[str]]:
     """A NetworkX graph of any kind, read as simple and undirected, and what that dropped."""
     index = {label: i for i, label in enumerate(source)}
-    ends = np.fromiter((index[end] for edge in source.edges() for end in edge), dtype=np.int64)
+    edges = list(iter(source.edges(data=True)))  # a view's len() would walk it once more
+    ends = np.array([[index[edge[end]] for edge in edges] for end in (0, 1)], dtype=np.int64).T
     marks = [source.nodes[label].get("bipartite") for label in source]
     side = np.array(marks, dtype=np.int8) if all(mark in (0, 1) for mark in marks) else None
-    graph, dropped = simple_graph(name, len(index), ends.reshape(-1, 2), list(index), side)
+    graph, dropped = simple_graph(name, len(index), ends, list(index), side)
     if source.is_directed():
         dropped.append("directions")
-    if any("weight" in data for *_, data in source.edges(data=True)):
+    if any("weight" in data for _, _, data in edges):
         dropped.append("weights")
     return graph, dropped

@@ -11,6 +11,7 @@ from abm.ensemble import require_network_memory
 from abm.networks.graph import DegreeClasses, Graph
 from abm.networks.mixing import MIXED, Everyone
 from abm.scenario import MAX_AGENTS
+from abm.streams import keys, stream
 from equations.errors import InputError, whole
 from equations.memory import require_memory
 from siasim.api.common import plotted
@@ -59,8 +60,7 @@ def network(
         source.check((size,))
         require_network_memory(size, size * source.mean_degree)
         # The stream of replicate 0, so this is the graph that `run` uses with the same seed.
-        stream = np.random.SeedSequence(seed_of(seed, notes), spawn_key=(0,))
-        graph = source.draw_graph((size,), np.random.default_rng(stream))
+        graph = source.draw_graph((size,), stream(keys(seed_of(seed, notes), range(1))[0]))
     return _result(
         graph.name, graph.classes, graph.edge_count, graph.component_count(), notes, graph
     )

@@ -47,7 +47,7 @@ def solve(
         notes += step_notes(timeline)
     with progress_bar(definition.name, progress) as report:
         times, path = solver.solve(definition, timeline, kind, report)
-    rows = np.union1d(np.arange(0, len(times), min(timeline.every, len(times))), len(times) - 1)
+    rows = np.union1d(np.arange(0, len(times), timeline.every), len(times) - 1)
     times, path = times[rows], path[rows]
     table = pd.DataFrame(np.column_stack([times, path]), columns=["time", *definition.states])
     kind_words = "ODE" if kind is Form.ODE else f"difference equations, dt = {timeline.dt:g}"

@@ -4,13 +4,16 @@ import os
 import subprocess
 import sys
 
+import networkx as nx
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
 
 import siasim
+from abm.ensemble import Engine, Ensemble
 from abm.moments import Moments
 from abm.scenario import apportion
+from siasim.options import make_scenario
 
 SMALL = {"agents": 200, "until": 3, "network": "negbin:m=4,var=24", "turnover": 0.5, "seed": 7}
 
@@ -79,3 +82,18 @@ def test_starting_counts_are_rounded_by_largest_remainder():
 def test_a_compartment_that_rounds_to_no_agent_gets_a_note():
     notes = siasim.run("vaccination", agents=100, until=1, seed=1).notes
     assert any("Y_V starts at 1000, which rounds to no agent" in note for note in notes)
+
+
+@pytest.mark.parametrize("turnover", [0, 0.5])
+def test_replicates_that_run_inside_one_kernel_call_are_those_that_run_alone(turnover):
+    options = {
+        "network": nx.karate_club_graph(),
+        "init": {"I": 0.1},
+        "turnover": turnover,
+        "every": 7,
+    }
+    ensemble = Ensemble(make_scenario("sia", options, Engine.FAST, []), Engine.FAST, 6, seed=1)
+    together, alone = ensemble.run(range(6)), [ensemble.run(range(r, r + 1)) for r in range(6)]
+    assert np.array_equal(together.counts, [batch.counts[0] for batch in alone])
+    assert np.array_equal(together.moved, [batch.moved[0] for batch in alone])
+    assert np.array_equal(together.moved[..., 0].sum(axis=1), 28 - together.counts[:, -1, 0])

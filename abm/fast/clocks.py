@@ -1,0 +1,184 @@
+"""Who moves in a step on a network. It takes a random number for each event, not for each agent.
+
+Give every term an exponential clock in each agent, or on each edge of an infective. An agent leaves
+if one of its clocks rings within the step, and takes the term that rings first: that is the
+exponential rule. Laid end to end, a term's clocks make one Poisson process, so one exponential draw
+divided by the hazard finds the next that rings. The whole part is the number of clocks to jump
+over, and the fraction is the moment within the step.
+
+The rational rule follows by thinning, since H/(1 + H) ≤ 1 − exp(−H).
+
+On a large graph the cost is in waiting for memory. So rings are gathered in chunks, and each
+look-up is done for a whole chunk in a loop of its own, where the waits overlap.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from abm.fast.partners import Partners
+from abm.fast.rates import INFECTOR, NONE, SOURCE, Law, Rates, leaving_probability
+from abm.fast.roster import Roster
+from abm.networks.graph import Indices
+from equations.compiled import at, helper
+from equations.timeline import Floats
+
+_CHUNK = 256
+_ALWAYS_KEPT = 0.77  # the least ratio of the two rules' chances is 0.7702, near H = 1.79
+
+
+class Moves(NamedTuple):
+    """One step's moves. While they are drawn, `claim[a]` is the index of agent a's, or NONE."""
+
+    agent: Indices
+    term: Indices
+    infector: Indices
+    moment: Floats
+    claim: Indices
+
+
+def empty_moves(agents: int) -> Moves:
+    agent, term, infector = np.empty((3, agents + _CHUNK), dtype=np.int32)
+    return Moves(agent, term, infector, np.empty(len(agent)), np.full(agents, NONE, dtype=np.int32))
+
+
+@helper
+def draw_moves(
+    law: Law, rates: Rates, roster: Roster, net: Partners, moves: Moves, rng: Generator
+) -> int:
+    """Fill `moves`, and return how many there are."""
+    count = 0
+    for j in range(len(law.terms)):
+        source, infector, hazard = law.terms[j, SOURCE], law.terms[j, INFECTOR], rates.hazard[j]
+        if source == NONE or hazard == 0 or roster.counts[source] == 0:
+            continue
+        if infector == NONE:
+            count = _ring_agents(roster, moves, count, j, source, 1 / hazard, rng)
+        else:
+            count = _ring_edges(roster, net, moves, count, j, source, infector, 1 / hazard, rng)
+    for i in range(count):
+        moves.claim[at(moves.agent[i])] = NONE
+    return _thin(law, rates, roster, net, moves, count, rng) if law.rational else count
+
+
+@helper
+def _ring_agents(
+    roster: Roster, moves: Moves, count: int, j: int, source: int, spacing: float, rng: Generator
+) -> int:
+    members, size, place = roster.members[source], roster.counts[source], 0
+    while place < size:
+        stop = count
+        while stop < count + _CHUNK:
+            gap = rng.standard_exponential() * spacing
+            if gap >= size - place:
+                place = size
+                break
+            place += int(gap)
+            moves.agent[at(stop)], moves.infector[at(stop)] = members[at(place)], NONE
+            moves.moment[at(stop)] = gap - int(gap)
+            place, stop = place + 1, stop + 1
+        count = _claim(moves, count, stop, j)
+    return count
+
+
+@helper
+def _ring_edges(
+    roster: Roster,
+    net: Partners,
+    moves: Moves,
+    count: int,
+    j: int,
+    source: int,
+    infector: int,
+    spacing: float,
+    rng: Generator,
+) -> int:
+    members, widths, size = (
+        roster.members[infector],
+        roster.width[infector],
+        roster.counts[infector],
+    )
+    found = moves.agent  # a slot of the infective at first, and in the end the agent in that slot
+    place, offset = 0, 0
+    while place < size:
+        stop = count
+        while stop < count + _CHUNK:
+            gap = rng.standard_exponential() * spacing
+            offset += int(gap) if gap < len(net.partner) else len(net.partner)
+            while place < size and offset >= widths[at(place)]:
+                offset -= widths[at(place)]
+                place += 1
+            if place == size:
+                break
+            found[at(stop)], moves.infector[at(stop)] = offset, members[at(place)]
+            moves.moment[at(stop)] = gap - int(gap)
+            offset, stop = offset + 1, stop + 1
+        for i in range(count, stop):
+            found[at(i)] += net.first[at(moves.infector[at(i)])]
+        for i in range(count, stop):
+            found[at(i)] = net.partner[at(found[at(i)])]
+        kept = count
+        for i in range(count, stop):
+            agent = found[at(i)]
+            _copy(moves, i, kept)
+            kept += (agent != NONE) & (roster.compartment[at(agent * (agent != NONE))] == source)
+        count = _claim(moves, count, kept, j)
+    return count
+
+
+@helper
+def _claim(moves: Moves, count: int, stop: int, term: int) -> int:
+    """Make moves of the rings from `count` to `stop`, where none of the agent's rang sooner."""
+    for ring in range(count, stop):
+        agent = at(moves.agent[at(ring)])
+        i = int(moves.claim[agent])
+        if i == NONE:
+            i = moves.claim[agent] = count
+            count += 1
+        elif moves.moment[i] <= moves.moment[ring]:
+            continue
+        _copy(moves, ring, i)
+        moves.term[at(i)] = term
+    return count
+
+
+@helper
+def _copy(moves: Moves, i: int, to: int) -> None:
+    moves.agent[at(to)], moves.infector[at(to)] = moves.agent[at(i)], moves.infector[at(i)]
+    moves.moment[at(to)] = moves.moment[at(i)]
+
+
+@helper
+def _thin(
+    law: Law, rates: Rates, roster: Roster, net: Partners, moves: Moves, count: int, rng: Generator
+) -> int:
+    """Keep each move with the ratio of the rules' chances, which is above 1 − H/2."""
+    kept = 0
+    for i in range(count):
+        roll, agent = rng.random(), moves.agent[i]
+        if roll > _ALWAYS_KEPT and roll > 1 - _hazard(law, rates, roster, net, agent, False) / 2:
+            hazard = _hazard(law, rates, roster, net, agent, True)
+            if roll * leaving_probability(hazard, False) > leaving_probability(hazard, True):
+                continue
+        _copy(moves, i, kept)
+        moves.term[at(kept)] = moves.term[i]
+        kept += 1
+    return kept
+
+
+@helper
+def _hazard(law: Law, rates: Rates, roster: Roster, net: Partners, agent: int, look: bool) -> float:
+    """An agent's total hazard. Without a `look` at its partners, the most that it could be."""
+    total = 0.0
+    for j in range(len(law.terms)):
+        if law.terms[j, SOURCE] == roster.compartment[agent]:
+            infector = law.terms[j, INFECTOR]
+            clocks = 1 if infector == NONE else net.degree[agent]
+            if look and infector != NONE:
+                for slot in range(net.first[agent], net.first[agent] + net.degree[agent]):
+                    clocks -= roster.compartment[at(net.partner[at(slot)])] != infector
+            total += clocks * rates.hazard[j]
+    return total

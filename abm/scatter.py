@@ -1,0 +1,26 @@
+"""Placing the starting compartments at random."""
+
+from __future__ import annotations
+
+from numpy.random import Generator
+
+from abm.networks.graph import Codes
+from equations.compiled import kernel
+from equations.timeline import Ints
+
+
+@kernel
+def scatter(placed: Codes, counts: Ints, rng: Generator) -> None:
+    """Fill `placed` with `counts[c]` of each c. Only those outside the largest count are drawn."""
+    largest = 0
+    for c in range(len(counts)):
+        largest = c if counts[c] > counts[largest] else largest
+    for i in range(len(placed)):
+        placed[i] = largest
+    for c in range(len(counts)):
+        left = counts[c] if c != largest else 0
+        while left:
+            i = int(rng.random() * len(placed))
+            if placed[i] == largest:
+                placed[i] = c
+                left -= 1

@@ -1,0 +1,60 @@
+"""Timing, and the row that a benchmark reports."""
+
+from __future__ import annotations
+
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Row:
+    """A ratio, with the bound that it should reach, if any."""
+
+    work: str
+    measured: str
+    ratio: float
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def missed(self) -> bool:
+        return self.ratio < (self.at_least or 0) or self.ratio > (self.at_most or self.ratio)
+
+    def __str__(self) -> str:
+        bounds = {"≥": self.at_least, "≤": self.at_most}
+        target = "".join(f"{sign} {bound:g}" for sign, bound in bounds.items() if bound)
+        ratio = f"{self.ratio:,.0f}" if self.ratio >= 100 else f"{self.ratio:.3g}"
+        return f"| {self.work} | {self.measured} | {ratio} | {target}{', missed' * self.missed} |"
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    outcome: float
+    """The mean of what the runs returned, such as the final size."""
+
+    def __str__(self) -> str:
+        return f"{1000 * self.seconds:.3g} ms" if self.seconds < 1 else f"{self.seconds:.3g} s"
+
+
+def timed(
+    run: Callable[[int], float],
+    repeats: int,
+    warm: bool = True,
+    clock: Callable[[], float] = time.process_time,
+) -> Timing:
+    """The median CPU time of `run(seed)`. With `warm`, a first run is left out."""
+    seconds, outcomes = [], []
+    for seed in range(1 - warm, repeats + 1):
+        start = clock()
+        outcomes.append(run(seed))
+        seconds.append(clock() - start)
+    return Timing(statistics.median(seconds[warm:]), statistics.fmean(outcomes[warm:]))
+
+
+def require_close(what: str, found: float, expected: float, tolerance: float) -> None:
+    """A speed means nothing unless both sides did the same work."""
+    if abs(found - expected) > tolerance * abs(expected):
+        raise SystemExit(f"{what} gave {found:,.6g}, and {expected:,.6g} was expected.")
