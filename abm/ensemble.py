@@ -125,8 +125,8 @@ class Ensemble:
         """Enter the steps that follow `step`."""
         every = self.scenario.timeline.every
         if every == 1:
-            rows = slice(step + 1, step + 1 + counts.shape[-2])
-            batch.counts[who, rows], batch.moved[who, rows] = counts, moved
+            span = slice(step + 1, step + 1 + counts.shape[-2])
+            batch.counts[who, span], batch.moved[who, span] = counts, moved
             return
         rows, begins = np.unique(
             (step + np.arange(counts.shape[-2])) // every + 1, return_index=True

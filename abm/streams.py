@@ -24,7 +24,7 @@ def keys(seed: int, replicates: range) -> Words:
 
 def stream(key: Words) -> Generator:
     rng = Generator(SFC64(0))
-    rng.bit_generator.state = rng.bit_generator.state | {"state": {"state": key}}
+    rng.bit_generator.state = {**rng.bit_generator.state, "state": {"state": key}}
     return rng
 
 

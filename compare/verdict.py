@@ -12,7 +12,7 @@ from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import chdtri, stdtrit
 
 from equations.timeline import Floats
 
@@ -91,7 +91,9 @@ class Judgement:
         if self.replicates == 1:
             return USUAL_REPLICATES
         margin = self.allowance - np.maximum(np.abs(self.gap) - self.half_width / 2, 0)
-        reach = _reach(10**6, self.gap[1:].size) * self.sd
+        freedom = self.replicates - 1
+        likely_sd = self.sd * math.sqrt(freedom / chdtri(freedom, 0.8))  # a few runs understate it
+        reach = _reach(10**6, self.gap[1:].size) * likely_sd
         needed = (reach / np.maximum(np.abs(margin), self.allowance / 100)) ** 2
         estimate = needed[margin < 0].min() if (margin < 0).any() else needed.max()
         estimate = max(estimate, 2 * self.replicates, 3 * FEWEST_REPLICATES)

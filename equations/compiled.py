@@ -23,23 +23,29 @@ def kernel(function: Function) -> Function:
     # files are compiled in. It files the cache by name, so the name carries their digest.
     function.__qualname__ += f"_{_digest(function.__module__.partition('.')[0])}"
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return _compiled(function, cache=True)
     except RuntimeError:  # no folder can be written, not even the user's own cache
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return _compiled(function)
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It may not allocate."""
-    return cast(
-        Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
-    )
+    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
 
 
 def allocating(function: Function) -> Function:
     """Compile a helper that allocates."""
-    return cast(
-        Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS | {"_nrt": True})(function)
+    return _compiled(function, no_cpython_wrapper=True, _nrt=True)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(**_OPTIONS | options)(function)
+    # Left alone, Numba compiles one more copy for each constant that a caller passes.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda types, named: template(
+        tuple(map(numba.types.unliteral, types)), named
     )
+    return cast(Function, dispatcher)
 
 
 at = np.uint64

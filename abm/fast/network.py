@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
 from numpy.random import Generator
 
 from abm.fast.clocks import Moves, draw_moves
@@ -93,9 +92,7 @@ def repeat(
         net.waiting.fill(0)
         roster.counts.fill(0)
         scatter(roster.compartment, origin.counts, rng)
-        rows, status = advance(
-            law, rates, roster, net, moves, np.int64(0), counts[r], moved[r], rng
-        )
+        rows, status = advance(law, rates, roster, net, moves, 0, counts[r], moved[r], rng)
         if status != DONE:
             break
     return rows, status

@@ -24,10 +24,13 @@ def test_equations_with_mu_a_tenth_higher_disagree():
     assert result.causes[0]["name"] == "different parameters"
 
 
-def test_three_replicates_are_inconclusive_and_the_estimate_decides():
-    result = siasim.compare("sia", replicates=3, seed=1)
+@pytest.mark.parametrize("seed", range(5))
+def test_three_replicates_are_inconclusive_and_the_estimate_decides(seed):
+    result = siasim.compare("sia", replicates=3, seed=seed)
     assert result.verdict == "inconclusive"
-    assert siasim.compare("sia", replicates=result.replicates_to_decide, seed=1).verdict == "agree"
+    assert (
+        siasim.compare("sia", replicates=result.replicates_to_decide, seed=seed).verdict == "agree"
+    )
 
 
 @pytest.mark.parametrize("replicates", [1, 2, 9])
