@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import multiprocessing
 import signal
-from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import astuple, dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol, cast
@@ -16,12 +16,11 @@ from typing import TYPE_CHECKING, Protocol, cast
 import numpy as np
 from numpy.random import SeedSequence
 
-from abm.networks.graph import MAX_SLOTS, Graph
+from abm.networks.graph import Graph, require_network_memory
 from abm.networks.mixing import RandomNetwork
 from abm.scenario import Scenario
 from abm.start import Start, draw_start
 from abm.streams import keys, stream
-from equations.errors import InputError
 from equations.memory import require_memory
 from equations.solve import Progress, unwatched
 from equations.timeline import Floats, Ints
@@ -31,6 +30,7 @@ if TYPE_CHECKING:
     from abm.fast.simulation import NetworkSimulation
 
 _STEPS_AT_ONCE = 10_000
+_STEPS_BETWEEN_LOOKS = 16
 _CELLS_IN_A_BATCH = 2_000_000
 
 
@@ -45,6 +45,9 @@ class Simulation(Protocol):
     def advance(self, steps: int) -> tuple[Ints, Ints]:
         """Take steps. Return, for each, the counts after it and the agents that each term moved."""
 
+    def census(self) -> Ints:
+        """The living agents, by the start's degree classes and by compartment."""
+
 
 @dataclass(frozen=True)
 class Batch:
@@ -56,6 +59,8 @@ class Batch:
     """Agents that each term has moved since the last recorded time, by recorded time and term."""
     degrees: Floats
     """The mean and variance of the starting degrees."""
+    by_degree: dict[int, Ints] = field(default_factory=dict)
+    """On request, for each degree: all these replicates' agents, by [start or end, compartment]."""
 
     @classmethod
     def empty(cls, scenario: Scenario, replicates: int) -> Batch:
@@ -72,6 +77,7 @@ class Ensemble:
     engine: Engine
     replicates: int
     seed: int
+    by_degree: bool = False
 
     def __post_init__(self) -> None:
         network, agents = self.scenario.network, self.scenario.agents
@@ -112,13 +118,26 @@ class Ensemble:
             self._record(batch, slice(None), 0, *path)
             progress(replicates.stop / self.replicates)
             return batch
+        # Partnerships go on turning over at full cost when nothing else can happen any more.
+        turning = self.scenario.has_edges and self.scenario.turnover
+        stride = min(self._stride, _STEPS_BETWEEN_LOOKS) if turning else self._stride
         for i, replicate in enumerate(replicates):
             simulation = self.simulation(replicate)
             batch.degrees[i] = astuple(simulation.start.classes.statistics)
-            for step in range(0, steps, self._stride):
-                stop = min(step + self._stride, steps)
-                self._record(batch, i, step, *simulation.advance(stop - step))
+            for step in range(0, steps, stride):
+                stop = min(step + stride, steps)
+                counts, moved = simulation.advance(stop - step)
+                self._record(batch, i, step, counts, moved)
                 progress((replicate + stop / steps) / self.replicates)
+                if stop < steps and self.scenario.is_at_rest(counts[-1]):
+                    batch.counts[i, -(-stop // self.scenario.timeline.every) :] = counts[-1]
+                    break
+            if self.by_degree:
+                both = np.stack([simulation.start.census(), simulation.census()], axis=1)
+                add_up(
+                    batch.by_degree,
+                    zip(simulation.start.classes.degrees.tolist(), both, strict=True),
+                )
         return batch
 
     def _record(self, batch: Batch, who: int | slice, step: int, counts: Ints, moved: Ints) -> None:
@@ -138,7 +157,8 @@ class Ensemble:
     def _repeats_in_place(self) -> bool:
         scenario = self.scenario
         given = isinstance(scenario.network, Graph) and scenario.has_edges
-        return self.engine is Engine.FAST and given and not scenario.model.has_entries
+        plain = not (scenario.model.has_entries or scenario.two_sided or scenario.placements)
+        return self.engine is Engine.FAST and given and plain and not self.by_degree
 
     @cached_property
     def _law(self) -> Law:
@@ -166,10 +186,9 @@ class Ensemble:
         return max(1, min(quick, _CELLS_IN_A_BATCH // cells))
 
 
-def require_network_memory(nodes: int, slots: float) -> None:
-    require_memory(60.0 * nodes + 20 * slots, "this network", "Lower --agents or the mean degree.")
-    if max(nodes, slots) > MAX_SLOTS:
-        raise InputError(f"a network can have at most {MAX_SLOTS // 2:,} edges. Lower --agents.")
+def add_up(totals: dict[int, Ints], parts: Iterable[tuple[int, Ints]]) -> None:
+    for key, part in parts:
+        totals[key] = totals.get(key, 0) + part
 
 
 _received: Ensemble

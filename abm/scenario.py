@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.networks.graph import Graph
+from abm.networks.graph import DegreeClasses, Graph
 from abm.networks.mixing import MIXED, Everyone, Network, RandomNetwork
+from abm.placement import Placement
 from equations.errors import InputError, number, whole
 from equations.model import FlowModel, Incidence
 from equations.timeline import Floats, Ints, Timeline
@@ -27,9 +28,10 @@ class Scenario:
     agents: int
     network: Network = MIXED
     turnover: float = 0.0
+    placements: tuple[Placement, ...] = ()
 
     def __post_init__(self) -> None:
-        number("--turnover", self.turnover, least=0, infinite=True)
+        vars(self)["turnover"] = number("--turnover", self.turnover, least=0, infinite=True)
         empty = not any(self.model.initial.values())
         whole("--agents", self.agents, least=0 if empty else 1, most=MAX_AGENTS)
         if empty and self.agents:
@@ -37,6 +39,9 @@ class Scenario:
                 f"{self.model.name} starts empty, so there is nothing to share among "
                 f"{self.agents:,} agents. Give a starting value with --init."
             )
+        named = [node for placement in self.placements for node in placement.nodes]
+        if len(set(named)) < len(named):
+            raise InputError("--place names one node for two compartments.")
         if not isinstance(self.network, Everyone):
             self._check_network()
 
@@ -47,10 +52,13 @@ class Scenario:
                 f"{network.name} has {len(network):,} nodes, one for each agent. Leave out "
                 "--agents."
             )
-        if isinstance(network, Graph) and (model.groups or network.side is not None):
-            raise InputError(f"{network.name} is not two-sided, which a model with groups needs.")
+        if isinstance(network, Graph) and self.two_sided != (network.side is not None):
+            raise InputError(
+                f"{network.name} is not two-sided, which a model with groups needs. In a file, "
+                "give each group its own column; in NetworkX, set each node's 'bipartite'."
+            )
         if isinstance(network, RandomNetwork):
-            network.check(self.sizes)
+            network.check(self.sizes, self.has_edges)
         if self.has_edges and model.has_entries and model.incidence is Incidence.DENSITY:
             raise InputError(
                 f"{model.name} has density incidence and entries. Partners who leave are then not "
@@ -85,8 +93,40 @@ class Scenario:
 
     @cached_property
     def counts(self) -> Ints:
-        """The agents that start in each compartment."""
-        return np.array(apportion(list(self.model.initial.values()), self.agents), dtype=np.int64)
+        """The agents that start in each compartment.
+
+        A given graph fixes the size of each side, and named nodes fix that of their compartment.
+        """
+        model, network = self.model, self.network
+        amounts = np.array(list(model.initial.values()))
+        counts = np.array(apportion(amounts.tolist(), self.agents), dtype=np.int64)
+        if isinstance(network, Graph) and network.side is not None:
+            for side, group in enumerate(model.groups):
+                these = self.side_of == side
+                if not amounts[these].any():
+                    raise InputError(f"the group {group} starts empty, but has nodes. See --init.")
+                counts[these] = apportion(
+                    amounts[these].tolist(), int(np.sum(network.side == side))
+                )
+        named = {p.compartment: len(p.nodes) for p in self.placements if p.nodes}
+        for c, count in named.items():
+            others = (self.side_of == self.side_of[c]) & ~np.isin(range(len(counts)), list(named))
+            donor = np.argmax(np.where(others, counts, -1))
+            if not others.any() or counts[donor] + counts[c] < count:
+                raise InputError(f"--place: too few agents are left for {model.states[c]}.")
+            counts[donor] += counts[c] - count
+            counts[c] = count
+        return counts
+
+    @cached_property
+    def classes(self) -> DegreeClasses:
+        """The degrees to be expected. Where everyone meets everyone, each agent has one slot."""
+        if isinstance(self.network, Everyone):
+            sizes = np.maximum(self.sizes, 1.0)[:, np.newaxis]
+            return DegreeClasses(np.ones(1, dtype=np.int64), sizes)
+        if isinstance(self.network, Graph):
+            return self.network.classes
+        return self.network.classes(self.sizes)
 
     @cached_property
     def side_of(self) -> Ints:
@@ -106,9 +146,21 @@ class Scenario:
         return self.model.with_initial(dict(zip(self.model.states, amounts, strict=True)))
 
     @property
+    def graph_is_static(self) -> bool:
+        """Whether no partnership ever forms after the start."""
+        model = self.model
+        replaces = model.has_exits and model.incidence is Incidence.FREQUENCY
+        return self.has_edges and not (self.turnover or model.has_entries or replaces)
+
+    @property
     def ending_chance(self) -> float:
         """The chance that a partnership ends after a step."""
         return -math.expm1(-self.turnover * self.timeline.dt)
+
+    def is_at_rest(self, counts: Ints) -> bool:
+        """Whether no agent can ever move again, whatever the rates."""
+        empty = {state for state, count in zip(self.model.states, counts, strict=True) if not count}
+        return all(term.source in empty or term.infector in empty for term in self.model.terms)
 
     def explosion(self, time: float, limit: float) -> InputError:
         return InputError(

@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from abm.networks.graph import Codes, DegreeClasses, Graph, Nodes
 from abm.networks.mixing import Everyone
+from abm.placement import place
 from abm.scenario import Scenario
 from equations.timeline import Ints
 
@@ -24,10 +25,7 @@ class Start:
 
     @cached_property
     def classes(self) -> DegreeClasses:
-        if self.nodes is not None:
-            return self.nodes.classes
-        sizes = np.maximum(self.scenario.sizes, 1.0)[:, np.newaxis]
-        return DegreeClasses(np.ones(1, dtype=np.int64), sizes)
+        return self.scenario.classes if self.nodes is None else self.nodes.classes
 
     def compartments(self) -> Codes:
         """Each agent's compartment."""
@@ -41,9 +39,7 @@ class Start:
         counts = self.scenario.counts
         if self.nodes is None:
             return counts[np.newaxis].copy()
-        degrees = self.classes.degrees
-        cells = np.searchsorted(degrees, self.nodes.degree) * len(counts) + self.compartments()
-        return np.bincount(cells, minlength=len(degrees) * len(counts)).reshape(len(degrees), -1)
+        return self.classes.census(self.nodes.degree, self.compartments(), len(counts))
 
 
 def draw_start(scenario: Scenario, rng: Generator) -> Start:
@@ -57,8 +53,6 @@ def draw_start(scenario: Scenario, rng: Generator) -> Start:
         nodes = network.draw_graph(scenario.sizes, rng)
     else:
         nodes = network.draw_nodes(scenario.sizes, rng)
-    from abm.scatter import scatter  # imports Numba
-
-    placed = np.empty(scenario.agents, dtype=np.int8)
-    scatter(placed, scenario.counts, rng)
-    return Start(scenario, nodes, placed)
+    return Start(
+        scenario, nodes, place(nodes, scenario.counts, scenario.side_of, scenario.placements, rng)
+    )

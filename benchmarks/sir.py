@@ -9,7 +9,7 @@ from abm.ensemble import Engine, Ensemble
 from abm.networks.graph import Graph
 from benchmarks import peers, workload
 from benchmarks.measure import Row, require_close, timed
-from siasim.options import make_scenario
+from siasim.scenarios import make_scenario
 
 
 def ours(graph: Graph, rule: str = "exponential", engine: Engine = Engine.FAST) -> peers.Run:

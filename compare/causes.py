@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
-from abm.networks.mixing import Everyone
+from abm.networks.graph import Graph
 from compare.comparison import Comparison
+from compare.reference import Against, shortcomings
 
 
 @dataclass(frozen=True)
@@ -33,22 +33,14 @@ def _parameters(comparison: Comparison) -> Cause | None:
 
 def _structure(comparison: Comparison) -> Cause | None:
     scenario, degrees = comparison.ensemble.scenario, comparison.degrees
-    uneven = not math.isclose(degrees.c, degrees.mean, rel_tol=0.01)
-    if isinstance(scenario.network, Everyone) or not (uneven or scenario.has_edges):
+    against = comparison.reference.against
+    reasons = shortcomings(scenario, against)
+    if isinstance(scenario.network, Graph) and against is Against.EDGE:
+        reasons.append("a given graph need not be wired at random, as the edge equations suppose")
+    if not reasons:
         return None
-    evidence = f"c = {degrees.c:.2f} against m = {degrees.mean:.2f}"
-    if uneven:
-        evidence += (
-            f" (c = m + variance/m, variance {degrees.variance:.2f}). People with many partners "
-            "are infected first and infect most, while those with few are often never reached."
-        )
-    else:
-        evidence += ", so degrees are even."
-    if scenario.has_edges:
-        evidence += (
-            " Partnerships last, so an infective runs out of partners to infect. "
-            "The mixed equations leave this out."
-        )
+    evidence = f"c = {degrees.c:.2f} against m = {degrees.mean:.2f} "
+    evidence += f"(c = m + variance/m, variance {degrees.variance:.2f}): {'; '.join(reasons)}."
     return Cause("network structure", evidence)
 
 

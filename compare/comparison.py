@@ -10,7 +10,7 @@ import numpy as np
 from abm.ensemble import Ensemble
 from abm.moments import Moments
 from abm.networks.graph import DegreeStatistics
-from compare.reference import Reference, mixed_reference
+from compare.reference import Against, Reference
 from compare.verdict import Judgement
 from equations.errors import InputError, located
 from equations.solve import Progress, unwatched
@@ -48,7 +48,7 @@ class Comparison:
 
     @property
     def equations(self) -> Floats:
-        return self.reference.path[self.ensemble.scenario.timeline.recorded]
+        return self.reference.solution.path[self.ensemble.scenario.timeline.recorded]
 
     @property
     def mean(self) -> Floats:
@@ -61,7 +61,7 @@ class Comparison:
             ode = self.reference.ode()[timeline.recorded]
         except InputError:
             return None
-        peak = np.maximum(self.reference.path.max(axis=0), ode.max(axis=0))
+        peak = np.maximum(self.reference.solution.path.max(axis=0), ode.max(axis=0))
         shares = (self.equations - ode) / np.where(peak > 0, peak, 1)
         row, column = np.unravel_index(np.abs(shares).argmax(), shares.shape)
         compartment = self.ensemble.scenario.model.states[column]
@@ -70,6 +70,7 @@ class Comparison:
 
 def compare(
     ensemble: Ensemble,
+    against: Against,
     tolerance: float,
     changed: Mapping[str, float],
     workers: int = 1,
@@ -79,9 +80,10 @@ def compare(
     scenario = ensemble.scenario
     with located("--reference-set"):
         model = scenario.rounded_model.with_parameters(changed)
-    reference = mixed_reference(model, scenario.timeline)
+    reference = Reference.of(ensemble, against, model)
     contact = [term.infector is not None for term in model.terms]
     infectious = [state in model.infectious for state in model.states]
+    due = reference.solution.moved[:, [bool(f.contact) for f in model.flows]].sum()
 
     counts, degrees, died_out = Moments(), Moments(), 0
     for batch in ensemble.batches(workers, progress):
@@ -89,9 +91,9 @@ def compare(
         degrees.add(batch.degrees)
         cases = batch.moved[:, :, contact].sum(axis=(1, 2)) * scenario.weight
         over = batch.counts[:, -1, infectious].sum(axis=1) == 0
-        died_out += int(np.sum(over & (cases < MINOR_OUTBREAK * reference.cases)))
+        died_out += int(np.sum(over & (cases < MINOR_OUTBREAK * due)))
 
-    expected = reference.path / scenario.weight
+    expected = reference.solution.path / scenario.weight
     gap = counts.mean - expected[scenario.timeline.recorded]
     gap[0] = 0
     judgement = Judgement(gap, counts.sd, expected.max(axis=0), ensemble.replicates, tolerance)

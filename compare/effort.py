@@ -1,4 +1,4 @@
-"""Defaults that keep the Mesa engine's work to seconds for a run and about a minute for a verdict.
+"""Defaults that keep work short: on Mesa, seconds for a run and about a minute for a verdict.
 
 The estimate is a formula and not a timing, so that a seed gives the same result on any machine.
 """
@@ -12,6 +12,7 @@ from abm.ensemble import Engine, Ensemble
 from abm.networks.mixing import Everyone
 from abm.scenario import Scenario
 from compare.comparison import compare
+from compare.reference import Against
 from compare.verdict import USUAL_REPLICATES, USUAL_TOLERANCE
 from equations.solve import flow_amounts, solve
 
@@ -49,6 +50,15 @@ def mesa_replicates(scenario: Scenario) -> int:
     return int(min(max(_SECONDS_FOR_A_VERDICT / mesa_seconds(scenario), 12), USUAL_REPLICATES))
 
 
+def study_replicates(scenario: Scenario, engine: Engine) -> int:
+    """For work of several ensembles. A large population has less noise, and needs fewer."""
+    if engine is Engine.MESA:
+        return 10
+    if isinstance(scenario.network, Everyone):
+        return 200
+    return max(20, min(200, 400_000 // max(scenario.agents, 1) * 10))
+
+
 def mesa_tolerance(ensemble: Ensemble) -> float:
     """The finest round tolerance that so few replicates can resolve.
 
@@ -56,5 +66,7 @@ def mesa_tolerance(ensemble: Ensemble) -> float:
     part.
     """
     pilot = replace(ensemble, engine=Engine.FAST, replicates=_PILOT_REPLICATES)
-    finest = compare(pilot, USUAL_TOLERANCE, {}).judgement.resolution(max(ensemble.replicates, 2))
+    finest = compare(pilot, Against.MIXED, USUAL_TOLERANCE, {}).judgement.resolution(
+        max(ensemble.replicates, 2)
+    )
     return next((tolerance for tolerance in _TOLERANCES if tolerance >= finest), _TOLERANCES[-1])

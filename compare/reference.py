@@ -1,33 +1,139 @@
-"""The equations that agents are held against."""
+"""The equations that agents are held against, and which of them are exact for a scenario."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import cached_property
 
+import numpy as np
+
+from abm.ensemble import Engine, Ensemble, add_up
+from abm.networks.graph import Graph
+from abm.networks.mixing import Configuration, Everyone, RandomNetwork
+from abm.placement import Target
+from abm.scenario import Scenario
+from compare.theory.classes import Solution, Stratified
+from compare.theory.degree import degree_equations
+from compare.theory.edge import edge_equations, obstacle
+from equations.errors import InputError
 from equations.model import FlowModel, Form
 from equations.solve import flow_amounts, solve
-from equations.timeline import Floats, Timeline
+from equations.timeline import Floats, Ints, Timeline
+
+FEW_CYCLES = 0.02
+_SAMPLE_STARTS = 200
+_MOST_FINE_STEPS = 20_000
 
 
 class Against(StrEnum):
     MIXED = "mixed"
+    DEGREE = "degree"
+    EDGE = "edge"
+
+
+def _mixed_equations(start: Stratified, timeline: Timeline) -> Solution:
+    _, path = solve(start.model, timeline)
+    return Solution(path, flow_amounts(start.model, timeline, path), path[-1:])
+
+
+_EQUATIONS: dict[Against, Callable[[Stratified, Timeline], Solution]] = {
+    Against.MIXED: _mixed_equations,
+    Against.DEGREE: degree_equations,
+    Against.EDGE: edge_equations,
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
     against: Against
-    path: Floats
-    """The amount in each compartment at every step."""
-    cases: float
-    """The amount that contact moves in the whole run."""
-    ode: Callable[[], Floats]
-    """Solves the limit of these equations as dt falls to 0."""
+    start: Stratified
+    timeline: Timeline
+
+    @classmethod
+    def of(cls, ensemble: Ensemble, against: Against, model: FlowModel) -> Reference:
+        """The equations of `model`, started where the ensemble's agents start."""
+        scenario = ensemble.scenario
+        if scenario.placements and against is not Against.MIXED:
+            return cls(against, _mean_start(ensemble, model), scenario.timeline)
+        return cls(against, Stratified.at_random(model, scenario.classes), scenario.timeline)
+
+    @cached_property
+    def solution(self) -> Solution:
+        return _EQUATIONS[self.against](self.start, self.timeline)
+
+    def ode(self) -> Floats:
+        """The path's limit as dt falls to 0. On a network it is extrapolated from finer steps."""
+        if self.against is Against.MIXED:
+            return solve(self.start.model, self.timeline, Form.ODE)[1]
+        parts = min(8, _MOST_FINE_STEPS // (3 * self.timeline.steps))
+        if not parts:
+            raise InputError("the run has too many steps to refine.")
+        coarse, fine = (
+            replace(self, timeline=replace(self.timeline, dt=self.timeline.dt / n)).solution.path[
+                ::n
+            ]
+            for n in (parts, 2 * parts)
+        )
+        return 2 * fine - coarse
 
 
-def mixed_reference(model: FlowModel, timeline: Timeline) -> Reference:
-    _, path = solve(model, timeline)
-    by_contact = [bool(flow.contact) for flow in model.flows]
-    cases = float(flow_amounts(model, timeline, path)[:, by_contact].sum())
-    return Reference(Against.MIXED, path, cases, lambda: solve(model, timeline, Form.ODE)[1])
+def _mean_start(ensemble: Ensemble, model: FlowModel) -> Stratified:
+    """A targeted start has no formula, so it is averaged over the first replicates."""
+    totals: dict[int, Ints] = {}
+    count = min(ensemble.replicates, _SAMPLE_STARTS)
+    for replicate in range(count):
+        start = replace(ensemble, engine=Engine.FAST).simulation(replicate).start
+        add_up(totals, zip(start.classes.degrees.tolist(), start.census(), strict=True))
+    degrees = sorted(totals)
+    counts = np.array([totals[k] for k in degrees]) / count
+    return Stratified(model, np.array(degrees), ensemble.scenario.amounts(counts))
+
+
+def nearest_equations(scenario: Scenario) -> Against:
+    if isinstance(scenario.network, Everyone):
+        return Against.MIXED
+    return Against.EDGE if scenario.has_edges else Against.DEGREE
+
+
+def shortcomings(scenario: Scenario, against: Against) -> list[str]:
+    """What these equations leave out. With nothing, they are exact for a large population."""
+    if isinstance(scenario.network, Everyone):
+        return []
+    if against is Against.EDGE:
+        return _edge_shortcomings(scenario)
+    reasons = []
+    classes = scenario.classes
+    if against is Against.MIXED and not np.allclose(classes.effective, classes.means, rtol=1e-3):
+        reasons.append(
+            "degrees are uneven, so people with many partners are infected first and infect most, "
+            "while those with few are often never reached"
+        )
+    if scenario.has_edges:
+        reasons.append("partnerships last, so an infective runs short of partners to infect")
+    return reasons
+
+
+def _edge_shortcomings(scenario: Scenario) -> list[str]:
+    if reason := obstacle(scenario.model):
+        return [reason]
+    reasons = []
+    if scenario.turnover:
+        lasting = "do not last" if scenario.turnover == math.inf else "end and form"
+        reasons.append(f"partnerships {lasting}")
+    elif not scenario.graph_is_static:
+        reasons.append("the partners of people who leave find new ones")
+    if has_short_cycles(scenario):
+        reasons.append("the graph has many short cycles")
+    if any(placement.target is Target.NODES for placement in scenario.placements):
+        reasons.append("named nodes have neighbourhoods of their own")
+    return reasons
+
+
+def has_short_cycles(scenario: Scenario) -> bool:
+    network = scenario.network
+    if isinstance(network, RandomNetwork) and not isinstance(network, Configuration):
+        network = network.draw_graph(scenario.sizes, np.random.default_rng(0))
+    return isinstance(network, Graph) and network.short_cycle_share > FEW_CYCLES

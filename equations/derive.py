@@ -73,11 +73,14 @@ def _leaving(rule: Rule, unchecked: Expression, hazard: Expression) -> Expressio
     return unchecked * Call("exprel", (-hazard,))
 
 
+def fluxes(model: FlowModel, rates: Sequence[Expression]) -> list[Expression]:
+    """The amount that takes each flow in a unit of time."""
+    flows = zip(model.flows, rates, strict=True)
+    return [rate * Name(flow.source) if flow.source else rate for flow, rate in flows]
+
+
 def derivatives(model: FlowModel, rates: Sequence[Expression]) -> dict[str, Expression]:
-    moving = [
-        (flow, rate * Name(flow.source) if flow.source else rate)
-        for flow, rate in zip(model.flows, rates, strict=True)
-    ]
+    moving = list(zip(model.flows, fluxes(model, rates), strict=True))
     change = {}
     for state in model.states:
         change[state] = total(amount for flow, amount in moving if flow.target == state)

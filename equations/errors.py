@@ -76,8 +76,8 @@ def positive(name: str, value: object) -> float:
 
 
 def whole(name: str, value: object, *, least: int, most: int | None = None) -> int:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
+        value = int(float(value)) if number(name, value).is_integer() else value
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise InputError(f"{name} must be a whole number, not {quoted(value)}.")
     result = int(value)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 
@@ -35,6 +35,11 @@ class Expression:
         if isinstance(self, Call):
             return tuple(dict.fromkeys(name for part in self.arguments for name in part.names))
         return (self.name,) if isinstance(self, Name) else ()
+
+    def replacing(self, names: Mapping[str, Expression]) -> Expression:
+        if isinstance(self, Call):
+            return Call(self.operation, tuple(part.replacing(names) for part in self.arguments))
+        return names.get(self.name, self) if isinstance(self, Name) else self
 
 
 @dataclass(frozen=True)

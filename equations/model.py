@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from equations.errors import InputError, number, unknown
 from equations.expressions import DT, TIME, Expression
@@ -52,6 +55,10 @@ class Model:
         """Every name that an expression may use, in the order in which programs take them."""
         return (*self.initial, *self.parameters, TIME.name, DT.name)
 
+    def values_at(self, state: Iterable[Any], time: float = 0.0) -> list[Any]:
+        """The values of `symbols` at a state."""
+        return [*state, *np.array([*self.parameters.values(), time, self.dt])]
+
     def with_parameters(self, values: Mapping[str, object]) -> Self:
         return replace(self, parameters=_changed("parameter", self.parameters, values))
 
@@ -77,6 +84,10 @@ class Flow:
     target: str | None
     rate: Expression | None = None
     contact: Mapping[str, Expression] = field(default_factory=dict)
+
+    def replacing(self, names: Mapping[str, Expression]) -> Flow:
+        contact = {infector: b.replacing(names) for infector, b in self.contact.items()}
+        return replace(self, rate=self.rate and self.rate.replacing(names), contact=contact)
 
     def __str__(self) -> str:
         return f"{self.source or 'outside'} -> {self.target or 'outside'}"
@@ -141,6 +152,11 @@ class FlowModel(Model):
     @cached_property
     def side_of(self) -> Mapping[str, int]:
         return {s: next(i for i, side in enumerate(self.sides) if s in side) for s in self.states}
+
+    def by_flow(self, by_term: NDArray[Any]) -> NDArray[Any]:
+        """Amounts with a term on the last axis, added up for each flow."""
+        firsts = np.unique([term.flow for term in self.terms], return_index=True)[1]
+        return np.add.reduceat(by_term, firsts, axis=-1)
 
     def bad_rate(self, term: int, value: float, time: float) -> InputError:
         """The error for a coefficient that has turned negative, infinite or undefined."""

@@ -57,6 +57,16 @@ def flow_amounts(model: FlowModel, timeline: Timeline, path: Floats) -> Floats:
     return _along(program, model, timeline, path[: timeline.steps])
 
 
+def checked_coefficients(model: FlowModel, timeline: Timeline, step: int, state: Floats) -> Floats:
+    """Each term's coefficient in a step."""
+    time = timeline.time_at(step)
+    parameters = {**model.parameters, **timeline.in_force(time)}.values()
+    values = np.array(model.coefficients(np.array([*state, *parameters, time, timeline.dt])))
+    for term in np.flatnonzero(~((values >= 0) & (values < np.inf)))[:1]:
+        raise model.bad_rate(int(term), values[term], time)
+    return values
+
+
 def check_rates(model: FlowModel, timeline: Timeline, path: Floats) -> None:
     """Raise at the first step of a path that starts with a negative or undefined rate."""
     reached = min(int(np.isfinite(path).all(axis=1).sum()), timeline.steps)

@@ -44,9 +44,12 @@ class Timeline:
     windows: tuple[Window, ...] = ()
 
     def __post_init__(self) -> None:
-        positive("--dt", self.dt)
-        number("--until", self.until, least=0)
-        whole("--every", self.every, least=1)
+        checked = {
+            "dt": positive("--dt", self.dt),
+            "until": number("--until", self.until, least=0),
+            "every": min(whole("--every", self.every, least=1), MAX_STEPS),
+        }
+        vars(self).update(checked)  # the arrays made from them must not depend on a caller's types
         if self.until / self.dt > MAX_STEPS:
             raise InputError(
                 f"time {self.until:g} is {self.until / self.dt:.3g} steps of {self.dt:g} away, and "

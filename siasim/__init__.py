@@ -25,6 +25,8 @@ _HOMES = {
     "Result": "siasim.result",
     "automaton": "siasim.api.automaton",
     "compare": "siasim.api.compare",
+    "heterogeneity": "siasim.api.heterogeneity",
+    "averted": "siasim.api.averted",
     "models": "siasim.api.models",
     "network": "siasim.api.network",
     "run": "siasim.api.run",
@@ -36,7 +38,9 @@ if TYPE_CHECKING:
     from equations.errors import InputError as InputError
     from siasim.api.agents import EpidemicModel as EpidemicModel
     from siasim.api.automaton import automaton as automaton
+    from siasim.api.averted import averted as averted
     from siasim.api.compare import compare as compare
+    from siasim.api.heterogeneity import heterogeneity as heterogeneity
     from siasim.api.models import models as models
     from siasim.api.network import network as network
     from siasim.api.run import run as run

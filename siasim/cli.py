@@ -2,12 +2,13 @@
 
 import os
 import sys
+from inspect import Parameter, Signature
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
 import siasim
-from siasim import flags
+from siasim.flags import COMMANDS, FLAGS, Command, Flag
 
 if TYPE_CHECKING:
     from siasim.result import Result
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 BAD_INPUT = 2
 _STATUS = {"disagree": 1, "inconclusive": 3}
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
+_STYLES = ("text", "csv", "json")
+_NUMERIC_PAIRS = ("set", "init", "reference_set", "with_set", "with_init")
 
 app = typer.Typer(
     add_completion=False,
@@ -31,135 +34,81 @@ def root(
 ) -> None:
     """HIV epidemics as agents on a contact network, checked against their equations.
 
-    Exit status: 0 done or agree, 1 disagree, 2 bad input, 3 inconclusive.
+    Exit status: 0 done or agree, 1 disagree or a failed check, 2 bad input, 3 inconclusive.
     """
     if version or context.invoked_subcommand is None:
         print(f"siasim {siasim.__version__}" if version else context.get_help())
         raise typer.Exit
 
 
-@app.command()
-def models(
-    context: typer.Context,
-    model: flags.OptionalModel = None,
-    format: flags.Format = flags.OutputFormat.TEXT,
-) -> None:
-    """List the built-in models, or show one."""
-    _execute(context)
+def _register(name: str, command: Command) -> None:
+    flags = FLAGS | (command.own or {})
+
+    def call(**given: Any) -> NoReturn:
+        options = {key: value for key, value in given.items() if value is not None}
+        for key in options:
+            if flags[key].kind is dict:
+                options[key] = _pairs(
+                    key, options[key], numeric=key in _NUMERIC_PAIRS and name != "automaton"
+                )
+        _execute(name, options)
+
+    parameters = [_argument(word, flags[word.strip("[]")]) for word in command.arguments.split()]
+    parameters += [_option(word, flags[word]) for word in command.options.split()]
+    vars(call)["__signature__"] = Signature(parameters)
+    call.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    app.command(name, help=command.help)(call)
 
 
-@app.command()
-def automaton(
-    context: typer.Context,
-    steps: flags.Steps = None,
-    set: flags.Set = None,
-    init: flags.Init = None,
-    format: flags.Format = flags.OutputFormat.TEXT,
-    plot: flags.Plot = None,
-) -> None:
-    """Run the ultradiscrete SIA automaton in exact integers."""
-    _execute(context, exact=True)
+def _argument(word: str, flag: Flag) -> Parameter:
+    argument = typer.Argument(
+        None if word.startswith("[") else ...,
+        metavar=word.upper(),
+        help=flag.help,
+        show_default=False,
+    )
+    return Parameter(word.strip("[]"), Parameter.KEYWORD_ONLY, default=argument, annotation=str)
 
 
-@app.command()
-def solve(
-    context: typer.Context,
-    model: flags.Model,
-    form: flags.Form = None,
-    set: flags.Set = None,
-    init: flags.Init = None,
-    during: flags.During = None,
-    until: flags.Until = None,
-    dt: flags.Dt = None,
-    every: flags.Every = None,
-    rule: flags.Rule = None,
-    format: flags.Format = flags.OutputFormat.TEXT,
-    plot: flags.Plot = None,
-) -> None:
-    """Solve a model's difference or differential equations."""
-    _execute(context)
+def _option(name: str, flag: Flag) -> Parameter:
+    repeats = flag.kind in (list, dict)
+    option = typer.Option(
+        None,
+        _spelled(name),
+        metavar=flag.metavar or None,
+        help=flag.help + " Repeats." * repeats,
+        show_default=False,
+    )
+    kind = list[str] if repeats else flag.kind
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=option, annotation=kind)
 
 
-@app.command()
-def run(
-    context: typer.Context,
-    model: flags.Model,
-    set: flags.Set = None,
-    init: flags.Init = None,
-    during: flags.During = None,
-    until: flags.Until = None,
-    dt: flags.Dt = None,
-    every: flags.Every = None,
-    rule: flags.Rule = None,
-    agents: flags.Agents = None,
-    network: flags.Network = None,
-    turnover: flags.Turnover = None,
-    columns: flags.Columns = None,
-    bipartite: flags.Bipartite = False,
-    engine: flags.Engine = None,
-    replicates: flags.Replicates = None,
-    seed: flags.Seed = None,
-    workers: flags.Workers = None,
-    summary: flags.Summary = False,
-    format: flags.Format = flags.OutputFormat.TEXT,
-    plot: flags.Plot = None,
-) -> None:
-    """Run a model as agents."""
-    _execute(context)
+def _spelled(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
-@app.command()
-def compare(
-    context: typer.Context,
-    model: flags.Model,
-    against: flags.Against = None,
-    tolerance: flags.Tolerance = None,
-    reference_set: flags.ReferenceSet = None,
-    set: flags.Set = None,
-    init: flags.Init = None,
-    during: flags.During = None,
-    until: flags.Until = None,
-    dt: flags.Dt = None,
-    every: flags.Every = None,
-    rule: flags.Rule = None,
-    agents: flags.Agents = None,
-    network: flags.Network = None,
-    turnover: flags.Turnover = None,
-    columns: flags.Columns = None,
-    bipartite: flags.Bipartite = False,
-    engine: flags.Engine = None,
-    replicates: flags.Replicates = None,
-    seed: flags.Seed = None,
-    workers: flags.Workers = None,
-    format: flags.Format = flags.OutputFormat.TEXT,
-    plot: flags.Plot = None,
-) -> None:
-    """Test whether the agents average to the difference equations."""
-    _execute(context)
+for _name, _command in COMMANDS.items():
+    _register(_name, _command)
 
 
-@app.command()
-def network(
-    context: typer.Context,
-    spec: flags.Spec,
-    agents: flags.Agents = None,
-    columns: flags.Columns = None,
-    bipartite: flags.Bipartite = False,
-    seed: flags.Seed = None,
-    format: flags.Format = flags.OutputFormat.TEXT,
-    plot: flags.Plot = None,
-) -> None:
-    """Describe a network."""
-    _execute(context)
+def _pairs(option: str, texts: list[str], numeric: bool) -> dict[str, Any]:
+    from equations.errors import InputError, quoted, read_number
+
+    values: dict[str, Any] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise InputError(f"{_spelled(option)} takes NAME=VALUE, not {quoted(text)}.")
+        values[name] = read_number(f"{_spelled(option)} {name}", value) if numeric else value
+    return values
 
 
-def _execute(context: typer.Context, exact: bool = False) -> NoReturn:
-    options = {name: value for name, value in context.params.items() if value not in (None, ())}
-    style = options.pop("format")
-    for name in ("set", "init", "reference_set"):
-        if name in options:
-            options[name] = _assignments(f"--{name.replace('_', '-')}", options[name], exact)
-    result = getattr(siasim, str(context.command.name))(**options)
+def _execute(name: str, options: dict[str, Any]) -> NoReturn:
+    from equations.errors import unknown
+
+    if (style := options.pop("format", "text")) not in _STYLES:
+        raise unknown("--format", style, _STYLES)
+    result = getattr(siasim, name)(**options)
     try:
         _show(result, style)
     except BrokenPipeError:
@@ -168,28 +117,15 @@ def _execute(context: typer.Context, exact: bool = False) -> NoReturn:
     raise typer.Exit(_STATUS.get(result.facts.get("verdict"), 0))
 
 
-def _assignments(flag: str, texts: list[str], exact: bool) -> dict[str, Any]:
-    """With `exact` the values stay text, since a float could round them."""
-    from equations.errors import InputError, quoted, read_number
-
-    values: dict[str, Any] = {}
-    for text in texts:
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not equals:
-            raise InputError(f"{flag} takes NAME=VALUE, not {quoted(text)}.")
-        values[name] = value if exact else read_number(f"{flag} {name}", value)
-    return values
-
-
 def _show(result: "Result", style: str) -> None:
     from siasim.result import write_csv
 
     for note in result.notes:
         print(f"note: {note}", file=sys.stderr)
-    if style == flags.OutputFormat.CSV:
+    if style == "csv":
         write_csv(result.table, sys.stdout)
     else:
-        print(result.to_json() if style == flags.OutputFormat.JSON else result)
+        print(result.to_json() if style == "json" else result)
     sys.stdout.flush()
 
 

@@ -1,66 +1,105 @@
-"""The command line's options, each described once."""
+"""The command line's options, each described once. `reference_set` is spelled `--reference-set`."""
 
-from enum import StrEnum
-from typing import Annotated, Any
-
-from typer import Argument, Option
+from typing import Any, NamedTuple
 
 
-class OutputFormat(StrEnum):
-    TEXT = "text"
-    CSV = "csv"
-    JSON = "json"
+class Flag(NamedTuple):
+    """A `list` repeats, a `dict` repeats as NAME=VALUE, and a `bool` takes no value."""
+
+    kind: type[Any]
+    metavar: str
+    help: str
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return Option(flag, metavar=metavar, help=text, show_default=False)
+_NETWORKS = (
+    "complete, regular:k=4, poisson:m=4, negbin:m=4,var=24, powerlaw:exponent=2.5,min=1,max=100, "
+    "smallworld:k=4,p=0.1, scalefree:m=4, lattice:100x100, degrees:FILE, or a network file"
+)
+_PLACES = "random, best-connected, partners or nodes:NAME,NAME"
+
+FLAGS = {
+    "model": Flag(str, "MODEL", "A built-in name or a .toml file."),
+    "spec": Flag(str, "SPEC", f"{_NETWORKS}."),
+    "format": Flag(str, "csv|json", "Default: a short summary."),
+    "plot": Flag(str, "FILE", "Save a figure: .png, .svg or .pdf."),
+    # The model
+    "set": Flag(dict, "NAME=VALUE", "A parameter."),
+    "init": Flag(dict, "NAME=VALUE", "A starting value."),
+    "during": Flag(list, "NAME=VALUE@T1:T2", "A parameter from T1 up to T2, if any."),
+    "until": Flag(float, "T", "The last time."),
+    "dt": Flag(float, "DT", "The length of a step."),
+    "every": Flag(float, "K", "Record every K-th step, and the last."),
+    "rule": Flag(str, "rational|exponential", "Overrides the model's rule."),
+    "form": Flag(str, "map|ode", "Difference or differential equations."),
+    # The agents
+    "agents": Flag(float, "N", "The number of agents at the start."),
+    "network": Flag(str, "SPEC", f"mixed (default), {_NETWORKS}."),
+    "turnover": Flag(float, "RATE", "How fast partnerships end: 0 (default) up to inf."),
+    "place": Flag(dict, "NAME=HOW", f"Where a compartment starts: {_PLACES}."),
+    "columns": Flag(str, "A,B", "A file's two columns, by name or counted from 1."),
+    "bipartite": Flag(bool, "", "A file's two sides number their nodes separately."),
+    "engine": Flag(str, "fast|mesa", "Default: fast."),
+    "replicates": Flag(float, "R", "The number of independent runs."),
+    "seed": Flag(int, "S", "Default: one is drawn and reported."),
+    "workers": Flag(int, "N", "Processes that share the work."),
+    # One command's own
+    "table": Flag(str, "compartments|flows|transmissions", "What the rows hold."),
+    "summary": Flag(bool, "", "Give the mean and sd, not each replicate."),
+    "against": Flag(str, "mixed|degree|edge", "Default: the equations that are exact."),
+    "tolerance": Flag(float, "X", "The gap allowed, as a share of the peak. Default: 0.02."),
+    "reference_set": Flag(dict, "NAME=VALUE", "A parameter of the equations alone."),
+    "mean": Flag(float, "M", "The mean number of partners. Default: 4."),
+    "variance": Flag(str, "V,...", "Default: 0, m and 6m."),
+    "with_set": Flag(dict, "NAME=VALUE", "The intervention's --set."),
+    "with_init": Flag(dict, "NAME=VALUE", "The intervention's --init."),
+    "with_during": Flag(list, "NAME=VALUE@T1:T2", "The intervention's --during."),
+    "with_place": Flag(dict, "NAME=HOW", "The intervention's --place."),
+    "infected": Flag(str, "NAME,...", "Moves into these are infections. Default: from the flows."),
+    "steps": Flag(float, "N", "The number of steps. Default: 10."),
+}
 
 
-Text = str | None
-Texts = list[str] | None
-Real = float | None
+class Command(NamedTuple):
+    """An argument in brackets may be left out. `own` holds the flags that differ from `FLAGS`."""
 
-_MODEL = Argument(metavar="MODEL", help="A built-in name or a .toml file.", show_default=False)
-_NETWORKS = "complete, regular:k=4, poisson:m=4, negbin:m=4,var=24, or a file"
+    help: str
+    arguments: str
+    options: str
+    own: dict[str, Flag] | None = None
 
-Model = Annotated[str, _MODEL]
-OptionalModel = Annotated[Text, _MODEL]
-Spec = Annotated[str, Argument(metavar="SPEC", help=f"{_NETWORKS}.")]
 
-Format = Annotated[OutputFormat, _option("--format", "text|csv|json", "Default: a short summary.")]
-Plot = Annotated[Text, _option("--plot", "FILE", "Save a figure: .png, .svg or .pdf.")]
+_MODEL = "set init during until dt every rule"
+_AGENTS = f"{_MODEL} agents network turnover place columns bipartite engine replicates seed workers"
 
-Set = Annotated[Texts, _option("--set", "NAME=VALUE", "A parameter. Repeats.")]
-Init = Annotated[Texts, _option("--init", "NAME=VALUE", "A starting value. Repeats.")]
-During = Annotated[
-    Texts, _option("--during", "NAME=VALUE@T1:T2", "A parameter from T1 up to T2, if any. Repeats.")
-]
-Until = Annotated[Real, _option("--until", "T", "The last time.")]
-Dt = Annotated[Real, _option("--dt", "DT", "The length of a step.")]
-Every = Annotated[Real, _option("--every", "K", "Record every K-th step, and the last.")]
-Rule = Annotated[Text, _option("--rule", "rational|exponential", "Overrides the model's rule.")]
-Form = Annotated[Text, _option("--form", "map|ode", "Difference or differential equations.")]
-
-Agents = Annotated[Real, _option("--agents", "N", "The number of agents at the start.")]
-Network = Annotated[Text, _option("--network", "SPEC", f"mixed (default), {_NETWORKS}.")]
-Turnover = Annotated[
-    Real, _option("--turnover", "RATE", "How fast partnerships end: 0 (default) up to inf.")
-]
-Columns = Annotated[Text, _option("--columns", "A,B", "A file's id columns, by name or from 1.")]
-Bipartite = Annotated[bool, Option("--bipartite", help="A file's sides number nodes separately.")]
-
-Engine = Annotated[Text, _option("--engine", "fast|mesa", "Default: fast.")]
-Replicates = Annotated[Real, _option("--replicates", "R", "The number of independent runs.")]
-Seed = Annotated[int | None, _option("--seed", "S", "Default: one is drawn and reported.")]
-Workers = Annotated[int | None, _option("--workers", "N", "Processes that share the work.")]
-Summary = Annotated[bool, Option("--summary", help="Give the mean and sd, not each replicate.")]
-
-Against = Annotated[Text, _option("--against", "mixed", "The equations to compare with.")]
-Tolerance = Annotated[
-    Real, _option("--tolerance", "X", "The gap allowed, as a share of the peak. Default: 0.02.")
-]
-ReferenceSet = Annotated[
-    Texts, _option("--reference-set", "NAME=VALUE", "A parameter of the equations alone. Repeats.")
-]
-
-Steps = Annotated[Real, _option("--steps", "N", "The number of steps. Default: 10.")]
+COMMANDS = {
+    "models": Command("List the built-in models, or show one.", "[model]", "format"),
+    "solve": Command(
+        "Solve a model's difference or differential equations.",
+        "model",
+        f"form {_MODEL} format plot",
+    ),
+    "run": Command("Run a model as agents.", "model", f"{_AGENTS} table summary format plot"),
+    "compare": Command(
+        "Test whether the agents average to the difference equations.",
+        "model",
+        f"against tolerance reference_set {_AGENTS} format plot",
+    ),
+    "network": Command("Describe a network.", "spec", "agents columns bipartite seed format plot"),
+    "heterogeneity": Command(
+        "Study what the variance of partner numbers does to an epidemic.",
+        "[model]",
+        f"mean variance {_AGENTS} format plot",
+        {
+            "turnover": Flag(str, "T,...", "Default: 0,inf."),
+            "network": Flag(list, "SPEC", "A network to set beside an even one of the same mean."),
+        },
+    ),
+    "averted": Command(
+        "Count the infections that an intervention averts.",
+        "model",
+        f"with_set with_init with_during with_place infected {_AGENTS} format plot",
+    ),
+    "automaton": Command(
+        "Run the ultradiscrete SIA automaton in exact integers.", "", "steps set init format plot"
+    ),
+}

@@ -1,37 +1,29 @@
-"""From a user's options to a checked model, timeline, scenario and ensemble."""
+"""The options that the functions share, and their plain checks."""
 
 from __future__ import annotations
 
-import math
-import os
-import re
 import secrets
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from abm.ensemble import Engine, Ensemble
-from abm.networks import spec
-from abm.networks.graph import Graph, from_networkx
-from abm.networks.mixing import MIXED, Everyone, Network
 from abm.scenario import Scenario
-from equations.builtin import builtin, builtin_names
-from equations.errors import InputError, choice, located, quoted, read_number, unknown, whole
-from equations.model import EquationModel, FlowModel, Rule
-from equations.modelfile import parse_model
-from equations.timeline import MAX_STEPS, Timeline, Window
+from equations.errors import (
+    InputError,
+    choice,
+    number,
+    quoted,
+    read_number,
+    unknown,
+    whole,
+)
 from siasim.files.output import FilePath
-from siasim.files.text import read_text
 
 if TYPE_CHECKING:
     import networkx as nx
 
-MAX_MODEL_BYTES = 1_000_000
 MAX_REPLICATES = 100_000_000
 MAX_WORKERS = 256
-
-_WINDOW = re.compile(r"([^=]+)=([^@]+)@([^:]+)(?::(.*))?")
 
 
 class ModelOptions(TypedDict, total=False):
@@ -49,16 +41,24 @@ class FileOptions(TypedDict, total=False):
     bipartite: bool
 
 
-class ScenarioOptions(ModelOptions, FileOptions, total=False):
+class PopulationOptions(ModelOptions, FileOptions, total=False):
     agents: int | None
+    place: Mapping[str, str | Sequence[Hashable]] | None
+
+
+class ScenarioOptions(PopulationOptions, total=False):
     network: FilePath | nx.Graph[Any] | None
     turnover: float | None
 
 
-class EnsembleOptions(ScenarioOptions, total=False):
+class StudyOptions(PopulationOptions, total=False):
     engine: str | None
     replicates: int | None
     seed: int | None
+
+
+class EnsembleOptions(ScenarioOptions, StudyOptions, total=False):
+    pass
 
 
 def check_names(options: Iterable[str], known: type) -> None:
@@ -78,149 +78,33 @@ def assignments(option: str, values: object) -> Mapping[str, Any]:
     return values or {}
 
 
-def read_model(source: FilePath, notes: list[str]) -> FlowModel | EquationModel:
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"a model is a built-in name or a .toml file, not {quoted(source)}.")
-    if isinstance(source, str) and source in builtin_names():
-        return builtin(source)
-    if isinstance(source, str) and not _names_a_file(source):
-        raise unknown("model", source, builtin_names())
-    file = read_text(source, MAX_MODEL_BYTES)
-    if file.how:
-        notes.append(f"{file.name}: read as {', '.join(file.how)}.")
-    with located(file.name):
-        return parse_model(file.text, Path(file.name).name.partition(".")[0])
+def listed(values: object) -> list[Any]:
+    """An option that repeats, given once, as a list, or not at all."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return [] if values is None else [values]
+    return list(values)
 
 
-def _names_a_file(text: str) -> bool:
-    return bool(re.search(r"[./\\]", text)) or os.path.exists(text)  # noqa: PTH110 (never raises)
+def names_of(option: str, values: object) -> list[str]:
+    """A list of names, or text such as "a,b"."""
+    if not all(isinstance(value, str) for value in listed(values)):
+        raise InputError(f"{option} takes names, not {quoted(values)}.")
+    return [name.strip() for value in listed(values) for name in value.split(",")]
 
 
-def model_and_timeline(
-    source: FilePath, options: ModelOptions, notes: list[str]
-) -> tuple[FlowModel | EquationModel, Timeline]:
-    model = read_model(source, notes)
-    with located("--set"):
-        model = model.with_parameters(assignments("it", options.get("set")))
-    with located("--init"):
-        model = model.with_initial(assignments("it", options.get("init")))
-    if options.get("rule") is not None:
-        if not isinstance(model, FlowModel):
-            raise InputError(f"{model.name} has no flows, so --rule does not apply.")
-        model = replace(model, rule=choice("--rule", options["rule"], Rule))
-    during = given(options, "during", ())
-    texts = during if isinstance(during, list | tuple) else [during]
-    timeline = Timeline(
-        dt=given(options, "dt", model.dt),
-        until=given(options, "until", model.until),
-        every=min(whole("--every", given(options, "every", 1), least=1), MAX_STEPS),
-        windows=tuple(_window(text, model.parameters) for text in texts),
-    )
-    return model, timeline
-
-
-def _window(text: object, parameters: Mapping[str, float]) -> Window:
-    parts = _WINDOW.fullmatch(text) if isinstance(text, str) else None
-    if parts is None:
+def numbers_of(option: str, values: object, most: int = 10_000) -> list[float]:
+    """One number, a list of them, or text such as "0,0.5,inf"."""
+    if isinstance(values, str):
+        values = [read_number(option, part) for part in values.split(",")]
+    found = [number(option, value, infinite=True) for value in listed(values)]
+    if not 0 < len(found) <= most:
         raise InputError(
-            f"--during takes NAME=VALUE@T1:T2, such as mu=0.5@10:20, not {quoted(text)}."
+            f"{option} takes {'one number' if most == 1 else f'1 to {most:,} numbers'}."
         )
-    name, value, start, stop = (part.strip() for part in parts.groups(""))
-    with located(f"--during {text}"):
-        if name not in parameters:
-            raise unknown("parameter", name, parameters)
-        end = read_number("the end", stop) if stop else math.inf
-        return Window(name, read_number(name, value), read_number("the start", start), end)
+    return found
 
 
-def step_notes(timeline: Timeline) -> list[str]:
-    """Where whole steps cannot do what was asked."""
-    notes = []
-    if not timeline.reaches_until:
-        notes.append(
-            f"steps of {timeline.dt:g} do not reach {timeline.until:g} exactly, so the run ends at "
-            f"{timeline.times[-1]:g}."
-        )
-    for window in timeline.windows:
-        first, last = timeline.times[:-1].searchsorted([window.start, window.stop])
-        if first == last:
-            notes.append(
-                f"no step starts in the --during window of {window.name}, so it is unused."
-            )
-    return notes
-
-
-def read_network(source: object, options: FileOptions, notes: list[str]) -> Network:
-    is_path = isinstance(source, os.PathLike)
-    if is_path or (isinstance(source, str) and not spec.is_spec(source) and _names_a_file(source)):
-        from siasim.files.networks import read_network_file
-
-        assert isinstance(source, str | os.PathLike)
-        return read_network_file(source, options.get("columns"), options.get("bipartite"), notes)
-    if options.get("columns") is not None or options.get("bipartite"):
-        raise InputError("--columns and --bipartite describe a network file, and none was given.")
-    if isinstance(source, str):
-        if not spec.is_spec(source):
-            raise unknown("network", source, spec.EXAMPLES.values())
-        return spec.parse_spec(source)
-
-    import networkx as nx
-
-    if not isinstance(source, nx.Graph):
-        raise InputError(f"a network is a name, a file or a NetworkX graph, not {quoted(source)}.")
-    graph, dropped = from_networkx(source)
-    if dropped:
-        notes.append(f"the graph was read as simple and undirected. Dropped: {', '.join(dropped)}.")
-    return graph
-
-
-def make_scenario(
-    source: FilePath, options: ScenarioOptions, engine: Engine, notes: list[str]
-) -> Scenario:
-    model, timeline = model_and_timeline(source, options, notes)
-    if not isinstance(model, FlowModel):
-        raise InputError(f"{model.name} states equations and has no agents. Use siasim solve.")
-    network = read_network(given(options, "network", "mixed"), options, notes)
-    if network is not MIXED and not model.infectious:
-        coupled = f"{model.name}-coupled"
-        remedy = f"Use {coupled}" if coupled in builtin_names() else "Add one, or use mixed"
-        raise InputError(
-            f"{model.name} has no contact flow: nobody's state affects anybody else, so a network "
-            f"would change nothing. {remedy}."
-        )
-    if isinstance(network, Graph) and not model.groups:
-        network = replace(network, side=None)
-
-    total = sum(model.initial.values())
-    usual = len(network) if isinstance(network, Graph) else (model.agents or round(total))
-    if total and not usual and options.get("agents") is None:
-        raise InputError(f"{model.name} starts with a total of {total:g}. Choose --agents.")
-    agents = whole("--agents", given(options, "agents", usual if total else 0), least=0)
-    scenario = Scenario(model, timeline, agents, network, given(options, "turnover", 0.0))
-    if engine is Engine.MESA and options.get("agents") is None and not isinstance(network, Graph):
-        from compare.effort import mesa_agents
-
-        if (fewer := mesa_agents(scenario)) < agents:
-            scenario = replace(scenario, agents=fewer)
-            notes.append(f"Mesa runs {fewer:,} agents and not {agents:,}, for speed. See --agents.")
-    notes += _scenario_notes(scenario)
-    return scenario
-
-
-def _scenario_notes(scenario: Scenario) -> list[str]:
-    notes = step_notes(scenario.timeline)
-    for (state, amount), count in zip(scenario.model.initial.items(), scenario.counts, strict=True):
-        if amount and not count:
-            notes.append(
-                f"{state} starts at {amount:g}, which rounds to no agent: one agent stands for "
-                f"{scenario.weight:g}."
-            )
-    if scenario.turnover and isinstance(scenario.network, Everyone):
-        notes.append(f"--turnover changes nothing when the network is {scenario.network.name}.")
-    return notes
-
-
-def engine_of(options: EnsembleOptions) -> Engine:
+def engine_of(options: StudyOptions) -> Engine:
     return choice("--engine", given(options, "engine", Engine.FAST), Engine)
 
 
@@ -236,7 +120,7 @@ def workers_of(workers: int | None) -> int:
 
 
 def make_ensemble(
-    scenario: Scenario, options: EnsembleOptions, usual_replicates: int, notes: list[str]
+    scenario: Scenario, options: StudyOptions, usual_replicates: int, notes: list[str]
 ) -> Ensemble:
     replicates = given(options, "replicates", usual_replicates)
     return Ensemble(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import sys
 import threading
 import time
@@ -11,6 +12,17 @@ from contextlib import ExitStack, contextmanager
 from equations.solve import Progress, unwatched
 
 _QUIET_SECONDS = 0.5
+
+
+class Stages:
+    """Shares one Progress among equal pieces of work."""
+
+    def __init__(self, progress: Progress, count: int) -> None:
+        self._progress, self._count, self._begun = progress, count, itertools.count()
+
+    def next(self) -> Progress:
+        before = next(self._begun)
+        return lambda done: self._progress((before + done) / self._count)
 
 
 @contextmanager

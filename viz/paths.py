@@ -12,24 +12,34 @@ from equations.errors import InputError
 from equations.model import Model
 from equations.timeline import Floats
 from ultradiscrete.semiring import Value
-from viz.style import amount_axis, colours, new_figure, time_label
+from viz.style import PALETTE, amount_axis, colours, new_figure, time_label
+
+_DASHES = ("-", "--", ":", "-.")
 
 
 def path_figure(
-    model: Model, title: str, times: Floats, path: Floats, spread: Floats | None = None
+    model: Model,
+    title: str,
+    times: Floats,
+    path: Floats,
+    spread: Floats | None = None,
+    names: Sequence[str] = (),
+    label: str = "amount, in the model's units",
 ) -> Figure:
-    """A line for each state, in a band of ± `spread` if there is one."""
+    """A line for each state, or each of `names`, in a band of ± `spread` if there is one."""
+    names = names or model.states
     with new_figure(8, 4.5, title) as figure:
         axes = figure.subplots()
         lines = []
-        for i, colour in enumerate(colours(model.states).values()):
-            lines += axes.plot(times, path[:, i], color=colour)
+        for i, colour in enumerate(colours(names).values()):
+            dashes = _DASHES[i // len(PALETTE) % len(_DASHES)]
+            lines += axes.plot(times, path[:, i], color=colour, linestyle=dashes)
             if spread is not None:
                 low, high = np.maximum(path[:, i] - spread[:, i], 0), path[:, i] + spread[:, i]
                 axes.fill_between(times, low, high, color=colour, alpha=0.25, linewidth=0)
         axes.set_xlabel(time_label(model))
-        amount_axis(axes, "amount, in the model's units")
-        figure.legend(lines, model.states, loc="outside right center")
+        amount_axis(axes, label)
+        figure.legend(lines, names, loc="outside right center", ncols=1 + len(names) // 18)
     return figure
 
 

@@ -13,8 +13,8 @@ from abm.fast import classes, network
 from abm.fast.clocks import empty_moves
 from abm.fast.partners import Partners
 from abm.fast.rates import BAD_RATE, EXPLODED, FULL, NONE, OUTPUT, SOURCE, Law, make_rates
-from abm.fast.roster import AGENTS, Roster
-from abm.networks.graph import MAX_SLOTS, Graph
+from abm.fast.roster import AGENTS, MOVES, Roster
+from abm.networks.graph import MAX_SLOTS, Graph, Indices, slot_pairs
 from abm.scenario import MAX_AGENTS
 from abm.start import Start
 from abm.streams import Words, state_of
@@ -51,6 +51,9 @@ class FastSimulation(ABC):
             raise self.scenario.explosion(self.law.times[self.steps], MAX_AGENTS)
 
     @abstractmethod
+    def census(self) -> Ints: ...
+
+    @abstractmethod
     def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]: ...
 
 
@@ -68,6 +71,9 @@ class ClassSimulation(FastSimulation):
             hazard=np.zeros(len(law.terms)),
             meets_self=self.scenario.meets_self,
         )
+
+    def census(self) -> Ints:
+        return self.people.census
 
     def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
         return classes.advance(
@@ -117,6 +123,24 @@ class NetworkSimulation(FastSimulation):
             if status != FULL:
                 return done, status
             self._make_room(self.law.times[self.steps + done])
+
+    def census(self) -> Ints:
+        alive = np.flatnonzero(self.roster.compartment[: self.roster.tally[AGENTS]] != NONE)
+        slots = self.net.first[alive + 1] - self.net.first[alive]
+        return self.start.classes.census(
+            slots, self.roster.compartment[alive], len(self.law.side_of)
+        )
+
+    def last_moves(self) -> tuple[Indices, ...]:
+        """The last step's agents, with their terms, infectors and numbers of slots."""
+        moves, count = self.moves, self.roster.tally[MOVES]
+        agent = moves.agent[:count]
+        slots = self.net.first[agent + 1] - self.net.first[agent]
+        return agent, moves.term[:count], moves.infector[:count], slots
+
+    def edges(self) -> Indices:
+        first = self.net.first[: self.roster.tally[AGENTS] + 1]
+        return slot_pairs(np.diff(first), self.net.partner[: first[-1]])
 
     def repeat(self, keys: Words) -> tuple[Ints, Ints]:
         """What `advance` gives for a whole run, for each key, with no return to Python between.

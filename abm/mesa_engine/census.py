@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from random import Random
 from typing import TYPE_CHECKING
 
 from equations.errors import InputError, unknown
@@ -26,6 +27,17 @@ class Census:
 
     def slots(self, compartment: str) -> int:
         return sum(slots * len(people) for slots, people in self.classes[compartment].items())
+
+    def holder_of_a_slot(self, compartment: str, besides: Person, random: Random) -> Person | None:
+        """Someone else in a compartment, in proportion to their slots."""
+        slots = self.slots(compartment)
+        while slots > besides.slots * (besides.compartment == compartment):
+            slot = random.randrange(slots)
+            for each, people in self.classes[compartment].items():
+                if 0 <= slot < each * len(people) and people[slot // each] is not besides:
+                    return people[slot // each]
+                slot -= each * len(people)
+        return None
 
     def add(self, person: Person) -> None:
         compartment = person.compartment

@@ -36,6 +36,8 @@ class Person(CellAgent):
     """
 
     model: Population
+    number: int
+    """Counts from 0, through the starting agents and then the newcomers."""
 
     # Mesa 3.3 numbers agents from a dictionary that would keep every finished model alive.
     _ids = _IdCounters()
@@ -45,6 +47,7 @@ class Person(CellAgent):
         self.name = name
         self.slots = slots
         self.next_move: Term | None = None
+        self._infector: Person | None = None
         self._compartment = compartment
         model.census.add(self)
 
@@ -102,13 +105,24 @@ class Person(CellAgent):
                     point -= hazard
                     if point < 0:
                         break
+            self._infector = self._blame(self.next_move.infector if self.next_move else None)
+
+    def _blame(self, compartment: str | None) -> Person | None:
+        """The infector: any partner in that compartment is as likely as another."""
+        if compartment is None:
+            return None
+        if self.cell is None:
+            return self.model.census.holder_of_a_slot(compartment, self, self.model.random)
+        suspects = [partner for partner in self.partners if partner._compartment == compartment]
+        return self.model.random.choice(suspects) if suspects else None
 
     def advance(self) -> None:
         """Make the move that `step` decided on."""
         term, self.next_move = self.next_move, None
         if term is None:
             return
-        self.model.moved[term.index] += 1
+        self.model.moves.append((self, term, self._infector))
+        self._infector = None
         if term.target is None:
             self.remove()
         else:

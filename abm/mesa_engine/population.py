@@ -27,6 +27,8 @@ MAX_POPULATION = 2_000_000
 class Population(mesa.Model):
     """A scenario's agents. The model's time is `clock`, since `time` and `scenario` are Mesa's.
 
+    `moves` holds the last step's: who moved, by which term, and who infected them, if anyone.
+
     With `screen`, only a random few agents are asked to step: as many as could possibly move, with
     their chances raised to match. That leaves the law as it is, provided that the hazards are
     `Person`'s own.
@@ -55,7 +57,7 @@ class Population(mesa.Model):
         }
         self.rates = [0.0] * len(model.terms)
         self.infective_share = [0.0] * len(model.terms)
-        self.moved = [0] * len(model.terms)
+        self.moves: list[tuple[Person, Term, Person | None]] = []
         self.share_asked = 1.0
         self.census = Census(model)
         self.grid: Partnerships | None = None
@@ -76,7 +78,7 @@ class Population(mesa.Model):
     def step(self) -> None:
         """Everyone decides, then everyone moves; newcomers arrive; partnerships end and form."""
         self._set_rates()
-        self.moved = [0] * len(self.moved)
+        self.moves = []
         asked = []
         for person in self._those_asked():
             person.step()
@@ -115,8 +117,9 @@ class Population(mesa.Model):
     def _create(self, compartment: str, slots: int) -> Person:
         nodes = self._start.nodes
         name = self._created if nodes is None else nodes.label(self._created)
-        self._created += 1
-        return self.agent_class(self, name, compartment, slots)
+        person = self.agent_class(self, name, compartment, slots)
+        person.number, self._created = self._created, self._created + 1
+        return person
 
     def _slots_by_side(self) -> list[int]:
         return [sum(map(self.census.slots, side)) for side in self.setup.model.sides]
@@ -174,10 +177,11 @@ class Population(mesa.Model):
                 mean = self.rates[term.index] * self.dt / setup.weight
                 if len(self.census) + mean > MAX_POPULATION:
                     raise setup.explosion(self.clock, MAX_POPULATION)
-                count = self.moved[term.index] = int(self.rng.poisson(mean))
+                count = int(self.rng.poisson(mean))
                 shares = classes.shares[setup.model.side_of[term.target]]
                 for slots in self.rng.choice(classes.degrees, count, p=shares).tolist():
                     person = self._create(term.target, slots)
+                    self.moves.append((person, term, None))
                     if self.grid is not None:
                         self.grid.arrive(person)
 
@@ -198,5 +202,11 @@ class MesaSimulation:
         for _ in range(steps):
             self.population.step()
             counts.append(list(self.population.census.counts.values()))
-            moved.append(self.population.moved)
+            terms = [term.index for _, term, _ in self.population.moves]
+            moved.append(np.bincount(np.array(terms, int), minlength=len(self.population.rates)))
         return np.array(counts, dtype=np.int64), np.array(moved, dtype=np.int64)
+
+    def census(self) -> Ints:
+        classes = self.population.census.classes.values()
+        degrees = self.start.classes.degrees.tolist()
+        return np.array([[len(people.get(k, ())) for people in classes] for k in degrees])

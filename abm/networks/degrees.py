@@ -31,14 +31,60 @@ class DegreeLaw:
     def statistics(self) -> DegreeStatistics:
         return DegreeClasses(self.degrees, self.chances[np.newaxis]).statistics
 
+    def chances_of(self, degrees: Ints) -> Floats:
+        """The chance of each of `degrees`, which rise and include all of this law's."""
+        chances = np.zeros(len(degrees))
+        chances[np.searchsorted(degrees, self.degrees)] = self.chances
+        return chances
+
     def draw(self, size: int, rng: Generator) -> Indices:
-        drawn = np.repeat(self.degrees.astype(np.int32), rng.multinomial(size, self.chances))
+        """Degrees at evenly spaced quantiles, from a random offset, in a random order.
+
+        Each node's degree has this law, and the whole has as nearly as it can the mean and variance
+        that were asked for. Independent draws would add their own noise to every outcome.
+        """
+        below = np.minimum(np.floor(self.chances.cumsum() * size + rng.random()), size)
+        below[-1] = size
+        drawn = np.repeat(self.degrees.astype(np.int32), np.diff(below, prepend=0).astype(np.int64))
         rng.shuffle(drawn)
         return drawn
 
 
 def regular(k: float) -> DegreeLaw:
     return DegreeLaw(np.array([whole("k", k, least=0, most=MAX_DEGREE)]), np.ones(1))
+
+
+def even(m: float) -> DegreeLaw:
+    """The law of least variance with this mean: the two whole numbers beside it."""
+    low = math.floor(number("m", m, least=0))
+    weights = np.zeros(whole("m", low, least=0, most=MAX_DEGREE) + 2)
+    weights[low:] = low + 1 - m, m - low
+    return DegreeLaw.from_weights(weights)
+
+
+def with_moments(m: float, var: float) -> DegreeLaw:
+    """Even at the least variance, Poisson at m, a blend between them, negative binomial above."""
+    if number("the variance", var, least=0) >= positive("the mean", m):
+        return negbin(m, var)
+    narrow, wide = even(m), poisson(m)
+    least = narrow.statistics.variance
+    if 0 < var < least - 1e-9:
+        raise InputError(
+            f"whole numbers with the mean {m:g} have a variance of at least {least:.4g}. "
+            "Use 0 for that least."
+        )
+    blend = max(var - least, 0) / (m - least)
+    weights = np.zeros(max(wide.degrees[-1], narrow.degrees[-1]) + 1)
+    weights[wide.degrees] += blend * wide.chances
+    weights[narrow.degrees] += (1 - blend) * narrow.chances
+    return DegreeLaw.from_weights(weights)
+
+
+def powerlaw(exponent: float, min: float, max: float) -> DegreeLaw:
+    least = whole("min", min, least=1, most=MAX_DEGREE)
+    k = np.arange(least, whole("max", max, least=least, most=MAX_DEGREE) + 1)
+    weights = (k / least) ** -number("exponent", exponent, least=0)
+    return DegreeLaw.from_weights(np.append(np.zeros(least), weights))
 
 
 def poisson(m: float) -> DegreeLaw:

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from equations.errors import InputError
+from equations.errors import InputError, quoted
+from equations.memory import require_memory
+from equations.program import share
 from equations.timeline import Floats, Ints
 
 if TYPE_CHECKING:
@@ -52,6 +54,17 @@ class DegreeClasses:
         return self.shares @ self.degrees
 
     @cached_property
+    def effective(self) -> Floats:
+        """c for each side: the mean degree of somebody's partner there."""
+        return np.asarray(share(self.shares @ self.degrees**2, self.means))
+
+    def census(self, slots: Indices, compartments: Codes, states: int) -> Ints:
+        """The number of agents by degree class and compartment."""
+        class_of = np.searchsorted(self.degrees, np.arange(self.degrees[-1] + 1))
+        cells = class_of[slots] * states + compartments
+        return np.bincount(cells, minlength=len(self.degrees) * states).reshape(-1, states)
+
+    @cached_property
     def statistics(self) -> DegreeStatistics:
         """Of all sides together. The variance divides by n."""
         sizes = self.sizes.sum(axis=0)
@@ -91,6 +104,16 @@ class Nodes:
             return self.labels[person]
         return f"{self._newcomer_prefix}{person - len(self) + 1}"
 
+    def find(self, names: Sequence[Hashable]) -> tuple[int, ...]:
+        """The nodes of these names. The text "7" also finds the node 7."""
+        labels = self.labels or range(len(self))
+        index: dict[Hashable, int] = {str(label): i for i, label in enumerate(labels)}
+        index |= {label: i for i, label in enumerate(labels)}
+        for name in names:
+            if not isinstance(name, Hashable) or name not in index:
+                raise InputError(f"the network has no node {quoted(name)}.")
+        return tuple(dict.fromkeys(index[name] for name in names))
+
     @cached_property
     def _newcomer_prefix(self) -> str:
         prefix = "new-"
@@ -116,10 +139,31 @@ class Graph(Nodes):
         return len(self.partner) / len(self)
 
     def edges(self) -> Indices:
-        """A row for each edge, with the lower node first."""
-        owner = np.repeat(np.arange(len(self), dtype=np.int32), self.degree)
-        lower = owner < self.partner
-        return np.column_stack([owner[lower], self.partner[lower]])
+        return slot_pairs(self.degree, self.partner)
+
+    def partners_of(self, node: int) -> Indices:
+        return self.partner[self.first[node] : self.first[node + 1]]
+
+    @cached_property
+    def short_cycle_share(self) -> float:
+        """The share of two-edge paths that close a triangle, plus that of three-edge ones a square.
+
+        It is estimated from a fixed sample of paths.
+        """
+        if not len(self.partner):
+            return 0.0
+        rng = np.random.default_rng(0)
+        walk = [rng.choice(self.partner, 4000)]
+        for _ in range(3):
+            walk.append(self.partner[self.first[walk[-1]] + rng.integers(self.degree[walk[-1]])])
+        a, b, c, d = walk
+        share = 0.0
+        for last, onward in ((c, c != a), (d, (c != a) & (d != b) & (d != a))):
+            closed = [
+                end in self.partners_of(x) for x, end in zip(a[onward], last[onward], strict=True)
+            ]
+            share += sum(closed) / max(len(closed), 1)
+        return share
 
     def complement(self) -> Graph:
         apart = ~np.eye(len(self), dtype=bool)
@@ -144,6 +188,19 @@ class Graph(Nodes):
             sides = dict(zip(labels, self.side.tolist(), strict=True))
             nx.set_node_attributes(graph, sides, "bipartite")
         return graph
+
+
+def slot_pairs(slots: Indices, partner: Indices) -> Indices:
+    """A row for each edge, with the lower node first. An empty slot holds a negative number."""
+    owner = np.repeat(np.arange(len(slots), dtype=np.int32), slots)
+    lower = owner < partner
+    return np.column_stack([owner[lower], partner[lower]])
+
+
+def require_network_memory(nodes: int, slots: float) -> None:
+    require_memory(60.0 * nodes + 20 * slots, "this network", "Lower --agents or the mean degree.")
+    if max(nodes, slots) > MAX_SLOTS:
+        raise InputError(f"a network can have at most {MAX_SLOTS // 2:,} edges. Lower --agents.")
 
 
 def offsets(degree: Indices) -> Indices:

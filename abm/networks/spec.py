@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from abm.networks import degrees
+from abm.networks import degrees, shapes
 from abm.networks.mixing import COMPLETE, MIXED, Configuration, Network
 from equations.errors import InputError, located, read_number
 
@@ -15,6 +15,13 @@ _KINDS: dict[str, tuple[str, Callable[..., Network]]] = {
     "regular": ("k=4", lambda name, k: Configuration(name, degrees.regular(k))),
     "poisson": ("m=4", lambda name, m: Configuration(name, degrees.poisson(m))),
     "negbin": ("m=4,var=24", lambda name, m, var: Configuration(name, degrees.negbin(m, var))),
+    "powerlaw": (
+        "exponent=2.5,min=1,max=100",
+        lambda name, **settings: Configuration(name, degrees.powerlaw(**settings)),
+    ),
+    "smallworld": ("k=4,p=0.1", shapes.SmallWorld),
+    "scalefree": ("m=4", shapes.ScaleFree),
+    "lattice": ("100x100", shapes.lattice),
 }
 
 EXAMPLES = {kind: f"{kind}:{example}".rstrip(":") for kind, (example, _) in _KINDS.items()}
@@ -28,6 +35,8 @@ def parse_spec(spec: str) -> Network:
     kind, _, settings = (part.strip() for part in spec.partition(":"))
     example, build = _KINDS[kind]
     with located(spec):
+        if build is shapes.lattice:
+            return build(spec, settings)
         given = _pairs(settings)
         if sorted(name for name, _ in given) != sorted(name for name, _ in _pairs(example)):
             raise InputError(f"write it like {EXAMPLES[kind]}")

@@ -11,7 +11,8 @@ from abm.mesa_engine.person import Person
 from abm.mesa_engine.population import Population
 from equations.errors import InputError, quoted, whole
 from siasim.files.output import FilePath
-from siasim.options import ScenarioOptions, check_names, make_scenario
+from siasim.options import ScenarioOptions, check_names
+from siasim.scenarios import make_scenario
 
 
 class EpidemicModel(Population):

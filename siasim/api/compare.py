@@ -11,11 +11,12 @@ import pandas as pd
 
 from abm.ensemble import Engine
 from abm.networks.mixing import Everyone
+from abm.scenario import Scenario
 from compare import comparison as comparing
 from compare import effort
 from compare.causes import likely_causes
 from compare.comparison import Comparison, StepError
-from compare.reference import Against
+from compare.reference import Against, nearest_equations, shortcomings
 from compare.verdict import FEWEST_REPLICATES, USUAL_REPLICATES, USUAL_TOLERANCE, Verdict
 from equations.errors import InputError, choice, positive
 from siasim.api.common import ensemble_facts, ensemble_words, plotted
@@ -26,12 +27,12 @@ from siasim.options import (
     check_names,
     engine_of,
     make_ensemble,
-    make_scenario,
     workers_of,
 )
 from siasim.progress import progress_bar
 from siasim.prose import paragraph, readable
 from siasim.result import Result
+from siasim.scenarios import make_scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,9 +52,10 @@ def compare(
 ) -> Result:
     """Test whether the agents' mean follows the difference equations.
 
-    The result's `verdict` is "agree", "disagree" or "inconclusive". `tolerance` is the gap allowed,
-    as a share of each compartment's peak. `reference_set` changes parameters in the equations
-    alone. The other options are those of `run`, with 1,000 replicates by default.
+    The result's `verdict` is "agree", "disagree" or "inconclusive". `against` is "mixed", "degree"
+    or "edge", by default whichever is exact. `tolerance` is the gap allowed, as a share of each
+    compartment's peak. `reference_set` changes parameters in the equations alone. The other options
+    are those of `run`, with 1,000 replicates by default.
 
     >>> compare("sia", seed=1).verdict
     'agree'
@@ -66,10 +68,7 @@ def compare(
         raise InputError("there is no step to compare. Raise --until.")
     usual = effort.mesa_replicates(scenario) if on_mesa else USUAL_REPLICATES
     ensemble = make_ensemble(scenario, options, usual, notes)
-    if against is not None:
-        choice("--against", against, Against)
-    elif not isinstance(scenario.network, Everyone):
-        notes.append("the agents are held against the mixed equations, which know of no network.")
+    equations = _equations(scenario, against, notes)
     changed = assignments("--reference-set", reference_set)
 
     with progress_bar(scenario.model.name, progress) as report:
@@ -81,7 +80,9 @@ def compare(
                     f"fine for {ensemble.replicates} replicates on Mesa. See --tolerance."
                 )
         tolerance = positive("--tolerance", tolerance)
-        comparison = comparing.compare(ensemble, tolerance, changed, workers_of(workers), report)
+        comparison = comparing.compare(
+            ensemble, equations, tolerance, changed, workers_of(workers), report
+        )
     step_error = comparison.step_error()
     facts = _facts(comparison, step_error)
 
@@ -92,6 +93,24 @@ def compare(
         return comparison_figure(comparison, title, step_error.ode if step_error else None)
 
     return Result(_table(comparison), _words(comparison, facts), facts, tuple(notes), draw)
+
+
+def _equations(scenario: Scenario, wanted: str | None, notes: list[str]) -> Against:
+    if wanted is None:
+        nearest = nearest_equations(scenario)
+        if not (reasons := shortcomings(scenario, nearest)):
+            return nearest
+        notes.append(
+            f"no equations are exact here, so the mixed ones stand in. The {nearest} equations "
+            f"come nearest, but {'; '.join(reasons)}."
+        )
+        return Against.MIXED
+    against = choice("--against", wanted, Against)
+    if against is Against.EDGE and isinstance(scenario.network, Everyone):
+        raise InputError("--against edge needs a network of partners. See --network.")
+    if reasons := shortcomings(scenario, against):
+        notes.append(f"the {against} equations are not exact here: {'; '.join(reasons)}.")
+    return against
 
 
 def _table(comparison: Comparison) -> pd.DataFrame:
@@ -125,6 +144,7 @@ def _facts(comparison: Comparison, step_error: StepError | None) -> dict[str, An
         "against": comparison.reference.against.value,
         "max_gap": judgement.max_gap,
         "tolerance": judgement.tolerance,
+        "exact": not shortcomings(scenario, comparison.reference.against),
         **ensemble_facts(comparison.ensemble),
         "worst": {
             "compartment": scenario.model.states[column],

@@ -9,9 +9,9 @@ from equations.derive import derivatives, hazards, one_step
 from equations.expressions import Expression, Name
 from equations.model import EquationModel, FlowModel, Form
 from siasim.files.output import FilePath
-from siasim.options import read_model
 from siasim.prose import aligned, paragraph, readable
 from siasim.result import Result
+from siasim.scenarios import read_model
 
 _LONGEST_INLINE = 12
 

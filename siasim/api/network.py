@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from abm.ensemble import require_network_memory
-from abm.networks.graph import DegreeClasses, Graph
+from abm.networks.graph import DegreeClasses, Graph, require_network_memory
 from abm.networks.mixing import MIXED, Everyone
 from abm.scenario import MAX_AGENTS
 from abm.streams import keys, stream
@@ -16,8 +15,9 @@ from equations.errors import InputError, whole
 from equations.memory import require_memory
 from siasim.api.common import plotted
 from siasim.files.output import FilePath
-from siasim.options import FileOptions, check_names, read_network, seed_of
+from siasim.options import FileOptions, check_names, seed_of
 from siasim.result import Result
+from siasim.scenarios import read_network
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -13,10 +13,11 @@ from equations.errors import choice
 from equations.model import Form
 from siasim.api.common import plotted
 from siasim.files.output import FilePath
-from siasim.options import ModelOptions, check_names, model_and_timeline, step_notes
+from siasim.options import ModelOptions, check_names
 from siasim.progress import progress_bar
 from siasim.prose import excerpt
 from siasim.result import Result
+from siasim.scenarios import model_and_timeline, step_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -13,9 +13,7 @@ import pandas as pd
 
 from abm.networks.graph import Graph, simple_graph
 from equations.errors import InputError, quoted
-from siasim.files.table import Row, Table, is_number, usual_width
-
-Columns = str | Sequence[str | int]
+from siasim.files.table import Columns, Row, Table, column_list, is_number, usual_width
 
 _NAMED_PAIRS = (
     ("source", "target"),
@@ -49,7 +47,7 @@ def read_edge_list(
     table: Table, columns: Columns | None, bipartite: bool
 ) -> tuple[Graph, list[str], list[str]]:
     """The graph, how the table was read, and what was dropped."""
-    chosen = _parsed(columns)
+    chosen = column_list(columns)
     names = [name.lower() for name in chosen if not name.isdecimal()]
     table = _without_attributes(table).with_header(lambda row: _is_header(row, names))
     if chosen:
@@ -74,15 +72,6 @@ def read_edge_list(
     how = [*table.how, f"ids in columns {a + 1} and {b + 1}"]
     how += ["each column numbered separately"] * bipartite
     return graph, how, dropped + ["the other columns"] * (usual_width(table.rows) > 2)
-
-
-def _parsed(columns: Columns | None) -> list[str]:
-    if columns is None:
-        return []
-    parts = columns.split(",") if isinstance(columns, str) else columns
-    if not isinstance(parts, Sequence) or len(parts) != 2:
-        raise InputError(f"--columns takes two columns, such as 2,3, not {quoted(columns)}.")
-    return [str(part).strip() for part in parts]
 
 
 def _without_attributes(table: Table) -> Table:

@@ -6,9 +6,9 @@ import re
 
 from abm.networks.graph import Graph
 from equations.errors import InputError
-from siasim.files.edgelist import Columns, read_edge_list
+from siasim.files.edgelist import read_edge_list
 from siasim.files.output import FilePath
-from siasim.files.table import Table, parse_table, usual_width
+from siasim.files.table import Columns, Table, parse_table, usual_width
 from siasim.files.text import read_text
 
 _OTHER_FORMATS = {

@@ -12,6 +12,7 @@ from equations.errors import InputError, quoted, unknown
 from siasim.files.text import TextFile
 
 Row = tuple[str, ...]
+Columns = str | Sequence[str | int]
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _COMMENT = ("#", "%", "//")
@@ -35,7 +36,7 @@ class Table:
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.name}, line {self.lines[row]}: {message}")
 
-    def with_header(self, is_header: Callable[[Row], bool]) -> Table:
+    def with_header(self, is_header: Callable[[Row], bool] = lambda row: False) -> Table:
         """Set the header apart from the data, and drop any title rows above either.
 
         The header is the first row that `is_header` knows. Failing that, it is a row of words above
@@ -46,7 +47,7 @@ class Table:
         known = next((i for i, row in enumerate(top) if is_header(row)), None)
         start = _first_data_row(self.rows, width) if known is None else known + 1
         above = top[start - 1] if start else ()
-        header = above if known is not None or len(above) >= max(2, width - 1) else ()
+        header = above if known is not None or len(above) >= min(width, max(2, width - 1)) else ()
         titles = start - bool(header)
         how = [f"{titles} title row{'s' * (titles > 1)} skipped"] * bool(titles)
         how.append("a header" if header else "no header")
@@ -54,6 +55,9 @@ class Table:
             raise InputError(f"{self.name}: there are no rows below the header.")
         rows, lines = self.rows[start:], self.lines[start:]
         return replace(self, rows=rows, lines=lines, header=header, how=(*self.how, *how))
+
+    def column_title(self, index: int) -> str:
+        return "".join(self.header[index : index + 1]) or f"column {index + 1}"
 
     def column_index(self, column: str | int) -> int:
         """The place of a column that is given by name, or by number from 1."""
@@ -65,6 +69,15 @@ class Table:
             return names.index(text.lower())
         choices = [*filter(None, self.header), *map(str, range(1, width + 1))]
         raise InputError(f"{self.name}: {unknown('column', text, choices)}")
+
+
+def column_list(columns: Columns | None, sizes: tuple[int, ...] = (2,)) -> list[str]:
+    if columns is None:
+        return []
+    parts = columns.split(",") if isinstance(columns, str) else columns
+    if not isinstance(parts, Sequence) or len(parts) not in sizes:
+        raise InputError(f"--columns takes two columns, such as 2,3, not {quoted(columns)}.")
+    return [str(part).strip() for part in parts]
 
 
 def is_number(cell: str) -> bool:

@@ -13,7 +13,7 @@ import siasim
 from abm.ensemble import Engine, Ensemble
 from abm.moments import Moments
 from abm.scenario import apportion
-from siasim.options import make_scenario
+from siasim.scenarios import make_scenario
 
 SMALL = {"agents": 200, "until": 3, "network": "negbin:m=4,var=24", "turnover": 0.5, "seed": 7}
 

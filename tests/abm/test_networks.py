@@ -9,7 +9,8 @@ import siasim
 from abm.networks import degrees
 from abm.networks.configuration import configuration_graph
 from abm.networks.graph import Nodes
-from tests.support.statistics import assert_mean
+from abm.networks.mixing import Configuration
+from tests.support.statistics import assert_mean, assert_share
 
 
 def test_a_hundred_nodes_of_degree_one_have_fifty_edges():
@@ -72,8 +73,53 @@ def test_loops_repeats_directions_and_weights_are_dropped_with_a_note():
         ("negbin:m=4", 100, "write it like negbin:m=4,var=24"),
         ("poison:m=4", 100, "Did you mean 'poisson:m=4'"),
         ("poisson:m=4", 10**11, "memory"),
+        ("smallworld:k=3,p=0.1", 100, "k must be even"),
+        ("smallworld:k=4,p=2", 100, "at most 1"),
+        ("powerlaw:exponent=2,min=5,max=2", 100, "max must be at least 5"),
+        ("scalefree:m=1", 100, "at least 2"),
+        ("lattice:3by3", None, "write it like lattice:100x100"),
     ],
 )
 def test_an_impossible_network_says_why(spec, agents, reason):
     with pytest.raises(siasim.InputError, match=reason):
         siasim.network(spec, agents=agents)
+
+
+def test_a_lattice_is_networkxs_grid():
+    grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 5))
+    assert nx.utils.graphs_equal(siasim.network("lattice:3x5").graph, grid)
+
+
+def test_a_small_world_keeps_its_edges_and_loses_its_triangles_as_theory_says():
+    drawn = [siasim.network("smallworld:k=6,p=0.2", agents=2000, seed=seed) for seed in range(20)]
+    assert {result.edges for result in drawn} == {6000}
+    triangles = [sum(nx.triangles(result.graph).values()) / 2000 for result in drawn]
+    assert np.mean(triangles) == pytest.approx(9 * 0.8**3, rel=0.02)  # 9 at each node of the ring
+
+
+def test_a_grown_network_has_the_mean_asked_for_and_the_known_degrees():
+    result = siasim.network("scalefree:m=4", agents=50_000, seed=1)
+    assert result.mean_degree == 4
+    for k, count in result.degrees.to_numpy()[:4]:
+        assert_share(count, 50_000, 12 / (k * (k + 1) * (k + 2)))
+    assert siasim.network("scalefree:m=5", seed=1).mean_degree == pytest.approx(5, abs=1e-3)
+
+
+def test_a_power_law_has_zipfs_chances():
+    law = degrees.powerlaw(2.5, 1, 100)
+    assert law.chances == pytest.approx(stats.zipfian(2.5, 100).pmf(np.arange(1, 101)))
+
+
+@pytest.mark.parametrize(
+    ("mean", "variance"), [(4, 0), (4, 1.5), (4, 4), (4, 24), (1.3, 0.21), (1.3, 1)]
+)
+def test_any_variance_has_a_law(mean, variance):
+    statistics = degrees.with_moments(mean, variance).statistics
+    assert (statistics.mean, statistics.variance) == pytest.approx((mean, variance))
+
+
+def test_a_two_sided_graph_joins_the_sides_and_keeps_its_degrees():
+    network, rng = Configuration("", degrees.negbin(4, 24)), np.random.default_rng(1)
+    drawn = [network.draw_graph((2000, 2000), rng) for _ in range(60)]
+    assert all((graph.side[graph.edges()] == [0, 1]).all() for graph in drawn)
+    assert_mean([(graph.degree.mean(), graph.degree.var()) for graph in drawn], [4, 24])

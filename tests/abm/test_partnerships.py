@@ -9,7 +9,7 @@ import pytest
 import siasim
 from abm.ensemble import Engine, Ensemble
 from abm.fast.roster import AGENTS
-from siasim.options import make_scenario
+from siasim.scenarios import make_scenario
 from tests.support.inputs import SIR, flow_model
 from tests.support.statistics import assert_mean, assert_share
 

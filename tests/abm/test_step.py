@@ -1,6 +1,7 @@
 """What one step means, on both engines, against closed forms."""
 
 import math
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -46,8 +47,8 @@ def test_two_exits_of_equal_rate_split_evenly(write, engine, rule, mixing):
 
 def test_certain_transmission_crosses_one_edge_a_step(write, engine, rule):
     model = write(flow_model({"S": 20, "I": 1}, ("S", "I", {"I": 1e18}), until=10))
-    table = siasim.run(model, network=nx.cycle_graph(21), engine=engine, rule=rule).table
-    assert table.I.tolist() == list(range(1, 22, 2))
+    options = {"network": nx.path_graph(21), "place": {"I": [0]}, "engine": engine, "rule": rule}
+    assert siasim.run(model, **options).table.I.tolist() == list(range(1, 12))
 
 
 def test_an_infective_transmits_in_the_step_in_which_it_leaves(write, engine):
@@ -128,3 +129,14 @@ def test_the_engines_match_on_an_open_population(write, rule, turnover):
     assert_same_means(
         *(np.reshape(table[["S", "I"]].to_numpy(), (-1, 4)) for table in (fast, mesa))
     )
+
+
+@pytest.mark.parametrize("kind", [int, np.int32, np.float32, Fraction])
+def test_the_type_of_a_number_changes_nothing(engine, kind):
+    def table(kind):
+        numbers = {"dt": 1, "until": 5, "every": 2, "agents": 100, "turnover": 1, "replicates": 2}
+        options = {name: kind(value) for name, value in numbers.items()}
+        options |= {"set": {"c": kind(3)}, "init": {"A": kind(4e6)}, "network": "poisson:m=3"}
+        return siasim.run("blower-coupled", engine=engine, seed=1, **options).table
+
+    assert table(kind).equals(table(float))

@@ -10,7 +10,16 @@ from tests.support.statistics import assert_share
 
 
 @pytest.mark.parametrize(
-    "model", ["sia", "blower", "vaccination", "blower-coupled", "vaccination-coupled"]
+    "model",
+    [
+        "sia",
+        "blower",
+        "vaccination",
+        "blower-coupled",
+        "vaccination-coupled",
+        "anderson-may",
+        "two-sex",
+    ],
 )
 def test_a_built_in_model_agrees_at_its_defaults(model):
     result = siasim.compare(model, seed=1)

@@ -1,0 +1,166 @@
+"""One replicate followed person by person: who moved, who infected whom, and who has which partner.
+
+People are numbered through the starting nodes and then the newcomers. Following a run takes nothing
+from its random stream, so it has the path that it would have had.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+from numpy.random import SeedSequence
+
+from abm.ensemble import Engine, Ensemble, Simulation
+from equations.memory import require_memory
+from equations.timeline import Ints
+
+if TYPE_CHECKING:
+    from abm.fast.simulation import ClassSimulation, NetworkSimulation
+    from abm.mesa_engine.population import MesaSimulation
+
+NOBODY = -1
+"""No infector; as a compartment, someone who has left."""
+
+_BYTES_PER_PERSON = 100
+
+
+@dataclass(frozen=True)
+class Moves:
+    """One step's, with the arrivals last. `slots` is that of the person who moved."""
+
+    person: Ints
+    term: Ints
+    infector: Ints
+    slots: Ints
+
+
+class History(ABC):
+    def __init__(self, simulation: Simulation) -> None:
+        self.simulation, start = simulation, simulation.start
+        self.scenario, self.steps = start.scenario, 0
+        self._require_memory(start.scenario.agents)
+        self.compartment = start.compartments().astype(np.int64)
+        self.slots = np.ones_like(self.compartment)
+        if start.nodes is not None:
+            self.slots = start.nodes.degree.astype(np.int64)
+        code = {state: i for i, state in enumerate(self.scenario.model.states)}
+        self.source, self.target, self.infector = np.array(
+            [
+                [code.get(name or "", NOBODY) for name in (term.source, term.target, term.infector)]
+                for term in self.scenario.model.terms
+            ]
+        ).T
+
+    def step(self) -> Moves:
+        self.simulation.advance(1)
+        self.steps += 1
+        moves = self._moves()
+        new = moves.person >= len(self.slots)
+        if new.any():
+            self._require_memory(len(self.slots) + int(new.sum()))
+            self.slots = np.append(self.slots, moves.slots[new])
+            self.compartment = np.append(self.compartment, moves.term[new])
+        self.compartment[moves.person] = self.target[moves.term]
+        return moves
+
+    def name(self, person: int) -> Hashable:
+        nodes = self.simulation.start.nodes
+        return person if nodes is None else nodes.label(person)
+
+    def edges(self) -> Ints:
+        """The partnerships now, a row for each."""
+        return np.zeros((0, 2), dtype=np.int64)
+
+    @abstractmethod
+    def _moves(self) -> Moves: ...
+
+    @staticmethod
+    def _require_memory(people: int) -> None:
+        require_memory(_BYTES_PER_PERSON * people, "following each person", "Lower --agents.")
+
+
+class _MesaHistory(History):
+    def edges(self) -> Ints:
+        people = cast("MesaSimulation", self.simulation).population.agents
+        pairs = [(p.number, o.number) for p in people for o in p.partners if p.number < o.number]
+        return np.array(pairs, dtype=np.int64).reshape(-1, 2)
+
+    def _moves(self) -> Moves:
+        rows = [
+            (person.number, term.index, infector.number if infector else NOBODY, person.slots)
+            for person, term, infector in cast("MesaSimulation", self.simulation).population.moves
+        ]
+        return Moves(*np.array(rows, dtype=np.int64).reshape(-1, 4).T)
+
+
+class _NetworkHistory(History):
+    """The kernel gives a leaver's record to a newcomer, so records are mapped to people."""
+
+    def __init__(self, simulation: NetworkSimulation) -> None:
+        super().__init__(simulation)
+        self._engine, self._person = simulation, np.arange(len(self.slots))
+
+    def edges(self) -> Ints:
+        return self._person[self._engine.edges()]
+
+    def _moves(self) -> Moves:
+        record, term, infector, slots = (x.astype(np.int64) for x in self._engine.last_moves())
+        self._person = np.pad(self._person, (0, len(self._engine.net.degree) - len(self._person)))
+        person = self._person[record]
+        infector = np.where(infector == NOBODY, NOBODY, self._person[infector])
+        new = self.source[term] == NOBODY
+        self._person[record[new]] = person[new] = len(self.slots) + np.arange(new.sum())
+        return Moves(person, term, infector, slots)
+
+
+class _ClassHistory(History):
+    """The kernel moves interchangeable agents in bulk. Which ones is drawn here, afterwards."""
+
+    def __init__(self, simulation: ClassSimulation, seed: SeedSequence) -> None:
+        super().__init__(simulation)
+        self._engine, self._rng = simulation, np.random.default_rng(seed)
+
+    def _moves(self) -> Moves:
+        degrees, counts = self.simulation.start.classes.degrees, self._engine.people.moves
+        term, degree_class = (
+            np.repeat(index.ravel(), counts.ravel()) for index in np.indices(counts.shape)
+        )
+        order = np.lexsort([degree_class, self.source[term], self.source[term] == NOBODY])
+        term, slots = term[order], degrees[degree_class[order]]
+
+        # Both lists are sorted by compartment and slots; each cell's movers are its first people.
+        wanted = (self.source[term] * (degrees[-1] + 1) + slots)[self.source[term] != NOBODY]
+        people = self._rng.permutation(np.flatnonzero(self.compartment != NOBODY))
+        cells = self.compartment[people] * (degrees[-1] + 1) + self.slots[people]
+        by_cell = np.argsort(cells, kind="stable")
+        place = (
+            cells[by_cell].searchsorted(wanted)
+            + np.arange(len(wanted))
+            - wanted.searchsorted(wanted)
+        )
+        arrivals = len(self.slots) + np.arange(len(term) - len(wanted))
+        person = np.append(people[by_cell[place]], arrivals)
+
+        infector = np.full(len(term), NOBODY)
+        for c in np.setdiff1d(self.infector[term], NOBODY):
+            suspects = np.flatnonzero((self.compartment == c) & (self.slots > 0))
+            chances = self.slots[suspects] / self.slots[suspects].sum()
+            cases = np.flatnonzero(self.infector[term] == c)
+            while len(cases):
+                infector[cases] = self._rng.choice(suspects, len(cases), p=chances)
+                cases = cases[(infector[cases] == person[cases]) & (len(suspects) > 1)]
+        return Moves(person, term, infector, slots)
+
+
+def follow(ensemble: Ensemble, replicate: int) -> History:
+    simulation = ensemble.simulation(replicate)
+    if ensemble.engine is Engine.MESA:
+        return _MesaHistory(simulation)
+    if ensemble.scenario.has_edges:
+        return _NetworkHistory(cast("NetworkSimulation", simulation))
+    seed = SeedSequence(ensemble.seed, spawn_key=(replicate, 1))
+    return _ClassHistory(cast("ClassSimulation", simulation), seed)

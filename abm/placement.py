@@ -1,0 +1,66 @@
+"""Which nodes start in which compartment."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.random import Generator
+
+from abm.networks.graph import Codes, Graph, Nodes
+from equations.timeline import Floats, Ints
+
+
+class Target(StrEnum):
+    RANDOM = "random"
+    BEST_CONNECTED = "best-connected"
+    PARTNERS = "partners"
+    NODES = "nodes"
+
+
+@dataclass(frozen=True)
+class Placement:
+    compartment: int
+    target: Target
+    nodes: tuple[int, ...] = ()
+
+
+def place(
+    nodes: Nodes, counts: Ints, side_of: Ints, placements: Sequence[Placement], rng: Generator
+) -> Codes:
+    """Named nodes come first, then the other placements in order, then the rest at random."""
+    from abm.scatter import scatter  # imports Numba
+
+    placed = np.full(len(nodes), -1, dtype=np.int8)
+    if nodes.side is None and not placements:
+        scatter(placed, counts, rng)
+        return placed
+    side = np.zeros(len(nodes), dtype=np.int8) if nodes.side is None else nodes.side
+    left = counts.copy()
+    for placement in sorted(placements, key=lambda placement: not placement.nodes):
+        c, chosen = placement.compartment, np.array(placement.nodes)
+        if not placement.nodes:
+            free = np.flatnonzero((placed < 0) & (side == side_of[c]))
+            order = np.argsort(_turns(nodes, placement.target, rng)[free])
+            chosen = free[order[: counts[c]]]
+        placed[chosen], left[c] = c, 0
+    for group in np.unique(side_of):
+        free = np.flatnonzero((placed < 0) & (side == group))
+        rest = np.empty(len(free), dtype=np.int8)
+        scatter(rest, left * (side_of == group), rng)
+        placed[free] = rest
+    return placed
+
+
+def _turns(nodes: Nodes, target: Target, rng: Generator) -> Floats:
+    """Nodes are chosen in the rising order of these numbers."""
+    if target is Target.BEST_CONNECTED:
+        return rng.random(len(nodes)) - nodes.degree
+    # Random people each name a random partner. A node is first named after an exponential wait.
+    named = nodes.degree.astype(np.float64)
+    if isinstance(nodes, Graph):
+        chance = np.repeat(1 / np.maximum(nodes.degree, 1), nodes.degree)
+        named = np.bincount(nodes.partner, chance, len(nodes)).astype(np.float64)
+    return rng.standard_exponential(len(nodes)) / np.maximum(named, 1e-100)

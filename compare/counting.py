@@ -1,0 +1,140 @@
+"""R₀ and the chance of an outbreak, counted among agents who start with the infection rare."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from abm.ensemble import Batch, Ensemble
+from abm.scenario import Scenario
+from compare.estimates import Estimate, Ratio, share_of
+from equations.expressions import Name, total
+from equations.generations import Linearised
+from equations.infection import Infection
+from equations.model import Flow, FlowModel
+from equations.modelfile import MAX_STATES
+
+_DEPLETION = 0.004
+"""The share of the partner slots that the counted generations should use up, at most."""
+
+
+def starter_of(infection: Infection) -> str:
+    return max(infection.infected, key=infection.model.initial.__getitem__)
+
+
+def _seeded(
+    scenario: Scenario, linear: Linearised, model: FlowModel, starter: str, cases: int
+) -> Scenario:
+    """The scenario from the state with no infection, and a few cases placed at random."""
+    amounts = dict(zip(linear.infection.model.states, linear.state.tolist(), strict=True))
+    side = [state for state in model.sides[model.side_of[starter]] if state in amounts]
+    size = sum(amounts[state] for state in side)
+    seeded = min(cases * sum(amounts.values()) / scenario.agents, size)
+    initial = {
+        state: amounts.get(state, 0.0) * (1 - seeded / size * (state in side))
+        for state in model.states
+    }
+    timeline = replace(scenario.timeline, every=max(scenario.timeline.steps, 1), windows=())
+    model = replace(model, initial=initial | {starter: seeded})
+    return replace(scenario, model=model, timeline=timeline, placements=())
+
+
+class OutbreakCount:
+    """An outbreak from one case is major if it reaches N^(2/3) cases.
+
+    That is the size of the largest outbreaks at the threshold: below it minor outbreaks are far
+    smaller, and above it major ones are far larger.
+    """
+
+    def __init__(self, ensemble: Ensemble, linear: Linearised) -> None:
+        infection = linear.infection
+        scenario = _seeded(ensemble.scenario, linear, infection.model, starter_of(infection), 1)
+        self.ensemble = replace(ensemble, scenario=scenario, by_degree=False)
+        self._cases = [infection.cases[term.flow] for term in infection.model.terms]
+        self._major = 0
+
+    def add(self, batch: Batch) -> None:
+        cases = batch.moved[:, :, self._cases].sum(axis=(1, 2))
+        self._major += int(np.sum(cases >= self.ensemble.scenario.agents ** (2 / 3)))
+
+    @property
+    def estimate(self) -> Estimate:
+        return share_of(self._major, self.ensemble.replicates)
+
+
+class GenerationCount:
+    """R₀ as the ratio of later cases to the starters' own cases.
+
+    The starters are random people, so counting begins with those whom they infect. With two sides
+    it spans two generations, there and back.
+    """
+
+    def __init__(self, ensemble: Ensemble, linear: Linearised, expected: float) -> None:
+        infection, scenario = linear.infection, ensemble.scenario
+        self._span = len(infection.model.sides)
+        model = by_generation(infection, last=1 + self._span)
+        classes = scenario.classes.statistics
+        cases = _DEPLETION * scenario.agents * (classes.mean / classes.c if classes.c else 1)
+        cases = max(1, int(cases / max(expected, 1) ** (1 + self._span)))
+        scenario = _seeded(scenario, linear, model, f"{starter_of(infection)} 0", cases)
+        self.ensemble = replace(ensemble, scenario=scenario, by_degree=False)
+        self._terms = [
+            [term.target in names and term.source not in names for term in model.terms]
+            for names in ({f"{s} {g}" for s in infection.infected} for g in (1 + self._span, 1))
+        ]
+        self._ratio = Ratio()
+
+    @staticmethod
+    def suits(infection: Infection) -> bool:
+        """A case's generation is known only if it has an infector."""
+        by_contact = all(flow.contact for flow in infection.model.flows if infection.is_case(flow))
+        return (
+            by_contact and len(infection.model.states) + 3 * len(infection.infected) <= MAX_STATES
+        )
+
+    def add(self, batch: Batch) -> None:
+        self._ratio.add(*(batch.moved[:, :, terms].sum(axis=(1, 2)) for terms in self._terms))
+
+    @property
+    def estimate(self) -> Estimate:
+        return Estimate(*(np.maximum(self._ratio.estimate, 0) ** (1 / self._span)).tolist())
+
+
+def by_generation(infection: Infection, last: int) -> FlowModel:
+    """The model with a copy of each infected compartment for each generation.
+
+    The last generation infects nobody.
+    """
+    model, infected = infection.model, infection.infected
+
+    def copies(state: str) -> list[str]:
+        return [f"{state} {g}" for g in range(last + 1)] if state in infected else [state]
+
+    def tagged(state: str | None, generation: int) -> str | None:
+        return f"{state} {generation}" if state in infected else state
+
+    totals = {state: total(map(Name, copies(state))) for state in infected}
+    flows: list[Flow] = []
+    for flow in (flow.replacing(totals) for flow in model.flows):
+        if infection.is_case(flow):
+            for g in range(last):
+                contact = {f"{s} {g}": b for s, b in flow.contact.items() if s in infected}
+                flows += [Flow(flow.source, tagged(flow.target, g + 1), None, contact)] * bool(
+                    contact
+                )
+        else:
+            contact = {copy: b for state, b in flow.contact.items() for copy in copies(state)}
+            for g in range(last + 1 if flow.source in infected else 1):
+                flows.append(
+                    Flow(tagged(flow.source, g), tagged(flow.target, g), flow.rate, contact)
+                )
+    return replace(
+        model,
+        flows=tuple(flows),
+        initial={copy: 0.0 for state in model.states for copy in copies(state)},
+        groups={
+            name: tuple(copy for state in side for copy in copies(state))
+            for name, side in model.groups.items()
+        },
+    )

@@ -1,0 +1,62 @@
+"""What the network equations start from and give: amounts by degree class and compartment."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from abm.networks.graph import DegreeClasses
+from equations.model import FlowModel, Incidence
+from equations.program import share
+from equations.timeline import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Stratified:
+    """A model's starting amounts, by degree class and compartment."""
+
+    model: FlowModel
+    degrees: Ints
+    amounts: Floats
+
+    @classmethod
+    def at_random(cls, model: FlowModel, classes: DegreeClasses) -> Stratified:
+        shares = classes.shares[list(model.side_of.values())].T
+        return cls(model, classes.degrees, shares * list(model.initial.values()))
+
+    @cached_property
+    def membership(self) -> Floats:
+        """1 where a compartment is on a side: [compartment, side]."""
+        return np.eye(len(self.model.sides))[list(self.model.side_of.values())]
+
+    @cached_property
+    def classes(self) -> DegreeClasses:
+        return DegreeClasses(self.degrees, (self.amounts @ self.membership).T)
+
+    @cached_property
+    def per_partner(self) -> Floats:
+        """For each term, what turns its coefficient into a hazard for each infective partner."""
+        model, sizes = self.model, self.classes.sizes.sum(axis=1)
+        scale = np.ones(len(model.terms))
+        for term in model.terms:
+            if term.source and term.infector:
+                size = (
+                    sizes[model.side_of[term.infector]]
+                    if model.incidence is Incidence.DENSITY
+                    else 1
+                )
+                mean = self.classes.means[model.side_of[term.source]]
+                scale[term.index] = share(size * (mean > 0), mean)
+        return scale
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    path: Floats
+    """By step and compartment."""
+    moved: Floats
+    """By step and flow."""
+    last: Floats
+    """At the end, by degree class and compartment."""

@@ -1,0 +1,46 @@
+"""Degree-class equations, exact for a large population with a fresh partner at each contact.
+
+Each degree has its own copy of the compartments, and takes the model's own step. The classes meet
+through Θ, the share of all partner slots that an infective compartment holds (Anderson and May).
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from compare.theory.classes import Solution, Stratified
+from equations.derive import one_step
+from equations.expressions import Name
+from equations.model import Incidence
+from equations.program import flatten, share
+from equations.solve import checked_coefficients
+from equations.timeline import Timeline
+
+
+def degree_equations(start: Stratified, timeline: Timeline) -> Solution:
+    model, degrees, members = start.model, start.degrees, start.membership
+    rates = [Name(f"rate {i}") for i in range(len(model.flows))]
+    step = one_step(model, rates)
+    program = flatten([*step.after.values(), *step.moved], [*model.states, "dt", *map(str, rates)])
+
+    states = len(model.states)
+    amounts, starting_slots = start.amounts, degrees @ start.amounts @ members
+    path = np.tile(amounts.sum(axis=0), (timeline.steps + 1, 1))
+    moved = np.zeros((timeline.steps, len(model.flows)))
+    for n in range(timeline.steps):
+        slots = degrees @ amounts
+        whole = starting_slots if model.incidence is Incidence.DENSITY else slots @ members
+        theta = dict(zip(model.states, share(slots, members @ whole), strict=True))
+        hazards = np.zeros((len(model.flows), len(degrees)))
+        values = checked_coefficients(model, timeline, n, path[n]) * start.per_partner
+        for term, value in zip(model.terms, values, strict=True):
+            if term.infector:
+                hazards[term.flow] += value * degrees * theta[term.infector]
+            elif term.source:
+                hazards[term.flow] = value
+            elif term.target:
+                hazards[term.flow] = value * start.classes.shares[model.side_of[term.target]]
+        results = np.array(program([*amounts.T, np.float64(timeline.dt), *hazards]))
+        amounts = results[:states].T
+        path[n + 1], moved[n] = np.split(results.sum(axis=1), [states])
+    return Solution(path, moved, amounts)

@@ -1,0 +1,108 @@
+"""Edge-based equations, exact for fixed partners on a large random graph (Miller and Volz).
+
+Follow one edge of a test person in a susceptible compartment s, who infects nobody. `theta[s]` is
+the chance that the edge has not transmitted. `quiet[s, c]` is the chance of that with the partner
+in compartment c. Edges are independent, so k of them spare the person with chance theta^k.
+
+The step is the agents' own. Within it, the first clock to ring picks the flow, so the share that
+each flow takes is an integral over the step.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from compare.theory.classes import Solution, Stratified
+from equations.errors import InputError
+from equations.model import FlowModel, Rule
+from equations.program import exprel, share
+from equations.solve import checked_coefficients
+from equations.timeline import Floats, Ints, Timeline
+
+# Gauss's rule, crowded toward the step's start, where a large hazard has all of its effect.
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_MOMENTS = np.append(0, ((_POINTS + 1) / 2) ** 3)
+_SPANS = np.append(1e-30, 1.5 * _WEIGHTS * ((_POINTS + 1) / 2) ** 2)
+
+
+def obstacle(model: FlowModel) -> str | None:
+    """Why this model has no edge-based equations, if it has none."""
+    exposed = {flow.source for flow in model.flows if flow.contact}
+    if model.has_entries:
+        return f"{model.name} has entries, so its partnerships do not stay fixed"
+    for state in model.states:
+        if state in exposed and state in model.infectious:
+            return f"{state} both infects and is infected, so partners' fates are not independent"
+        if state in exposed and any(flow.target == state for flow in model.flows):
+            return f"people move into {state}, so their risk depends on their whole history"
+    if model.rule is Rule.RATIONAL:
+        return "under the rational rule edges do not transmit independently (see --rule)"
+    return None
+
+
+def edge_equations(start: Stratified, timeline: Timeline) -> Solution:
+    model, k = start.model, start.degrees[:, np.newaxis]
+    if reason := obstacle(model):
+        raise InputError(f"there are no edge-based equations here: {reason}.")
+    code = {state: i for i, state in enumerate(model.states)}
+    exposed = sorted({code[flow.source] for flow in model.flows if flow.contact and flow.source})
+    sources = np.array([[term.source == s for s in model.states] for term in model.terms], float)
+    targets = np.array([[term.target == s for s in model.states] for term in model.terms], float)
+    infectors = np.array(
+        [[term.infector == s for s in model.states] for term in model.terms], float
+    )
+    by_contact, of_exposed = infectors.any(axis=1), sources[:, exposed].any(axis=1)
+
+    # Whom an edge leads to: by degree class, with one edge fewer, as a share of that side's slots.
+    members = start.membership
+    reached = share(k * start.amounts, members @ (start.degrees @ start.amounts @ members))
+    sees = (members @ members.T == 0) if model.groups else np.ones((len(code), len(code)))
+    theta, untouched, quiet = np.ones(len(code)), np.ones(len(code)), sees * reached.sum(axis=0)
+
+    amounts = start.amounts.copy()
+    path = np.tile(amounts.sum(axis=0), (timeline.steps + 1, 1))
+    moved = np.zeros((timeline.steps, len(model.terms)))
+    for n in range(timeline.steps):
+        hazard = timeline.dt * start.per_partner * checked_coefficients(model, timeline, n, path[n])
+        own = (hazard * ~by_contact) @ sources
+        along = sources.T @ (hazard[:, np.newaxis] * infectors)  # [exposed, infector]
+        by_rate = hazard * ~of_exposed * (sources @ exprel(-own))
+        taken, partner_taken = (amounts @ sources.T) * by_rate, np.zeros(len(hazard))
+        for s in exposed:
+            terms = np.flatnonzero(sources[:, s])
+            edge = (theta[s], quiet[s], along[s], own[s], hazard[terms], infectors[terms])
+            left = untouched[s] * _departures(start.degrees, *edge)
+            taken[:, terms] = start.amounts[:, [s]] * left
+            partner_left = untouched[s] * _departures(np.maximum(start.degrees - 1, 0), *edge)
+            partner_taken[terms] = reached[:, s] @ partner_left
+        amounts = np.maximum(amounts + taken @ (targets - sources), 0)
+        untouched *= np.exp(-own)
+        theta = np.maximum(theta + (quiet * np.expm1(-along)).sum(axis=1), 0)
+        quiet = quiet * np.exp(-along)
+        quiet += ((quiet @ sources.T) * by_rate + (sees @ sources.T) * partner_taken) @ (
+            targets - sources
+        )
+        path[n + 1], moved[n] = amounts.sum(axis=0), taken.sum(axis=0)
+    return Solution(path, model.by_flow(moved), amounts)
+
+
+def _departures(
+    edges: Ints,
+    theta: float,
+    quiet: Floats,
+    along: Floats,
+    own: float,
+    hazard: Floats,
+    infectors: Floats,
+) -> Floats:
+    """For so many edges, the chance of being spared so far and taking each term in this step."""
+    k = edges[:, np.newaxis]
+    waiting = quiet * np.exp(-np.outer(_MOMENTS, along))
+    theta_then = np.maximum(theta - (quiet - waiting).sum(axis=1), 0)
+    spans = _SPANS * np.exp(-own * _MOMENTS)
+    by_contact = (k * theta_then ** np.maximum(k - 1, 0) * spans) @ waiting @ infectors.T
+    by_rate = (theta_then**k @ spans)[:, np.newaxis] * ~infectors.any(axis=1)
+    weights = hazard * (by_contact + by_rate)
+    theta_after = np.maximum(theta + quiet @ np.expm1(-along), 0)
+    total = theta**k - np.exp(-own) * theta_after**k
+    return np.asarray(total * share(weights, weights.sum(axis=1, keepdims=True)))

@@ -1,0 +1,82 @@
+"""The next-generation method (Diekmann, Heesterbeek and Metz, 1990)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from equations.infection import Infection
+from equations.model import Form
+from equations.timeline import Floats
+
+_LEAK = 1e-13
+"""Every state loses this share, so that an infection which never ends has a finite sum."""
+_ENDLESS = 1e8
+
+
+@dataclass(frozen=True, eq=False)
+class Generations:
+    """An infection while it is rare. Column j of each matrix is what one of kind j gives rise to.
+
+    With a `dt` they describe one step, and with none they are the rates of an ODE.
+    """
+
+    new: Floats
+    onward: Floats
+    dt: float | None
+
+    @property
+    def r0(self) -> float:
+        size = len(self.new)
+        leaving = -self.onward if self.dt is None else np.eye(size) - self.onward
+        leak = _LEAK * max(np.abs(leaving).max(), np.abs(self.new).max(), 1e-200)
+        radius = _radius(self.new @ np.linalg.inv(leaving + leak * np.eye(size)))
+        return radius if radius < _ENDLESS else math.inf
+
+    @property
+    def growth_rate(self) -> float:
+        """Per unit of time."""
+        if self.dt is None:
+            return float(np.linalg.eigvals(self.new + self.onward).real.max())
+        radius = _radius(self.new + self.onward)
+        return math.log(radius) / self.dt if radius else -math.inf
+
+
+def _radius(matrix: Floats) -> float:
+    return float(np.abs(np.linalg.eigvals(matrix)).max())
+
+
+@dataclass(frozen=True, eq=False)
+class Linearised:
+    """The infected compartments about the state without them, when everyone meets everyone."""
+
+    infection: Infection
+    state: Floats
+    by_contact: Floats
+    otherwise: Floats
+    """New cases that need no partner, such as at birth."""
+    onward: Floats
+    dt: float | None
+
+    @property
+    def mixed(self) -> Generations:
+        return Generations(self.by_contact + self.otherwise, self.onward, self.dt)
+
+
+def linearise(infection: Infection, form: Form) -> Linearised:
+    model, index = infection.model, {state: i for i, state in enumerate(infection.infected)}
+    state = infection.absent(form)
+    by_contact, otherwise, onward = np.zeros((3, len(index), len(index)))
+    if form is Form.MAP:
+        onward += np.eye(len(index))
+    for flow, response in zip(model.flows, infection.response(form, state), strict=True):
+        if flow.source in index:
+            onward[index[flow.source]] -= response
+        if flow.target in index:
+            new = by_contact if flow.contact else otherwise
+            (onward if flow.source in index else new)[index[flow.target]] += response
+    return Linearised(
+        infection, state, by_contact, otherwise, onward, model.dt if form is Form.MAP else None
+    )

@@ -1,0 +1,231 @@
+"""The `heterogeneity` command."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Unpack, cast
+
+import pandas as pd
+
+from abm.ensemble import Batch, Ensemble
+from abm.networks import degrees
+from abm.networks.graph import Graph
+from abm.networks.mixing import Configuration, Everyone
+from abm.scenario import Scenario
+from compare.effort import study_replicates
+from compare.heterogeneity import MEASURES, Cell, Outcomes, has_equations, study, until_over
+from compare.reference import has_short_cycles
+from equations.errors import InputError, located
+from equations.generations import linearise
+from equations.infection import Infection
+from equations.model import Form
+from siasim.api.common import plotted
+from siasim.files.output import FilePath
+from siasim.options import (
+    StudyOptions,
+    check_names,
+    engine_of,
+    given,
+    make_ensemble,
+    numbers_of,
+    workers_of,
+)
+from siasim.progress import Stages, progress_bar
+from siasim.prose import aligned, counted, paragraph
+from siasim.result import Result
+from siasim.scenarios import make_scenario
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from matplotlib.figure import Figure
+
+_MOST_CELLS = 1000
+
+
+@plotted
+def heterogeneity(
+    model: FilePath | None = None,
+    *,
+    mean: float | None = None,
+    variance: float | str | Sequence[float] | None = None,
+    turnover: float | str | Sequence[float] | None = None,
+    network: FilePath | nx.Graph[Any] | Sequence[FilePath | nx.Graph[Any]] | None = None,
+    workers: int | None = None,
+    plot: FilePath | None = None,
+    progress: bool = True,
+    **options: Unpack[StudyOptions],
+) -> Result:
+    """What the variance of partner numbers does to an epidemic, by agents and by theory.
+
+    There is a row for each `turnover` (default 0 and inf) and each `variance` (default 0, m and 6m)
+    at the `mean` m (default 4). Or give one `network` or several, and each is set beside an even
+    one of the same mean. The default model is `sia` under the exponential rule.
+    """
+    check_names(options, StudyOptions)
+    notes: list[str] = []
+    if model is None:
+        model, options["rule"] = "sia", given(options, "rule", "exponential")
+        notes.append(f"the model is sia under the {options['rule']} rule.")
+    turnovers = numbers_of("--turnover", "0,inf" if turnover is None else turnover)
+    scenarios = _scenarios(model, _networks(mean, variance, network), turnovers, options, notes)
+    infection = Infection(scenarios[0].model)
+    if not infection.infected:
+        raise InputError(
+            f"{infection.model.name} has no infection that spreads only from person to person."
+        )
+    outcomes, linear = Outcomes(infection), linearise(infection, Form.MAP)
+    if outcomes.is_one_wave and options.get("until") is None:
+        scenarios = [_lasting(s, until_over(s, infection)) for s in scenarios]
+    first = make_ensemble(
+        scenarios[0], options, study_replicates(scenarios[0], engine_of(options)), notes
+    )
+    notes += _theory_notes(scenarios)
+
+    with progress_bar("heterogeneity", progress) as report:
+        stages = Stages(report, 3 * len(scenarios))
+
+        def run(ensemble: Ensemble) -> Iterator[Batch]:
+            return ensemble.batches(workers_of(workers), stages.next())
+
+        cells = [study(replace(first, scenario=scenario), linear, run) for scenario in scenarios]
+
+    title = (
+        f"{infection.model.name}: {counted(first.replicates, 'replicate')} for each measure, "
+        f"{first.engine} engine"
+    )
+
+    def draw() -> Figure:
+        from viz.heterogeneity import heterogeneity_figure
+
+        return heterogeneity_figure(title, cells, outcomes)
+
+    facts = {
+        "model": infection.model.name,
+        "infected": infection.infected,
+        "engine": first.engine.value,
+        "replicates": first.replicates,
+        "seed": first.seed,
+    }
+    table = pd.DataFrame(map(_row, cells))
+    return Result(table, _words(title, cells, outcomes), facts, tuple(dict.fromkeys(notes)), draw)
+
+
+def _networks(mean: Any, variance: Any, network: Any) -> list[Any]:
+    if network is not None:
+        if mean is not None or variance is not None:
+            raise InputError("give --network, or --mean and --variance, but not both.")
+        return list(network) if isinstance(network, list | tuple) else [network]
+    (m,) = numbers_of("--mean", 4 if mean is None else mean, most=1)
+    with located("--mean and --variance"):
+        variances = numbers_of("--variance", [0, m, 6 * m] if variance is None else variance)
+        return [Configuration(f"variance {v:g}", degrees.with_moments(m, v)) for v in variances]
+
+
+def _scenarios(
+    model: FilePath,
+    networks: list[Any],
+    turnovers: list[float],
+    options: StudyOptions,
+    notes: list[str],
+) -> list[Scenario]:
+    if not 0 < len(networks) * len(turnovers) <= _MOST_CELLS:
+        raise InputError(f"a study needs from 1 to {_MOST_CELLS:,} networks and turnovers.")
+    fresh: list[Scenario] = []
+    for network in networks:
+        settings = cast(Any, options | {"network": network, "turnover": min(turnovers)})
+        scenario = make_scenario(model, settings, engine_of(options), notes)
+        if isinstance(scenario.network, Everyone):
+            raise InputError(
+                f"{scenario.network.name} has no partner numbers to vary. See --network."
+            )
+        if not isinstance(network, Configuration):
+            fresh.append(_even(scenario))
+        fresh.append(scenario)
+    named = {(s.network.name, s.agents, s.classes.statistics): s for s in fresh}
+    return [replace(scenario, turnover=t) for t in turnovers for scenario in named.values()]
+
+
+def _even(scenario: Scenario) -> Scenario:
+    means = scenario.classes.means
+    name = f"even, m = {scenario.classes.statistics.mean:.3g}"
+    model = scenario.rounded_model if isinstance(scenario.network, Graph) else scenario.model
+    return replace(scenario, model=model, network=Configuration(name, *map(degrees.even, means)))
+
+
+def _lasting(scenario: Scenario, until: float) -> Scenario:
+    return replace(scenario, timeline=replace(scenario.timeline, until=until))
+
+
+def _theory_notes(scenarios: list[Scenario]) -> Iterator[str]:
+    for scenario in scenarios:
+        if not has_equations(scenario):
+            yield (
+                f"at turnover {scenario.turnover:g} no equations are exact for this model, so some "
+                "theory is left blank."
+            )
+        if scenario.has_edges and (
+            isinstance(scenario.network, Graph) or has_short_cycles(scenario)
+        ):
+            yield (
+                f"the theory for {scenario.network.name} is that of a graph with its degrees, "
+                "wired at random. Gaps show what else in its structure matters."
+            )
+
+
+def _row(cell: Cell) -> dict[str, Any]:
+    scenario, expected = cell.scenario, cell.scenario.classes.statistics
+    row = {
+        "network": scenario.network.name,
+        "turnover": scenario.turnover,
+        "mean": round(expected.mean, 9),
+        "variance": round(expected.variance, 9),
+        "c": cell.degrees.c,
+        "c_theory": round(expected.c, 9),
+        "r0": cell.theory["r0"],
+        "growth_rate": cell.growth_rate,
+    }
+    for measure in MEASURES:
+        name = "r0_agents" if measure == "r0" else measure
+        row |= dict(zip((name, f"{name}_low", f"{name}_high"), cell.agents[measure], strict=True))
+        if measure != "r0":
+            row[f"{name}_theory"] = cell.theory[measure]
+    return row | {"agents": scenario.agents, "until": scenario.timeline.until}
+
+
+def _words(title: str, cells: list[Cell], outcomes: Outcomes) -> str:
+    last = (
+        ("final_size", "ever infected")
+        if outcomes.is_one_wave
+        else ("prevalence", "prevalence at end")
+    )
+    shown = (
+        ("r0", "R0", ".2f"),
+        ("outbreak", "outbreak", ".0%"),
+        ("peak", "peak", ".1%"),
+        (*last, ".1%"),
+    )
+
+    def entry(cell: Cell, measure: str, style: str) -> str:
+        value, low, high = cell.agents[measure]
+        parts = (value, (high - low) / 2, cell.theory[measure])
+        agents, width, theory = ("-" if math.isnan(x) else format(x, style) for x in parts)
+        return f"{agents} ±{width.removesuffix('%')} ({theory})"
+
+    rows = [
+        {
+            "turnover": f"{cell.scenario.turnover:g}",
+            "network": cell.scenario.network.name,
+            "c": round(cell.degrees.c, 2),
+            **{heading: entry(cell, measure, style) for measure, heading, style in shown},
+        }
+        for cell in cells
+    ]
+    key = (
+        "Each entry is the agents' mean ± its 95% interval, with the theory in brackets. Turnover "
+        "0 is fixed partners, where R0 = T(c - 1); inf is fresh partners, where R0 is the mixed "
+        "value times c/m. An outbreak is a major one from one case. The peak is that of the share "
+        f"of the living in {' or '.join(outcomes.infection.infected)}."
+    )
+    return f"{title}\n\n{aligned(pd.DataFrame(rows))}\n\n{paragraph(key)}"

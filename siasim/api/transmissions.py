@@ -1,0 +1,68 @@
+"""Who infected whom, as a table and as a graph."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from abm.ensemble import Ensemble
+from abm.history import NOBODY, follow
+from equations.infection import Infection
+from equations.memory import require_memory
+from equations.solve import Progress, unwatched
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+COLUMNS = ("replicate", "time", "infector", "infectee", "from", "to")
+
+
+def transmission_table(ensemble: Ensemble, progress: Progress = unwatched) -> pd.DataFrame:
+    """A row for each infection and each contact. Starters, and any other root, have no infector."""
+    model, timeline = ensemble.scenario.model, ensemble.scenario.timeline
+    infection = Infection(model)
+    listed = np.array([bool(term.infector) or infection.cases[term.flow] for term in model.terms])
+    carriers = np.flatnonzero(np.isin(model.states, [*infection.infected, *model.infectious]))
+    rows: list[tuple[Any, ...]] = []
+    for r in range(ensemble.replicates):
+        history = follow(ensemble, r)
+        for person in np.flatnonzero(np.isin(history.compartment, carriers)).tolist():
+            rows.append(
+                (
+                    r,
+                    0.0,
+                    None,
+                    history.name(person),
+                    None,
+                    model.states[history.compartment[person]],
+                )
+            )
+        for time in timeline.times[1:].tolist():
+            moves = history.step()
+            these = listed[moves.term]
+            require_memory(300.0 * (len(rows) + these.sum()), "the table", "Use fewer replicates.")
+            for person, j, infector in zip(
+                *(x[these].tolist() for x in (moves.person, moves.term, moves.infector)),
+                strict=True,
+            ):
+                source = None if infector == NOBODY else history.name(infector)
+                term = model.terms[j]
+                rows.append((r, time, source, history.name(person), term.source, term.target))
+            progress((r + history.steps / timeline.steps) / ensemble.replicates)
+    table = pd.DataFrame(rows, columns=COLUMNS, dtype=object)
+    return table.astype({"replicate": np.int64, "time": np.float64})
+
+
+def transmission_trees(table: pd.DataFrame, replicates: int) -> list[nx.DiGraph[Any]]:
+    """A graph for each replicate. Someone who is infected twice has two edges leading in."""
+    import networkx as nx
+
+    trees: list[nx.DiGraph[Any]] = [nx.DiGraph() for _ in range(replicates)]
+    for r, time, infector, infectee, _, target in table.itertuples(index=False):
+        if infectee not in trees[r]:
+            trees[r].add_node(infectee, time=time, compartment=target)
+        if infector is not None:
+            trees[r].add_edge(infector, infectee, time=time)
+    return trees

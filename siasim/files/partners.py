@@ -1,0 +1,107 @@
+"""A survey's table of partner counts."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from abm.networks.degrees import MAX_DEGREE, DegreeLaw
+from abm.networks.mixing import Configuration
+from equations.errors import InputError, quoted
+from siasim.files.table import (
+    Columns,
+    Table,
+    column_list,
+    parse_table,
+    read_cell_number,
+    usual_width,
+)
+from siasim.files.text import read_text
+
+_DEGREE_NAME = re.compile(r"partner|degree|contact|^k$", re.IGNORECASE)
+_TOTAL_NAME = re.compile(r"total|all|both|sum", re.IGNORECASE)
+
+
+def read_partner_counts(
+    path: str, columns: Columns | None, groups: Sequence[str], notes: list[str]
+) -> Configuration:
+    """Each row is a number of partners with counts of people, or else one respondent.
+
+    Count columns are pooled, unless one is chosen or they bear the names of the model's groups.
+    """
+    chosen = column_list(columns, sizes=(1, 2))
+    table = parse_table(read_text(path)).with_header()
+    degree_column, count_columns = _layout(table, [table.column_index(c) for c in chosen])
+    title = table.column_title
+    by_name = {title(i).lower(): i for i in count_columns}
+    if groups and all(group.lower() in by_name for group in groups):
+        sides = [[by_name[group.lower()]] for group in groups]
+    else:
+        sides = [count_columns]
+    laws = [_law(table, degree_column, side) for side in sides]
+
+    people = " and ".join(" + ".join(map(title, side)) for side in sides)
+    counted = f"people in {people}" if count_columns else "one person in each row"
+    choice = " Choose one with --columns." * (len(sides[0]) > 1)
+    notes.append(
+        f"{table.name}: partners in {title(degree_column)}, {counted} "
+        f"({', '.join(table.how)}).{choice}"
+    )
+    which = f" ({people})" if chosen and count_columns else ""
+    return Configuration(f"{Path(table.name).name}{which}", *laws)
+
+
+def _layout(table: Table, chosen: list[int]) -> tuple[int, list[int]]:
+    """The column of degrees, and those of counts."""
+    width = max(usual_width(table.rows), len(table.header))
+    filled = [i for i in range(width) if any(any(row[i : i + 1]) for row in table.rows)]
+    if table.header and not table.header[filled[0]] and len(filled) > 1:
+        filled = filled[1:]  # the index that pandas and R write under an empty name
+    if len(chosen) == 2:
+        if chosen[0] == chosen[1]:
+            raise InputError("--columns names one column twice. Give partners, then people.")
+        return chosen[0], chosen[1:]
+    named = [i for i, name in enumerate(table.header) if _DEGREE_NAME.search(name)]
+    if chosen and (chosen[0] in named or len(filled) == 1):
+        return chosen[0], []
+    degree = named[0] if named else filled[0]
+    values = [row[degree : degree + 1] for row in table.rows]
+    is_tally = len(set(values)) == len(values) and degree == filled[0]
+    if is_tally or len(filled) == 1:
+        counts = [i for i in filled[1:] if not _TOTAL_NAME.fullmatch(table.column_title(i))]
+        return degree, chosen or counts or filled[1:]
+    if chosen == [degree] or (chosen and not named):
+        return chosen[0], []
+    if chosen:
+        return degree, chosen
+    title = table.column_title(degree)
+    raise InputError(
+        f"{table.name} could list one respondent in each row, or count people. Choose with "
+        f"--columns {title} or --columns {title},PEOPLE."
+    )
+
+
+def _law(table: Table, degree_column: int, count_columns: list[int]) -> DegreeLaw:
+    degrees, weights = [], []
+    for i, row in enumerate(table.rows):
+        cells = [row[c] if c < len(row) else "" for c in (degree_column, *count_columns)]
+        if i == len(table.rows) - 1 and _TOTAL_NAME.fullmatch(cells[0]):
+            break
+        degree, *counts = (
+            read_cell_number(table, i, cells[0]),
+            *(read_cell_number(table, i, cell or "0") for cell in cells[1:]),
+        )
+        if not (0 <= degree <= MAX_DEGREE and degree.is_integer()):
+            raise table.error(
+                i, f"{quoted(cells[0])} is not a whole number from 0 to {MAX_DEGREE:,}."
+            )
+        if not all(0 <= count < 1e18 for count in counts):
+            raise table.error(i, "a count of people must be finite and not negative.")
+        degrees.append(int(degree))
+        weights.append(sum(counts) if counts else 1)
+    if not any(weights):
+        raise InputError(f"{table.name}: the table counts nobody.")
+    return DegreeLaw.from_weights(np.bincount(degrees, weights).astype(np.float64))
