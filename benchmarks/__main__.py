@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("sir",)
+NAMES = ("sir", "lattice")
 
 
 def main() -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -88,9 +89,29 @@ def whole(name: str, value: object, *, least: int, most: int | None = None) -> i
     return result
 
 
+def spelled_plainly(text: str) -> str:
+    """A number as Python spells it, from such as 10^6, −3 or −∞."""
+    text = text.strip().replace("−", "-").replace("∞", "inf")
+    return re.sub(r"^(-?)10(\^|\*\*)(?=-?\d+$)", r"\g<1>1e", text)
+
+
 def read_number(name: str, text: str) -> float:
     """The number that a piece of an option spells. Its range is for the caller to check."""
     try:
-        return float(text.replace("−", "-"))
+        return float(spelled_plainly(text))
     except ValueError:
         raise InputError(f"{name} must be a number, such as 0.25, not {quoted(text)}.") from None
+
+
+class Typed(float):
+    """A number from the command line. `str` gives it as it was typed, with every digit."""
+
+    text: str
+
+    def __new__(cls, text: str, name: str) -> Typed:
+        typed = super().__new__(cls, read_number(name, text))
+        typed.text = text
+        return typed
+
+    def __str__(self) -> str:
+        return self.text

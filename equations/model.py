@@ -45,6 +45,9 @@ class Model:
     description: str = ""
     source: str = ""
     time_unit: str = ""
+    automaton_constants: Mapping[str, Expression] = field(default_factory=dict)
+    """Names for factors of the map, if it is ultradiscretized."""
+    automaton_values: Mapping[str, int | float] = field(default_factory=dict)
 
     @cached_property
     def states(self) -> tuple[str, ...]:
@@ -57,7 +60,7 @@ class Model:
 
     def values_at(self, state: Iterable[Any], time: float = 0.0) -> list[Any]:
         """The values of `symbols` at a state."""
-        return [*state, *np.array([*self.parameters.values(), time, self.dt])]
+        return list(np.array([*state, *self.parameters.values(), time, self.dt]))
 
     def with_parameters(self, values: Mapping[str, object]) -> Self:
         return replace(self, parameters=_changed("parameter", self.parameters, values))
@@ -173,6 +176,17 @@ class EquationModel(Model):
 
     form: Form
     equations: Mapping[str, Expression]
+    backward: Mapping[str, Expression] = field(default_factory=dict)
+    """For a map that can be undone, each state's previous value."""
+
+    def reversed(self) -> EquationModel:
+        """The map that steps back. Its clock counts up as the model's counts down."""
+        if not self.backward:
+            raise InputError(
+                f"{self.name} has no backward step. A map's file gives one in [backward]."
+            )
+        equations = {state: e.replacing({TIME.name: -TIME}) for state, e in self.backward.items()}
+        return replace(self, equations=equations, backward={})
 
     @cached_property
     def program(self) -> Program:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import tomllib
 from collections.abc import Collection
 from dataclasses import replace
@@ -20,7 +21,8 @@ MAX_PARAMETERS = 1000
 _TEXT_KEYS = ("name", "description", "source", "time_unit")
 _FLOW_MODEL_KEYS = ("rule", "incidence", "agents", "groups")
 _KINDS = ("flows", "map", "ode")
-_KEYS = ("format", *_TEXT_KEYS, "dt", "until", "parameters", "initial", *_FLOW_MODEL_KEYS, *_KINDS)
+_TABLES = ("parameters", "initial", "backward", "automaton")
+_KEYS = ("format", *_TEXT_KEYS, "dt", "until", *_TABLES, *_FLOW_MODEL_KEYS, *_KINDS)
 _CLOCK = ("t", "dt")
 _COLUMNS = ("time", "step", "replicate")
 
@@ -36,6 +38,10 @@ def parse_model(text: str, default_name: str) -> FlowModel | EquationModel:
     kinds = [kind for kind in _KINDS if kind in data]
     if len(kinds) != 1:
         raise InputError("a model needs exactly one of [[flows]], [map] and [ode].")
+    if "backward" in data and kinds != ["map"]:
+        raise InputError("[backward] undoes a [map], and this model has none.")
+    with located("[automaton]"):
+        common |= _automaton(_table(data, "automaton"), Model(**common))
     if kinds == ["flows"]:
         return _flow_model(data, common)
     return _equation_model(data, common, Form(kinds[0]))
@@ -107,13 +113,34 @@ def _equation_model(data: dict[str, Any], common: dict[str, Any], form: Form) ->
     for key in _FLOW_MODEL_KEYS:
         if key in data:
             raise InputError(f"{key} belongs to models with [[flows]]. Remove it.")
-    model, table = Model(**common), _table(data, form)
-    with located(f"[{form}]"):
+    model = Model(**common)
+    backward = _equations(data, "backward", model) if "backward" in data else {}
+    return EquationModel(
+        **common, form=form, equations=_equations(data, form, model), backward=backward
+    )
+
+
+def _equations(data: dict[str, Any], key: str, model: Model) -> dict[str, Expression]:
+    table = _table(data, key)
+    with located(f"[{key}]"):
         _check_keys(table, model.states, "state")
         if missing := [state for state in model.states if state not in table]:
             raise InputError(f"no equation for {', '.join(missing)}. Each state needs one.")
-    equations = {s: _expression(f"[{form}], {s}", table[s], model) for s in model.states}
-    return EquationModel(**common, form=form, equations=equations)
+    return {state: _expression(f"[{key}], {state}", table[state], model) for state in model.states}
+
+
+def _automaton(table: dict[str, Any], model: Model) -> dict[str, Any]:
+    _check_keys(table, ("constants", "values"))
+    constants = {n: _expression(n, text, model) for n, text in _table(table, "constants").items()}
+    for name, meaning in constants.items():
+        if not NAME.fullmatch(name) or not {*meaning.names} <= {*model.parameters, "dt"}:
+            raise InputError(
+                f"{quoted(name)} must be a name for an expression in parameters alone."
+            )
+    for name, value in _table(table, "values").items():
+        if type(value) is not int and value != -math.inf:
+            raise InputError(f"{name} must be an integer or -inf, not {quoted(value)}.")
+    return {"automaton_constants": constants, "automaton_values": _table(table, "values")}
 
 
 def _flow_model(data: dict[str, Any], common: dict[str, Any]) -> FlowModel:

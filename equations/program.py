@@ -54,12 +54,16 @@ class Program:
     instructions: tuple[tuple[str, tuple[int, ...]], ...]
     outputs: tuple[int, ...]
 
-    def __call__(self, values: Iterable[Any], operations: Operations = NUMERIC) -> list[Any]:
-        """The outputs for the inputs' values. NumPy values give NaN or infinity, never an error."""
-        registers = [*values, *map(operations["number"], self.constants)]
+    def __call__(self, values: Iterable[Any]) -> list[Any]:
+        """The outputs for NumPy inputs. They may be NaN or infinite, but nothing is raised."""
         with np.errstate(all="ignore"):
-            for operation, operands in self.instructions:
-                registers.append(operations[operation](*[registers[i] for i in operands]))
+            return self.evaluate(values, NUMERIC)
+
+    def evaluate(self, values: Iterable[Any], operations: Operations) -> list[Any]:
+        """The outputs in another arithmetic."""
+        registers = [*values, *map(operations["number"], self.constants)]
+        for operation, operands in self.instructions:
+            registers.append(operations[operation](*[registers[i] for i in operands]))
         return [registers[i] for i in self.outputs]
 
 

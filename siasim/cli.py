@@ -48,9 +48,7 @@ def _register(name: str, command: Command) -> None:
         options = {key: value for key, value in given.items() if value is not None}
         for key in options:
             if flags[key].kind is dict:
-                options[key] = _pairs(
-                    key, options[key], numeric=key in _NUMERIC_PAIRS and name != "automaton"
-                )
+                options[key] = _pairs(key, options[key], numeric=key in _NUMERIC_PAIRS)
         _execute(name, options)
 
     parameters = [_argument(word, flags[word.strip("[]")]) for word in command.arguments.split()]
@@ -92,14 +90,14 @@ for _name, _command in COMMANDS.items():
 
 
 def _pairs(option: str, texts: list[str], numeric: bool) -> dict[str, Any]:
-    from equations.errors import InputError, quoted, read_number
+    from equations.errors import InputError, Typed, quoted
 
     values: dict[str, Any] = {}
     for text in texts:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not equals:
             raise InputError(f"{_spelled(option)} takes NAME=VALUE, not {quoted(text)}.")
-        values[name] = read_number(f"{_spelled(option)} {name}", value) if numeric else value
+        values[name] = Typed(value, f"{_spelled(option)} {name}") if numeric else value
     return values
 
 
@@ -114,7 +112,8 @@ def _execute(name: str, options: dict[str, Any]) -> NoReturn:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it at exit
         raise typer.Exit(_PIPE_CLOSED) from None
-    raise typer.Exit(_STATUS.get(result.facts.get("verdict"), 0))
+    failed = result.facts.get("ok") is False
+    raise typer.Exit(1 if failed else _STATUS.get(result.facts.get("verdict", ""), 0))
 
 
 def _show(result: "Result", style: str) -> None:

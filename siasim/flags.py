@@ -45,7 +45,7 @@ FLAGS = {
     # One command's own
     "table": Flag(str, "compartments|flows|transmissions", "What the rows hold."),
     "summary": Flag(bool, "", "Give the mean and sd, not each replicate."),
-    "against": Flag(str, "mixed|degree|edge", "Default: the equations that are exact."),
+    "against": Flag(str, "mixed|degree|edge|automaton", "Default: the equations that are exact."),
     "tolerance": Flag(float, "X", "The gap allowed, as a share of the peak. Default: 0.02."),
     "reference_set": Flag(dict, "NAME=VALUE", "A parameter of the equations alone."),
     "mean": Flag(float, "M", "The mean number of partners. Default: 4."),
@@ -55,7 +55,12 @@ FLAGS = {
     "with_during": Flag(list, "NAME=VALUE@T1:T2", "The intervention's --during."),
     "with_place": Flag(dict, "NAME=HOW", "The intervention's --place."),
     "infected": Flag(str, "NAME,...", "Moves into these are infections. Default: from the flows."),
-    "steps": Flag(float, "N", "The number of steps. Default: 10."),
+    "backward": Flag(bool, "", "Run a map that can be undone back in time."),
+    "steps": Flag(str, "N", "The number of steps. Default: 10, or 50 on a network."),
+    "at": Flag(str, "N", "Jump to this step alone, such as 10^18."),
+    "check": Flag(str, "FILE", "Check a table of steps against the rule."),
+    "latex": Flag(bool, "", "Show the rule as LaTeX."),
+    "cells": Flag(str, "NAME,...", "The cells first infected, or all. Default: a central one."),
 }
 
 
@@ -76,7 +81,7 @@ COMMANDS = {
     "solve": Command(
         "Solve a model's difference or differential equations.",
         "model",
-        f"form {_MODEL} format plot",
+        f"form backward {_MODEL} format plot",
     ),
     "run": Command("Run a model as agents.", "model", f"{_AGENTS} table summary format plot"),
     "compare": Command(
@@ -100,6 +105,13 @@ COMMANDS = {
         f"with_set with_init with_during with_place infected {_AGENTS} format plot",
     ),
     "automaton": Command(
-        "Run the ultradiscrete SIA automaton in exact integers.", "", "steps set init format plot"
+        "Run a map's max-plus automaton in exact integers. Default: the SIA automaton.",
+        "[model]",
+        "steps at check set init rule every latex network cells agents columns bipartite seed "
+        "format plot",
+        {
+            "network": Flag(str, "SPEC", "Spread over lattice:100x100 or any network; see D."),
+            "plot": Flag(str, "FILE", "Save a figure: .png, .svg, .pdf, or on a network .gif."),
+        },
     ),
 }

@@ -41,6 +41,13 @@ class FileOptions(TypedDict, total=False):
     bipartite: bool
 
 
+class SpaceOptions(FileOptions, total=False):
+    network: FilePath | nx.Graph[Any] | None
+    cells: str | Sequence[Hashable] | None
+    agents: int | None
+    seed: int | None
+
+
 class PopulationOptions(ModelOptions, FileOptions, total=False):
     agents: int | None
     place: Mapping[str, str | Sequence[Hashable]] | None

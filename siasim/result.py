@@ -10,7 +10,7 @@ import re
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any, BinaryIO, TextIO
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,7 @@ class Result:
     _draw: Callable[[], Figure] | None = None
     _extras: Mapping[str, Callable[[], Any]] = field(default_factory=dict)
     """Attributes that are made on demand, and are not part of the JSON."""
+    _animate: Callable[[BinaryIO], None] | None = None
 
     def __getattr__(self, name: str) -> Any:
         if name in vars(self).get("facts", ()):
@@ -75,11 +76,14 @@ class Result:
         return self._draw()
 
     def plot(self, path: FilePath) -> None:
-        """Save the figure as PNG, SVG or PDF, by the extension."""
-        target, figure = check_figure_path(path), self.figure()
+        """Save the figure as PNG, SVG or PDF, by the extension. A wave can be a GIF too."""
+        target = check_figure_path(path, animated=self._animate is not None)
         with write_whole(target) as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure.savefig(file, format=target.suffix[1:].lower())
+            if self._animate is not None and target.suffix.lower() == ".gif":
+                self._animate(file)
+            else:
+                self.figure().savefig(file, format=target.suffix[1:].lower())
 
 
 def strict(value: Any) -> Any:

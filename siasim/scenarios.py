@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, cast
 
 from abm.ensemble import Engine
 from abm.networks import spec
-from abm.networks.graph import Graph, from_networkx
+from abm.networks.graph import Graph, from_networkx, require_network_memory
 from abm.networks.mixing import MIXED, Everyone, Network
 from abm.placement import Placement, Target
-from abm.scenario import Scenario
+from abm.scenario import MAX_AGENTS, Scenario
+from abm.streams import keys, stream
 from equations.builtin import builtin, builtin_names
 from equations.errors import InputError, choice, located, quoted, read_number, unknown, whole
 from equations.model import EquationModel, FlowModel, Rule
@@ -23,7 +24,15 @@ from equations.modelfile import parse_model
 from equations.timeline import Timeline, Window
 from siasim.files.output import FilePath
 from siasim.files.text import read_text
-from siasim.options import FileOptions, ModelOptions, ScenarioOptions, assignments, given, listed
+from siasim.options import (
+    FileOptions,
+    ModelOptions,
+    ScenarioOptions,
+    assignments,
+    given,
+    listed,
+    seed_of,
+)
 from siasim.prose import counted
 
 if TYPE_CHECKING:
@@ -138,6 +147,22 @@ def read_network(
     if dropped:
         notes.append(f"the graph was read as simple and undirected. Dropped: {', '.join(dropped)}.")
     return graph
+
+
+def one_graph(
+    network: Network, agents: int | None, usual: int, seed: int | None, notes: list[str]
+) -> Graph:
+    """A generated graph is that of replicate 0, which `run` uses with the same seed."""
+    if isinstance(network, Everyone):
+        raise InputError(f"{network.name} has no edges to list. Try poisson:m=4, or a file.")
+    if isinstance(network, Graph):
+        if agents not in (None, len(network)):
+            raise InputError(f"{network.name} has {len(network):,} nodes. Leave out --agents.")
+        return network
+    size = usual if agents is None else whole("--agents", agents, least=1, most=MAX_AGENTS)
+    network.check((size,))
+    require_network_memory(size, size * network.mean_degree)
+    return network.draw_graph((size,), stream(keys(seed_of(seed, notes), range(1))[0]))
 
 
 def make_scenario(

@@ -9,13 +9,14 @@ import math
 import numbers
 from decimal import Decimal, InvalidOperation
 
-from equations.errors import InputError, quoted
+from equations.errors import InputError, Typed, quoted, spelled_plainly
 
 Value = int | float
 """An integer, or EMPTY."""
 
 EMPTY = -math.inf
 MAX_DIGITS = 1000
+MAX_ORBIT_DIGITS = 4000  # Python prints no integer of more than 4,300
 
 
 def times(a: Value, b: Value) -> Value:
@@ -30,12 +31,18 @@ def over(a: Value, b: Value) -> Value:
     return EMPTY if a == EMPTY else a - b
 
 
+def multiple(count: Value, a: Value) -> Value:
+    """The semiring's power, for a count above 0."""
+    return EMPTY if a == EMPTY else count * a
+
+
 def exact(name: str, value: object) -> Value:
     """A user's number or text as an integer or −∞. Nothing is rounded.
 
-    >>> exact("X", "1e30") == 10**30
+    >>> exact("X", "1e30") == exact("X", "10^30") == 10**30
     True
     """
+    value = str(value) if isinstance(value, Typed) else value
     refusal = InputError(f"{name} must be an integer or -inf, not {quoted(value)}.")
     if isinstance(value, bool):
         raise refusal
@@ -47,7 +54,7 @@ def exact(name: str, value: object) -> Value:
         )
     elif isinstance(value, float | str):
         try:
-            decimal = Decimal(str(value).replace("−", "-").replace("∞", "inf"))
+            decimal = Decimal(spelled_plainly(str(value)))
         except InvalidOperation:
             raise refusal from None
     else:

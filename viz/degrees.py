@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from abm.networks.graph import DegreeClasses
-from viz.style import BLUE, GREY, RED, new_figure, short_number
+from viz.style import BLUE, GREY, RED, log_axes, new_figure, plain_labels
 
 
 def degree_figure(title: str, classes: DegreeClasses) -> Figure:
@@ -16,14 +16,13 @@ def degree_figure(title: str, classes: DegreeClasses) -> Figure:
         axes.plot(classes.degrees, sizes, "o", color=BLUE, markersize=4)
         axes.axvline(statistics.mean, color=GREY, label=f"m = {statistics.mean:.2f}")
         axes.axvline(statistics.c, color=RED, linestyle="--", label=f"c = {statistics.c:.2f}")
-        axes.set(xlabel="partners", ylabel="people", yscale="log")
+        axes.set(xlabel="partners", ylabel="people")
         if classes.degrees[-1] > 10 * max(statistics.mean, 3):
             axes.set_xscale("symlog", linthresh=1, linscale=0.3)
             axes.set_xlim(left=-0.2)
         else:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        for axis in (axes.xaxis, axes.yaxis):  # the stock labels of a log axis are math text
-            axis.set_major_formatter(FuncFormatter(lambda value, _: short_number(value)))
-            axis.set_minor_formatter(FuncFormatter(lambda value, _: ""))
+        plain_labels(axes.xaxis)
+        log_axes(axes, "y")
         axes.legend()
     return figure

@@ -6,12 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from equations.errors import InputError
 from equations.model import Model
 from equations.timeline import Floats
-from ultradiscrete.semiring import Value
 from viz.style import PALETTE, amount_axis, colours, new_figure, time_label
 
 _DASHES = ("-", "--", ":", "-.")
@@ -40,23 +37,4 @@ def path_figure(
         axes.set_xlabel(time_label(model))
         amount_axis(axes, label)
         figure.legend(lines, names, loc="outside right center", ncols=1 + len(names) // 18)
-    return figure
-
-
-def orbit_figure(title: str, states: Sequence[str], orbit: Sequence[Sequence[Value]]) -> Figure:
-    """A variable at −∞ is left out of the picture."""
-    try:
-        values = np.array(orbit, dtype=np.float64)
-    except OverflowError:
-        raise InputError("this orbit's values are too large to draw. Leave out --plot.") from None
-    with new_figure(8, 4.5, title) as figure:
-        axes = figure.subplots()
-        marker = "o" if len(orbit) <= 60 else ""
-        lines = [
-            axes.plot(values[:, i], color=colour, marker=marker)[0]
-            for i, colour in enumerate(colours(states).values())
-        ]
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.set(xlabel="step", ylabel="value (an exact integer)")
-        figure.legend(lines, states, loc="outside right center")
     return figure

@@ -10,8 +10,9 @@ from itertools import chain, cycle
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from equations.model import Model
 
@@ -71,7 +72,19 @@ def time_label(model: Model) -> str:
 
 def amount_axis(axes: Axes, label: str) -> None:
     axes.set_ylabel(label)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: short_number(value)))
+    plain_labels(axes.yaxis)
+
+
+def log_axes(axes: Axes, which: str = "xy") -> None:
+    """The stock labels of a log axis are math text, which is switched off here."""
+    for name in which:
+        axes.set(**{f"{name}scale": "log"})
+        plain_labels(getattr(axes, f"{name}axis"))
+
+
+def plain_labels(axis: Axis) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda value, _: short_number(value)))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def short_number(value: float) -> str:

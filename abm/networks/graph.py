@@ -171,11 +171,21 @@ class Graph(Nodes):
         return simple_graph(self.name, len(self), np.argwhere(apart))[0]
 
     def component_count(self) -> int:
-        from scipy.sparse import csgraph, csr_array
+        from scipy.sparse.csgraph import connected_components
+
+        return int(connected_components(self._matrix(), directed=False)[0])
+
+    def distances(self, sources: Sequence[int]) -> Floats:
+        """The number of edges from each node to the nearest source, or infinity."""
+        from scipy.sparse.csgraph import dijkstra
+
+        return np.asarray(dijkstra(self._matrix(), indices=sources, unweighted=True, min_only=True))
+
+    def _matrix(self) -> Any:
+        from scipy.sparse import csr_array
 
         ones = np.ones(len(self.partner), dtype=np.int8)
-        matrix = csr_array((ones, self.partner, self.first), shape=(len(self), len(self)))
-        return int(csgraph.connected_components(matrix, directed=False)[0])
+        return csr_array((ones, self.partner, self.first), shape=(len(self), len(self)))
 
     def to_networkx(self) -> nx.Graph[Any]:
         import networkx as nx

@@ -22,7 +22,8 @@ def plotted(command: Callable[Options, Result]) -> Callable[Options, Result]:
     def with_plot(*arguments: Options.args, **options: Options.kwargs) -> Result:
         path: Any = options.get("plot")
         if path is not None:
-            check_figure_path(path)
+            moves = command.__name__ == "automaton" and options.get("network") is not None
+            check_figure_path(path, animated=moves)
         result = command(*arguments, **options)
         if path is not None:
             result.plot(path)

@@ -19,7 +19,9 @@ from compare.comparison import Comparison, StepError
 from compare.reference import Against, nearest_equations, shortcomings
 from compare.verdict import FEWEST_REPLICATES, USUAL_REPLICATES, USUAL_TOLERANCE, Verdict
 from equations.errors import InputError, choice, positive
+from equations.model import EquationModel
 from siasim.api.common import ensemble_facts, ensemble_words, plotted
+from siasim.api.limit import AUTOMATON, compare_limit
 from siasim.files.output import FilePath
 from siasim.options import (
     EnsembleOptions,
@@ -32,7 +34,7 @@ from siasim.options import (
 from siasim.progress import progress_bar
 from siasim.prose import paragraph, readable
 from siasim.result import Result
-from siasim.scenarios import make_scenario
+from siasim.scenarios import make_scenario, read_model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,10 +59,19 @@ def compare(
     compartment's peak. `reference_set` changes parameters in the equations alone. The other options
     are those of `run`, with 1,000 replicates by default.
 
+    With `against="automaton"`, the default for a model that has no agents, it tests instead that
+    the map closes on its max-plus automaton.
+
     >>> compare("sia", seed=1).verdict
     'agree'
     """
     check_names(options, EnsembleOptions)
+    if against == AUTOMATON or (
+        against is None and isinstance(read_model(model, []), EquationModel)
+    ):
+        return compare_limit(
+            model, {**options, "tolerance": tolerance, "reference_set": reference_set}
+        )
     notes: list[str] = []
     on_mesa = engine_of(options) is Engine.MESA
     scenario = make_scenario(model, options, engine_of(options), notes)

@@ -7,17 +7,16 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from abm.networks.graph import DegreeClasses, Graph, require_network_memory
-from abm.networks.mixing import MIXED, Everyone
+from abm.networks.graph import DegreeClasses, Graph
+from abm.networks.mixing import COMPLETE
 from abm.scenario import MAX_AGENTS
-from abm.streams import keys, stream
-from equations.errors import InputError, whole
+from equations.errors import whole
 from equations.memory import require_memory
 from siasim.api.common import plotted
 from siasim.files.output import FilePath
-from siasim.options import FileOptions, check_names, seed_of
+from siasim.options import FileOptions, check_names
 from siasim.result import Result
-from siasim.scenarios import read_network
+from siasim.scenarios import one_graph, read_network
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -46,21 +45,13 @@ def network(
     check_names(options, FileOptions)
     notes: list[str] = []
     source = read_network(spec, options, notes)
-    size = USUAL_NODES if agents is None else whole("--agents", agents, least=1, most=MAX_AGENTS)
-    if source is MIXED:
-        raise InputError("mixed has no edges to describe. Try poisson:m=4, or a file.")
-    if isinstance(source, Everyone):
+    if source is COMPLETE:
+        size = (
+            USUAL_NODES if agents is None else whole("--agents", agents, least=1, most=MAX_AGENTS)
+        )
         classes = DegreeClasses(np.array([size - 1]), np.array([[float(size)]]))
         return _result(source.name, classes, size * (size - 1) // 2, 1, notes, None)
-    if isinstance(source, Graph):
-        graph = source
-        if agents not in (None, len(graph)):
-            raise InputError(f"{graph.name} has {len(graph):,} nodes. Leave out --agents.")
-    else:
-        source.check((size,))
-        require_network_memory(size, size * source.mean_degree)
-        # The stream of replicate 0, so this is the graph that `run` uses with the same seed.
-        graph = source.draw_graph((size,), stream(keys(seed_of(seed, notes), range(1))[0]))
+    graph = one_graph(source, agents, USUAL_NODES, seed, notes)
     return _result(
         graph.name, graph.classes, graph.edge_count, graph.component_count(), notes, graph
     )

@@ -31,8 +31,8 @@ def check_output_path(path: FilePath, suffixes: Collection[str]) -> Path:
     return target
 
 
-def check_figure_path(path: FilePath) -> Path:
-    return check_output_path(path, (".png", ".svg", ".pdf"))
+def check_figure_path(path: FilePath, animated: bool = False) -> Path:
+    return check_output_path(path, [".png", ".svg", ".pdf"] + [".gif"] * animated)
 
 
 @contextmanager

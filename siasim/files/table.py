@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from equations.errors import InputError, quoted, unknown
+from equations.errors import InputError, quoted, spelled_plainly, unknown
 from siasim.files.text import TextFile
 
 Row = tuple[str, ...]
@@ -16,7 +16,9 @@ Columns = str | Sequence[str | int]
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _COMMENT = ("#", "%", "//")
-_NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?|[-−](inf|∞)", re.IGNORECASE)
+_NUMBER = re.compile(
+    r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?|[-−](inf(inity)?|∞)", re.IGNORECASE
+)
 _DECIMAL_COMMAS = re.compile(r"[^,]*(\d,\d[^,]*)+")
 _SAMPLE = 200
 _MOST_TITLE_ROWS = 30
@@ -33,8 +35,11 @@ class Table:
     how: tuple[str, ...]
     header: Row = ()
 
+    def place(self, row: int) -> str:
+        return f"{self.name}, line {self.lines[row]}"
+
     def error(self, row: int, message: str) -> InputError:
-        return InputError(f"{self.name}, line {self.lines[row]}: {message}")
+        return InputError(f"{self.place(row)}: {message}")
 
     def with_header(self, is_header: Callable[[Row], bool] = lambda row: False) -> Table:
         """Set the header apart from the data, and drop any title rows above either.
@@ -157,7 +162,12 @@ def _first_data_row(rows: Sequence[Row], width: int) -> int:
     return 0
 
 
-def read_cell_number(table: Table, row: int, cell: str) -> float:
+def plain_number(table: Table, row: int, cell: str) -> str:
+    """A cell's number as Python spells it."""
     if not is_number(cell):
         raise table.error(row, f"{quoted(cell)} is not a number.")
-    return float(cell.replace(",", ".").replace("−", "-").replace("∞", "inf"))
+    return spelled_plainly(cell.replace(",", "."))
+
+
+def read_cell_number(table: Table, row: int, cell: str) -> float:
+    return float(plain_number(table, row, cell))

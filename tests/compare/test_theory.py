@@ -39,7 +39,7 @@ TABLE = {
     (24, 0.8, FRESH): (11.0333, 0.6915),
 }
 STAGED = flow_model(
-    {"S": 14_000, "V": 5400, "E": 0, "I": 400, "J": 200, "R": 0},
+    {"S": 14_000, "V": 4000, "E": 0, "I": 1200, "J": 800, "R": 0},
     ("S", "E", {"I": 1.5}),
     ("S", "J", {"J": 0.9, "I": 0.3}),
     ("S", "R", 0.03),
@@ -118,8 +118,7 @@ def test_uneven_degrees_agree_with_their_own_equations_only(turnover, against, e
 )
 def test_the_equations_serve_models_that_they_were_not_written_for(write, text, place, turnover):
     options = {"network": "negbin:m=4,var=10", "turnover": turnover, "place": place}
-    replicates = 1200 if place and not turnover else 200  # the slowest epidemic is the noisiest
-    result = siasim.compare(write(text), replicates=replicates, seed=1, **options)
+    result = siasim.compare(write(text), replicates=600, seed=1, **options)
     assert (result.verdict, result.exact) == ("agree", True)
 
 

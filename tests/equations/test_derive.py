@@ -14,7 +14,7 @@ from tests.support.inputs import SIR
 
 def symbolic(model, form):
     operations = {**NUMERIC, "number": sympy.nsimplify}
-    return equation_model(model, form).program(sympy.symbols(model.symbols), operations)
+    return equation_model(model, form).program.evaluate(sympy.symbols(model.symbols), operations)
 
 
 def test_sia_gives_the_papers_map():

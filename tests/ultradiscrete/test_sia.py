@@ -1,5 +1,7 @@
+import json
 import math
 
+import numpy as np
 import pytest
 
 import siasim
@@ -29,3 +31,73 @@ def test_an_empty_class_stays_empty(cli):
 def test_a_value_that_is_not_an_exact_integer_is_refused(value):
     with pytest.raises(siasim.InputError, match="X "):
         siasim.automaton(init={"X": value})
+
+
+def test_the_rule_derived_from_the_map_is_the_papers():
+    result = siasim.automaton()
+    assert result.rule == {  # (2.4)
+        "X": "X - max(0, Y)",
+        "Y": "max(Y - A, X + Y - max(0, Y))",
+        "Z": "max(Y - At, Z - B)",
+    }
+    assert result.meaning["At"] == "1 - alpha = exp(-At/eps)"
+    assert r"Z_{n+1} &= \max(Y_{n} - \tilde{A}, Z_{n} - B)" in result.latex
+
+
+def test_step_ten_to_the_eighteen_is_the_independently_computed_one(cli):
+    out = cli(f"automaton --at {10**18} --init X={10**15} --format csv").out
+    assert out.splitlines()[1:] == [
+        f"{10**18},-50000000000000000000000000005,-9998999999999999985,-1998999999999999999"
+    ]
+
+
+def test_the_phases_of_a_long_quadratic_fall():
+    # Y is 10¹⁵ at step 1 and then falls by A = 1, and X stops once Y is no longer above 0.
+    fates = siasim.automaton(init={"X": 10**15}, set={"A": 1}).phases["variables"]
+    assert fates["X"] == {"peak": 10**15, "peak_step": 0, "stops": 10**15 + 1, "drift": 0}
+    assert (fates["Y"]["peak"], fates["Y"]["drift"], fates["Z"]["drift"]) == (10**15, -1, -1)
+
+
+PRINTED = "10,5,-1\n5,10,2\n-5,5,7\n-10,-5,5\n-10,-15,2\n-10,-25,0\n-10,-35,-2\n"  # (2.5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [PRINTED, "X,Y,Z\n" + PRINTED, "step;Z;Y;X\n0;-1;5;10\n2;7;5;-5\n4;2,0;−15;-10\n"],
+    ids=["bare", "a header", "gaps, another order and decimal commas"],
+)
+def test_the_printed_orbit_is_wrong_at_step_four(cli, write, text):
+    outcome = cli(f"automaton --check {write(text, 'orbit.csv')} --format json")
+    found = json.loads(outcome.out)
+    assert outcome.status == 1
+    assert [found[k] for k in ("ok", "step", "variable", "expected", "found")] == [
+        False,
+        4,
+        "Z",
+        3,
+        2,
+    ]
+
+
+def test_our_own_orbit_passes_the_check(cli, write):
+    text = cli(f"automaton --init X={10**40} --init Z=-inf --format csv").out
+    assert cli(f"automaton --check {write(text, 'orbit.csv')}").status == 0
+
+
+def test_a_fraction_in_an_orbit_is_refused_with_its_line(write):
+    with pytest.raises(siasim.InputError, match="line 2: Y must be an integer"):
+        siasim.automaton(check=write("10,5,-1\n5,10.5,2\n", "orbit.csv"))
+
+
+def test_the_map_keeps_both_population_constraints():
+    x, y, z = siasim.solve("sia-map").table[["x", "y", "z"]].to_numpy().T
+    assert np.diff(x + y) == pytest.approx(-0.2 * y[:-1], abs=1e-15)
+    assert np.diff(x + y + z) == pytest.approx(-0.5 * z[:-1], abs=1e-15)
+
+
+def test_the_backward_step_takes_the_positive_root_and_undoes_the_map():
+    forward = siasim.solve("sia-map", until=15).table.set_index("time")
+    back = siasim.solve("sia-map", backward=True, until=15, init=forward.loc[15].to_dict()).table
+    (x, y, _), later = back.iloc[1, 1:], back.y[0]
+    assert y == pytest.approx(np.roots([0.8, x + 0.8 - later, -later]).max())
+    assert back.iloc[-1].tolist() == pytest.approx([-15, 0.495, 0.005, 0], abs=1e-11)
