@@ -3,9 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo view test lint bench clean
 
-demo: $(VENV)/.test
+demo: $(VENV)/.view
 	mkdir -p figures
 	$(BIN)/siasim automaton --steps 6 --plot figures/automaton.png
 	$(BIN)/siasim compare sia --seed 1 --plot figures/sia.png
@@ -16,8 +16,11 @@ demo: $(VENV)/.test
 		--against mixed --replicates 30 --seed 1 --plot figures/sia-network.png; test $$? = 1
 	@echo "The figures are in figures/."
 
+view: $(VENV)/.view
+	$(BIN)/siasim view
+
 test: $(VENV)/.test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --maxprocesses 4
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -42,5 +45,5 @@ $(VENV)/.%: pyproject.toml | $(BIN)/python
 
 $(VENV)-bench/.ready: pyproject.toml benchmarks/requirements.txt
 	$(PYTHON) -m venv $(VENV)-bench
-	$(VENV)-bench/bin/python -m pip install --quiet --editable . -r benchmarks/requirements.txt
+	$(VENV)-bench/bin/python -m pip install --quiet --editable '.[test]' -r benchmarks/requirements.txt
 	touch $@

@@ -45,6 +45,9 @@ class Simulation(Protocol):
     def advance(self, steps: int) -> tuple[Ints, Ints]:
         """Take steps. Return, for each, the counts after it and the agents that each term moved."""
 
+    def reschedule(self, scenario: Scenario) -> None:
+        """Go on under a scenario that differs only in its parameters from now on."""
+
     def census(self) -> Ints:
         """The living agents, by the start's degree classes and by compartment."""
 

@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("sir", "lattice")
+NAMES = ("sir", "lattice", "view")
 
 
 def main() -> None:

@@ -31,6 +31,8 @@ _HOMES = {
     "network": "siasim.api.network",
     "run": "siasim.api.run",
     "solve": "siasim.api.solve",
+    "watch": "siasim.api.view",
+    "view": "siasim.api.view",
 }
 
 if TYPE_CHECKING:
@@ -45,6 +47,8 @@ if TYPE_CHECKING:
     from siasim.api.network import network as network
     from siasim.api.run import run as run
     from siasim.api.solve import solve as solve
+    from siasim.api.view import view as view
+    from siasim.api.view import watch as watch
     from siasim.result import Result as Result
 else:
     __all__ = list(_HOMES)

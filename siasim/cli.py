@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 import typer
 
 import siasim
-from siasim.flags import COMMANDS, FLAGS, Command, Flag
+from siasim.flags import COMMANDS, FLAGS, Command, Flag, spelled
 
 if TYPE_CHECKING:
     from siasim.result import Result
@@ -72,17 +72,13 @@ def _option(name: str, flag: Flag) -> Parameter:
     repeats = flag.kind in (list, dict)
     option = typer.Option(
         None,
-        _spelled(name),
+        spelled(name),
         metavar=flag.metavar or None,
         help=flag.help + " Repeats." * repeats,
         show_default=False,
     )
     kind = list[str] if repeats else flag.kind
     return Parameter(name, Parameter.KEYWORD_ONLY, default=option, annotation=kind)
-
-
-def _spelled(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
 
 
 for _name, _command in COMMANDS.items():
@@ -96,8 +92,8 @@ def _pairs(option: str, texts: list[str], numeric: bool) -> dict[str, Any]:
     for text in texts:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not equals:
-            raise InputError(f"{_spelled(option)} takes NAME=VALUE, not {quoted(text)}.")
-        values[name] = Typed(value, f"{_spelled(option)} {name}") if numeric else value
+            raise InputError(f"{spelled(option)} takes NAME=VALUE, not {quoted(text)}.")
+        values[name] = Typed(value, f"{spelled(option)} {name}") if numeric else value
     return values
 
 
@@ -107,6 +103,8 @@ def _execute(name: str, options: dict[str, Any]) -> NoReturn:
     if (style := options.pop("format", "text")) not in _STYLES:
         raise unknown("--format", style, _STYLES)
     result = getattr(siasim, name)(**options)
+    if result is None:
+        raise typer.Exit
     try:
         _show(result, style)
     except BrokenPipeError:

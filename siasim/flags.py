@@ -59,9 +59,15 @@ FLAGS = {
     "steps": Flag(str, "N", "The number of steps. Default: 10, or 50 on a network."),
     "at": Flag(str, "N", "Jump to this step alone, such as 10^18."),
     "check": Flag(str, "FILE", "Check a table of steps against the rule."),
+    "port": Flag(int, "P", "Default: 8765."),
+    "no_browser": Flag(bool, "", "Do not open a browser."),
     "latex": Flag(bool, "", "Show the rule as LaTeX."),
     "cells": Flag(str, "NAME,...", "The cells first infected, or all. Default: a central one."),
 }
+
+
+def spelled(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
 
 
 class Command(NamedTuple):
@@ -77,6 +83,7 @@ _MODEL = "set init during until dt every rule"
 _AGENTS = f"{_MODEL} agents network turnover place columns bipartite engine replicates seed workers"
 
 COMMANDS = {
+    "view": Command("Watch an epidemic in the browser.", "", "port no_browser"),
     "models": Command("List the built-in models, or show one.", "[model]", "format"),
     "solve": Command(
         "Solve a model's difference or differential equations.",

@@ -58,6 +58,12 @@ def read_model(source: FilePath, notes: list[str]) -> FlowModel | EquationModel:
         return parse_model(file.text, Path(file.name).name.partition(".")[0])
 
 
+def with_agents(model: FlowModel | EquationModel) -> FlowModel:
+    if not isinstance(model, FlowModel):
+        raise InputError(f"{model.name} states equations and has no agents. Use siasim solve.")
+    return model
+
+
 def _names_a_file(text: str) -> bool:
     return bool(re.search(r"[./\\]", text)) or os.path.exists(text)  # noqa: PTH110 (never raises)
 
@@ -168,9 +174,8 @@ def one_graph(
 def make_scenario(
     source: FilePath, options: ScenarioOptions, engine: Engine, notes: list[str]
 ) -> Scenario:
-    model, timeline = model_and_timeline(source, options, notes)
-    if not isinstance(model, FlowModel):
-        raise InputError(f"{model.name} states equations and has no agents. Use siasim solve.")
+    definition, timeline = model_and_timeline(source, options, notes)
+    model = with_agents(definition)
     network = read_network(given(options, "network", "mixed"), options, notes, list(model.groups))
     if network is not MIXED and not model.infectious:
         coupled = f"{model.name}-coupled"

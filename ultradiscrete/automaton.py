@@ -97,7 +97,10 @@ class Automaton:
         found = []
         for call in self.choices:
             program = flatten([call, *call.arguments], self.symbols)
-            best, *values = program.evaluate([*state, *self.constants.values()], MAX_PLUS)
+            try:
+                best, *values = program.evaluate([*state, *self.constants.values()], MAX_PLUS)
+            except ZeroDivisionError:  # the next step is undefined
+                best, values = None, [0] * len(call.arguments)
             found.append(
                 [part for part, value in zip(call.arguments, values, strict=True) if value == best]
             )

@@ -71,6 +71,10 @@ class Field:
             stencil.MARK if self.is_compiled and value == EMPTY else value
         )
 
+    def infect(self, cells: Sequence[int], y: Value, z: Value) -> None:
+        self.set(1, cells, y)
+        self.set(2, cells, z)
+
     def step(self) -> None:
         self.steps += 1
         if not self.is_compiled:

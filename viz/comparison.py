@@ -7,11 +7,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import PercentFormatter
 
 from compare.comparison import Comparison
 from equations.timeline import Floats
-from viz.style import GREY, INK, PALE, amount_axis, colours, grid_shape, new_figure, time_label
+from viz.style import (
+    GREY,
+    INK,
+    PALE,
+    amount_axis,
+    colours,
+    grid_shape,
+    new_figure,
+    percent_labels,
+    time_label,
+)
 
 
 def comparison_figure(comparison: Comparison, title: str, ode: Floats | None) -> Figure:
@@ -66,4 +75,4 @@ def _draw_gap(axes: Axes, comparison: Comparison, i: int, colour: str) -> None:
     row, worst = judgement.worst
     if worst == i:
         axes.plot(times[row], gap[row], "o", color=INK, markersize=4)
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    percent_labels(axes)

@@ -10,10 +10,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from compare.heterogeneity import Cell, Outcomes
-from viz.style import GREY, INK, PALETTE, new_figure, time_label
+from viz.style import GREY, INK, PALETTE, new_figure, percent_labels, time_label
 
 _STYLES: tuple[tuple[str, Any], ...] = (
     ("o", "-"),
@@ -69,7 +69,7 @@ def heterogeneity_figure(title: str, cells: Sequence[Cell], outcomes: Outcomes) 
         for axes in (degrees, over_time, by_degree, *against_c):
             axes.set_ylim(bottom=0)
             if axes is not against_c[0]:
-                axes.yaxis.set_major_formatter(PercentFormatter(1))
+                percent_labels(axes)
 
         keys = {name: Line2D([], [], color=colour[name], linewidth=5) for name in names}
         for turnover, (marker, line) in style.items():

@@ -87,6 +87,10 @@ def plain_labels(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def percent_labels(axes: Axes) -> None:
+    axes.yaxis.set_major_formatter(lambda share, _: f"{short_number(round(100 * share, 9))}%")
+
+
 def short_number(value: float) -> str:
     if 1e6 <= abs(value) < 1e12:
         return f"{value / 1e6:,g}M"

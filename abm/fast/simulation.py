@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from abm.fast import classes, network
 from abm.fast.clocks import empty_moves
 from abm.fast.partners import Partners
-from abm.fast.rates import BAD_RATE, EXPLODED, FULL, NONE, OUTPUT, SOURCE, Law, make_rates
+from abm.fast.rates import BAD_RATE, EXPLODED, FULL, NONE, OUTPUT, SOURCE, Law, make_law, make_rates
 from abm.fast.roster import AGENTS, MOVES, Roster
 from abm.networks.graph import MAX_SLOTS, Graph, Indices, slot_pairs
-from abm.scenario import MAX_AGENTS
+from abm.scenario import MAX_AGENTS, Scenario
 from abm.start import Start
 from abm.streams import Words, state_of
 from equations.errors import InputError
@@ -41,6 +41,9 @@ class FastSimulation(ABC):
         self.steps += done
         self._check(status)
         return counts, moved
+
+    def reschedule(self, scenario: Scenario) -> None:
+        self.scenario, self.law = scenario, make_law(scenario)
 
     def _check(self, status: int) -> None:
         if status == BAD_RATE:

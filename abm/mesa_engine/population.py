@@ -210,3 +210,6 @@ class MesaSimulation:
         classes = self.population.census.classes.values()
         degrees = self.start.classes.degrees.tolist()
         return np.array([[len(people.get(k, ())) for people in classes] for k in degrees])
+
+    def reschedule(self, scenario: Scenario) -> None:
+        self.population.setup = scenario

@@ -49,8 +49,8 @@ def automaton(
 
     Values are integers of any size, or `-math.inf`. `set` and `init` take the automaton's own
     names. `at` jumps to one step, and `check` tests a file's orbit. The result has the `rule`, its
-    `latex`, and the orbit's `phases`. With a `network` the SIA automaton runs in space, from the
-    `cells`.
+    `latex`, the orbit's `phases`, and the `winners` of each max. With a `network` the SIA automaton
+    runs in space, from the `cells`.
 
     >>> automaton(at=10**18).table.iloc[0].tolist()
     [1000000000000000000, -10, -9999999999999999975, -1999999999999999989]
@@ -88,7 +88,18 @@ def automaton(
         _phase_words(found),
     ]
     facts = {**rule_facts(machine), "phases": found and _phase_facts(found)}
-    return Result(table, "\n\n".join(parts), facts, tuple(notes), lambda: _figure(machine, orbit))
+    extras = {"winners": lambda: _winners(machine, orbit)}
+    return Result(
+        table, "\n\n".join(parts), facts, tuple(notes), lambda: _figure(machine, orbit), extras
+    )
+
+
+def _winners(machine: Automaton, orbit: Mapping[int, State]) -> pd.DataFrame:
+    """For each max, the argument that wins in the step from each state."""
+    rows = [
+        [" = ".join(map(str, tied)) for tied in machine.winners(state)] for state in orbit.values()
+    ]
+    return pd.DataFrame(rows, columns=list(map(str, machine.choices)), dtype=object)
 
 
 def _orbit(machine: Automaton, steps: int, every: int) -> dict[int, State]:

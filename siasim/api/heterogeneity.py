@@ -5,19 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Unpack, cast
+from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
 from abm.ensemble import Batch, Ensemble
-from abm.networks import degrees
 from abm.networks.graph import Graph
-from abm.networks.mixing import Configuration, Everyone
 from abm.scenario import Scenario
 from compare.effort import study_replicates
 from compare.heterogeneity import MEASURES, Cell, Outcomes, has_equations, study, until_over
 from compare.reference import has_short_cycles
-from equations.errors import InputError, located
+from equations.errors import InputError
 from equations.generations import linearise
 from equations.infection import Infection
 from equations.model import Form
@@ -35,13 +33,11 @@ from siasim.options import (
 from siasim.progress import Stages, progress_bar
 from siasim.prose import aligned, counted, paragraph
 from siasim.result import Result
-from siasim.scenarios import make_scenario
+from siasim.studies import study_networks, study_scenarios
 
 if TYPE_CHECKING:
     import networkx as nx
     from matplotlib.figure import Figure
-
-_MOST_CELLS = 1000
 
 
 @plotted
@@ -69,7 +65,9 @@ def heterogeneity(
         model, options["rule"] = "sia", given(options, "rule", "exponential")
         notes.append(f"the model is sia under the {options['rule']} rule.")
     turnovers = numbers_of("--turnover", "0,inf" if turnover is None else turnover)
-    scenarios = _scenarios(model, _networks(mean, variance, network), turnovers, options, notes)
+    scenarios = study_scenarios(
+        model, study_networks(mean, variance, network), turnovers, options, notes
+    )
     infection = Infection(scenarios[0].model)
     if not infection.infected:
         raise InputError(
@@ -110,48 +108,6 @@ def heterogeneity(
     }
     table = pd.DataFrame(map(_row, cells))
     return Result(table, _words(title, cells, outcomes), facts, tuple(dict.fromkeys(notes)), draw)
-
-
-def _networks(mean: Any, variance: Any, network: Any) -> list[Any]:
-    if network is not None:
-        if mean is not None or variance is not None:
-            raise InputError("give --network, or --mean and --variance, but not both.")
-        return list(network) if isinstance(network, list | tuple) else [network]
-    (m,) = numbers_of("--mean", 4 if mean is None else mean, most=1)
-    with located("--mean and --variance"):
-        variances = numbers_of("--variance", [0, m, 6 * m] if variance is None else variance)
-        return [Configuration(f"variance {v:g}", degrees.with_moments(m, v)) for v in variances]
-
-
-def _scenarios(
-    model: FilePath,
-    networks: list[Any],
-    turnovers: list[float],
-    options: StudyOptions,
-    notes: list[str],
-) -> list[Scenario]:
-    if not 0 < len(networks) * len(turnovers) <= _MOST_CELLS:
-        raise InputError(f"a study needs from 1 to {_MOST_CELLS:,} networks and turnovers.")
-    fresh: list[Scenario] = []
-    for network in networks:
-        settings = cast(Any, options | {"network": network, "turnover": min(turnovers)})
-        scenario = make_scenario(model, settings, engine_of(options), notes)
-        if isinstance(scenario.network, Everyone):
-            raise InputError(
-                f"{scenario.network.name} has no partner numbers to vary. See --network."
-            )
-        if not isinstance(network, Configuration):
-            fresh.append(_even(scenario))
-        fresh.append(scenario)
-    named = {(s.network.name, s.agents, s.classes.statistics): s for s in fresh}
-    return [replace(scenario, turnover=t) for t in turnovers for scenario in named.values()]
-
-
-def _even(scenario: Scenario) -> Scenario:
-    means = scenario.classes.means
-    name = f"even, m = {scenario.classes.statistics.mean:.3g}"
-    model = scenario.rounded_model if isinstance(scenario.network, Graph) else scenario.model
-    return replace(scenario, model=model, network=Configuration(name, *map(degrees.even, means)))
 
 
 def _lasting(scenario: Scenario, until: float) -> Scenario:

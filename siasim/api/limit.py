@@ -12,6 +12,7 @@ from compare.verdict import Verdict
 from equations.errors import InputError, whole
 from siasim.automata import make_automaton, rule_facts, rule_words
 from siasim.files.output import FilePath
+from siasim.flags import spelled
 from siasim.options import given
 from siasim.prose import aligned, paragraph
 from siasim.result import Result
@@ -28,8 +29,7 @@ def compare_limit(model: FilePath, options: Mapping[str, Any]) -> Result:
     for name, value in options.items():
         if value not in (None, False) and name not in ("set", "init", "rule", "until"):
             raise InputError(
-                f"--{name.replace('_', '-')} is for agents, and here a map is held against its "
-                "automaton."
+                f"{spelled(name)} is for agents, and here a map is held against its automaton."
             )
     notes: list[str] = []
     machine = make_automaton(

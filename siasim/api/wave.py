@@ -56,8 +56,7 @@ def wave(
 
     x, y, z = machine.start.values()
     field = Field(graph, graph.shape if isinstance(graph, Lattice) else None, x, values)
-    field.set(1, cells, y)
-    field.set(2, cells, z)
+    field.infect(cells, y, z)
     frames = np.empty((3, len(recorded), len(graph)), dtype=object)
     with progress_bar("automaton") as report:
         for row, step in enumerate(recorded):

@@ -13,7 +13,7 @@ from siasim.files.text import read_text
 
 _OTHER_FORMATS = {
     "Matrix Market": r"%%MatrixMarket",
-    "XML": r"<",
+    "XML": r"<(\?xml|graphml|gexf)",
     "JSON": r"[\[{]",
     "GML": r"(?s:.{0,500}?)^\s*graph\s*\[",
     "Pajek": r"(?s:.{0,500}?)^\*(?i:vertices)",

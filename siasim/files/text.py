@@ -50,8 +50,7 @@ def _read(name: str, limit: int) -> bytes:
         raise InputError("that is not the path of a file.")
     try:
         with Path(os.path.expanduser(name)).open("rb") as file:  # noqa: PTH111
-            if os.fstat(file.fileno()).st_size > limit:
-                raise _too_large(limit)
+            check_size(os.fstat(file.fileno()).st_size, limit)
             return _at_most(file, limit)
     except FileNotFoundError:
         raise InputError("there is no such file.") from None
@@ -64,14 +63,14 @@ def _read(name: str, limit: int) -> bytes:
 def _at_most(file: IO[bytes] | gzip.GzipFile, limit: int) -> bytes:
     data = io.BytesIO()
     while chunk := file.read(_CHUNK):
-        if data.tell() + len(chunk) > limit:
-            raise _too_large(limit)
+        check_size(data.tell() + len(chunk), limit)
         data.write(chunk)
     return data.getvalue()
 
 
-def _too_large(limit: int) -> InputError:
-    return InputError(f"it holds more than {limit / 1e6:,.0f} MB, the limit for such a file.")
+def check_size(size: int, limit: int = MAX_BYTES) -> None:
+    if size > limit:
+        raise InputError(f"it holds more than {limit / 1e6:,.0f} MB, the limit for such a file.")
 
 
 def _unpacked(data: bytes, limit: int) -> tuple[bytes, list[str]]:

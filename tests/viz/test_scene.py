@@ -1,0 +1,53 @@
+"""What the view is sent, without a browser."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import siasim
+from abm.networks.graph import from_networkx
+from compare.live import slider_range
+from equations.builtin import builtin
+from siasim.view_backend import live_run
+from viz.layout import layout
+from viz.view.scene import Scene
+
+
+@pytest.mark.parametrize("turnover", [0, 1, np.inf])
+def test_frames_show_the_run_that_is_not_watched(engine, turnover):
+    options = {"network": "negbin:m=3,var=9", "turnover": turnover, "agents": 200, "engine": engine}
+    options |= {"dt": 0.5, "until": 15, "seed": 1}
+    scene = Scene(live_run("blower-coupled", options))
+    before = scene.setup()
+    for _ in range(30):
+        frame = scene.advance()
+        states, (infector, infectee) = frame["states"], frame["cases"].T
+        assert np.bincount(states, minlength=3)[:3].tolist() == frame["counts"]
+        assert (before["states"][infector] == 1).all()
+        assert (states[infectee] == 1).all()
+        assert (states[frame["left"]] == 255).all()
+        assert (states[frame["arrived"]] == 0).all()
+        if turnover < np.inf:
+            edges = set(map(frozenset, before["edges"].tolist()))
+            assert set(map(frozenset, frame["cases"].tolist())) <= edges
+        before |= frame
+    assert scene.table().equals(siasim.run("blower-coupled", **options).table)
+
+
+def test_the_layout_sets_two_communities_apart():
+    places = layout(from_networkx(nx.planted_partition_graph(2, 150, 0.06, 0.001, seed=1))[0])
+    a, b = places[:150], places[150:]
+    axis = b.mean(axis=0) - a.mean(axis=0)
+    assert np.quantile(a @ axis, 0.97) < np.quantile(b @ axis, 0.03)
+
+
+def test_a_share_gets_a_slider_that_ends_at_one():
+    model = builtin("vaccination-coupled")
+    assert [slider_range(model, name) for name in ("p", "psi", "c")] == [(0, 1), (0, 1), (0, 6)]
+
+
+def test_the_notebook_widget_answers_a_request_for_a_step(monkeypatch):
+    player, sent = siasim.watch("sia", agents=100, seed=1), []
+    monkeypatch.setattr(player, "send", lambda content, buffers: sent.append(content))
+    player._handle_custom_msg({"ask": "step"}, [])
+    assert (sent[0]["answers"], sent[0]["panels"][0]["time"]) == ("step", 1)

@@ -1,0 +1,1 @@
+"""The browser view. Solara lays out the pages, and a canvas widget plays what moves."""

@@ -1,0 +1,131 @@
+"""The Agents page: one replicate, drawn as it runs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import solara
+
+from equations.errors import InputError
+from viz.view.backend import Backend
+from viz.view.form import (
+    AUTOMATIC,
+    Choice,
+    Drop,
+    Field,
+    Form,
+    ModelControls,
+    ModelPicker,
+    NetworkPicker,
+    attempt,
+)
+from viz.view.parts import Box, Footer, Notes, Status, png, use_work
+from viz.view.player import Player
+from viz.view.scene import Scene
+
+OPENING = Form(
+    "sia",
+    "negbin",
+    "m=4,var=12",
+    {
+        "agents": "1000",
+        "turnover": "0",
+        "seed": "1",
+        "rule": "exponential",
+        "dt": "0.25",
+        "until": "50",
+    },
+    init={"S": "0.485", "I": "0.015"},
+)
+
+
+@solara.component
+def AgentsPage(backend: Backend, form: Any) -> None:
+    now: Form = form.value
+    error, set_error = solara.use_state("")
+    _, set_version = solara.use_state(0)
+
+    def build(_: object) -> tuple[Scene]:
+        return (Scene(backend.live(now.options() | {"set": now.parameters()})),)
+
+    # Parameters reach a run that is under way. They rebuild it only after it has failed to build.
+    failed = solara.use_ref(None)
+    work = use_work(
+        build, [now.model, now.network, now.settings, now.fields, now.init, failed.current]
+    )
+    if work.error:
+        failed.current = now.set
+    scene = work.value[0] if work.value else None
+
+    with Box("page"):
+        with Box("side"):
+            ModelPicker(backend, form, backend.flow_models())
+            NetworkPicker(backend, form, backend.networks())
+            with Box("pairs"):
+                Field(form, "agents")
+                Field(form, "turnover", "turnover (0 to inf)")
+                Field(form, "seed")
+                Choice(form, "engine", [AUTOMATIC, "mesa", "fast"], AUTOMATIC)
+            Drop(backend, form)
+            ModelControls(backend, form, now.model)
+        with Box("main"):
+            Status(backend, work, now.error or error)
+            with Box("body"):
+                if work.value:
+                    with Box("grow"):
+                        live = not (work.busy or work.error)
+                        LivePlayer(
+                            work.value,
+                            now if live else None,
+                            set_error,
+                            lambda: set_version(lambda n: n + 1),
+                        )
+                    Notes(backend, work.value[0].run.notes)
+                elif work.busy:
+                    Box("note", text="Getting ready. The first start compiles the engine.")
+            Footer(
+                backend,
+                "run",
+                attempt(now.options) | (_as_run(scene, now) if scene and not work.error else {}),
+                scene and (lambda: backend.csv(scene.table())),
+                scene and (lambda: png(scene.figure)),
+            )
+
+
+@solara.component
+def LivePlayer(scenes: Sequence[Scene], form: Form | None, on_error: Any, on_change: Any) -> None:
+    """A player whose runs follow the form's parameters."""
+    player = Player.element(panels=tuple(scenes), on_resets=lambda _: on_change())
+
+    def follow() -> None:
+        def change() -> None:
+            for scene in scenes:
+                scene.run.change(form.parameters() if form else {})
+
+        try:
+            solara.get_widget(player).alter(change)
+            on_error("")
+        except InputError as error:
+            on_error(str(error))
+        on_change()
+
+    solara.use_effect(follow, [scenes, form and form.set])
+
+
+def _as_run(scene: Scene, form: Form) -> dict[str, Any]:
+    """The options that repeat what has been shown, changes on the way included."""
+    ensemble = scene.run.ensemble
+    usual = ensemble.scenario.model.parameters
+    during = [
+        f"{w.name}={w.value!r}@{w.start!r}" + f":{w.stop!r}" * (w.stop < math.inf)
+        for w in ensemble.scenario.timeline.windows
+    ]
+    return {
+        "agents": ensemble.scenario.agents,
+        "engine": ensemble.engine.value,
+        "seed": ensemble.seed,
+        "set": {name: usual[name] for name in form.set if name in usual},
+        "during": during,
+    }

@@ -1,0 +1,120 @@
+"""The Automaton page: the exact orbit, which argument wins each max, the limit, and the wave."""
+
+from __future__ import annotations
+
+import html
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import solara
+
+from equations.errors import whole
+from ultradiscrete.semiring import exact
+from ultradiscrete.spatial import USUAL_D
+from viz.view.backend import Answer, Backend
+from viz.view.form import Drop, Field, Form, ModelPicker, attempt
+from viz.view.parts import Box, Footer, Heading, Picture, Status, png, use_work
+from viz.view.player import Player
+from viz.view.wave import WaveScene
+
+SIA = "sia-map"
+OPENING = Form(SIA, fields={"steps": "8", "D": str(USUAL_D)})
+_MOST_STEPS = 500
+_HINT = (
+    "Values are integers of any size, or -inf. The blue columns show which argument wins each "
+    "max. A click on the lattice infects a cell."
+)
+
+
+@dataclass(frozen=True)
+class _Shown:
+    orbit: Answer
+    table: str
+    image: bytes
+    wave: WaveScene | None
+
+
+def _options(form: Form) -> dict[str, Any]:
+    typed = {
+        name: {k: v for k, v in getattr(form, name).items() if v.strip()}
+        for name in ("set", "init")
+    }
+    return {"model": form.model, **typed}
+
+
+def _compute(backend: Backend, form: Form) -> _Shown:
+    options = _options(form)
+    steps = whole("steps", exact("steps", form.fields["steps"]), least=1, most=_MOST_STEPS)
+    orbit = backend.answer("automaton", options | {"steps": steps})
+    table = _as_html(orbit.table, backend.winners(options | {"steps": steps}))
+    limit = backend.answer("compare", options | {"against": "automaton", "until": steps})
+    wave = None
+    if form.model == SIA:
+        machine = backend.automaton(options)
+        wave = WaveScene(machine.start, {**machine.constants, "D": exact("D", form.fields["D"])})
+    return _Shown(orbit, table, png(limit.figure, (11, 3.3)), wave)
+
+
+def _as_html(orbit: pd.DataFrame, winners: pd.DataFrame) -> str:
+    def row(tag: str, values: Any, won: Any) -> str:
+        cells = [f"<{tag}>{html.escape(str(value))}</{tag}>" for value in values]
+        cells += [f'<{tag} class="sia-won">{html.escape(value)}</{tag}>' for value in won]
+        return f"<tr>{''.join(cells)}</tr>"
+
+    body = (row("td", *both) for both in zip(orbit.to_numpy(), winners.to_numpy(), strict=True))
+    return row("th", orbit.columns, winners.columns) + "".join(body)
+
+
+@solara.component
+def AutomatonPage(backend: Backend, form: Any) -> None:
+    now: Form = form.value
+    usual = solara.use_memo(
+        lambda: attempt(lambda: {"": backend.automaton({"model": now.model})}).get(""), [now.model]
+    )
+    work = use_work(lambda _: _compute(backend, now), [now])
+    shown = work.value
+    with Box("page"):
+        with Box("side"):
+            ModelPicker(backend, form, backend.maps())
+            Drop(backend, form, takes_networks=False)
+            for title, table, values in (
+                (("Constants", "set", usual.constants), ("Start", "init", usual.start))
+                if usual
+                else ()
+            ):
+                Heading(title)
+                with Box("pairs"):
+                    for name, value in values.items():
+                        Field(form, name, table=table, usual=value)
+            Heading("Run")
+            with Box("pairs"):
+                Field(form, "steps")
+                if now.model == SIA:
+                    Field(form, "D", "D, between cells")
+            Box(
+                "note",
+                text=_HINT,
+            )
+        with Box("main"):
+            Status(backend, work, now.error)
+            with Box("body"):
+                if shown:
+                    with Box("split"):
+                        with Box("orbit"):
+                            rule = shown.orbit.facts["rule"].items()
+                            Box("", "pre", "\n".join(f"{name}' = {text}" for name, text in rule))
+                            solara.HTML("table", shown.table)
+                        with Box("lattice"):
+                            if shown.wave:
+                                Player.element(panels=(shown.wave,))
+                    with Box("limit"):
+                        Picture(shown.image)
+            options = _options(now) | {"steps": now.fields["steps"]}
+            Footer(
+                backend,
+                "automaton",
+                options,
+                shown and shown.orbit.to_csv,
+                shown and (lambda: shown.image),
+            )

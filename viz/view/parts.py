@@ -1,0 +1,156 @@
+"""The pieces from which the pages are made."""
+
+from __future__ import annotations
+
+import io
+import threading
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import anywidget
+import solara
+import traitlets
+from matplotlib.figure import Figure
+
+from equations.errors import InputError
+from equations.solve import Progress
+from viz.view.backend import Backend, Options
+from viz.view.player import asset
+
+Value = TypeVar("Value")
+
+_DRAWING = threading.Lock()  # Matplotlib's settings and fonts are shared by all tabs
+
+
+class Cancelled(Exception):
+    """Raised inside work that nobody waits for any more."""
+
+
+@dataclass(frozen=True)
+class Work(Generic[Value]):
+    """While it is `busy`, `value` is the last that there was."""
+
+    value: Value | None = None
+    error: str = ""
+    busy: bool = False
+    done: float = 0.0
+
+
+def use_work(work: Callable[[Progress], Value] | None, inputs: Sequence[Any]) -> Work[Value]:
+    """Do `work` in the background whenever the `inputs` change, and abandon what was under way."""
+    state: Work[Value]
+    state, set_state = solara.use_state(Work(), eq=lambda a, b: a is b)
+
+    def begin() -> Callable[[], None]:
+        abandoned, shown = threading.Event(), time.monotonic()
+
+        def progress(done: float) -> None:
+            nonlocal shown
+            if abandoned.is_set():
+                raise Cancelled
+            if time.monotonic() > shown + 0.2:
+                shown = time.monotonic()
+                set_state(Work(state.value, busy=True, done=done))
+
+        def run(work: Callable[[Progress], Value]) -> None:
+            try:
+                outcome = Work(work(progress))
+            except Cancelled:
+                return
+            except (InputError, MemoryError) as error:
+                outcome = Work(state.value, str(error) or "there is not enough memory for this.")
+            except Exception as error:
+                set_state(Work(state.value, f"siasim itself failed: {error!r}"))
+                raise
+            if not abandoned.is_set():
+                set_state(outcome)
+
+        set_state(Work(state.value, busy=work is not None))
+        if work is not None:
+            threading.Thread(target=run, args=[work], daemon=True).start()
+        return abandoned.set
+
+    solara.use_effect(begin, list(inputs))
+    return state
+
+
+def png(draw: Callable[[], Figure], inches: tuple[float, float] | None = None) -> bytes:
+    file = io.BytesIO()
+    with _DRAWING, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = draw()
+        figure.set_size_inches(inches or tuple(figure.get_size_inches()))
+        figure.savefig(file, format="png")
+    return file.getvalue()
+
+
+def Box(name: str, tag: str = "div", text: str | None = None) -> Any:
+    """An element of one of our style classes. Its text is never read as HTML."""
+    return solara.v.Html(tag=tag, class_=name and f"sia-{name}", children=[text] if text else [])
+
+
+def Heading(text: str) -> None:
+    Box("", "h2", text)
+
+
+@solara.component
+def Status(backend: Backend, work: Work[Any], error: str = "") -> None:
+    with Box("status"):
+        solara.v.ProgressLinear(
+            value=100 * work.done,
+            indeterminate=work.busy and not work.done,
+            active=work.busy,
+            height=4,
+        )
+        if error or work.error:
+            Box("error", text=backend.plain(error or work.error))
+
+
+@solara.component
+def Notes(backend: Backend, notes: Sequence[str]) -> None:
+    Box("note", text=backend.plain(" ".join(f"Note: {note}" for note in notes)))
+
+
+@solara.component
+def Picture(image: bytes) -> None:
+    with Box("figure"):
+        solara.Image(image)
+
+
+class _CommandLine(anywidget.AnyWidget):
+    _esm = asset("canvas.js", "command.js")
+    text = traitlets.Unicode().tag(sync=True)
+
+
+@solara.component
+def Footer(
+    backend: Backend,
+    command: str,
+    options: Options,
+    table: Callable[[], str] | None,
+    figure: Callable[[], bytes] | None,
+) -> None:
+    """The command line for what is on screen, and downloads that are made on demand."""
+    latest = solara.use_ref({})
+    latest.current.update(csv=table, png=figure)
+    makers = solara.use_memo(
+        lambda: {k: lambda k=k: latest.current[k]() for k in ("csv", "png")}, []
+    )
+    with Box("foot"):
+        with Box("typed"):
+            _CommandLine.element(text=backend.command_line(command, options))
+        for label, suffix in (("Table", "csv"), ("Figure", "png")):
+            style = {
+                "icon_name": "mdi-download",
+                "small": True,
+                "outlined": True,
+                "color": "primary",
+            }
+            if latest.current[suffix] is None:
+                solara.Button(label, disabled=True, **style)
+                continue
+            with solara.FileDownload(makers[suffix], f"siasim-{command}.{suffix}"):
+                solara.Button(label, **style)

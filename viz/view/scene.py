@@ -1,0 +1,201 @@
+"""A live run as frames.
+
+Each person has a seat in the picture, and a leaver's goes to a newcomer.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from abm.ensemble import Engine
+from abm.history import NOBODY
+from abm.networks.graph import Graph
+from compare.live import LiveRun
+from equations.errors import InputError
+from equations.timeline import Floats, Ints
+from viz.layout import layout, round_layout
+from viz.paths import path_figure
+from viz.style import colours, time_label
+from viz.view.player import Message
+
+_MOST_SEATS = 2_000_000
+_MOST_EDGES = 15_000
+_MOST_MARKS = 1500
+_EMPTY = 255
+
+
+class Scene:
+    def __init__(self, run: LiveRun, title: str = "") -> None:
+        self.run, self.title = run, title
+        self._rng = np.random.default_rng(0)
+        nodes, size = run.history.simulation.start.nodes, len(run.history.slots)
+        self._has_edges = run.ensemble.scenario.has_edges
+        if self._has_edges and isinstance(nodes, Graph):
+            self._first_places = layout(nodes)
+        else:  # the best-connected sit in the middle
+            order = np.lexsort([self._rng.random(size), -run.history.slots])
+            self._first_places = round_layout(size)[np.argsort(order)]
+        self._seat_everyone()
+
+    def reset(self) -> None:
+        self.run.restart()
+        self._seat_everyone()
+
+    def _seat_everyone(self) -> None:
+        self._places = self._first_places
+        self._sitter = np.arange(len(self._places))
+        self._seat = self._sitter.copy()
+        self._edges = self._edge_keys()
+
+    def setup(self) -> Message:
+        run, scenario = self.run, self.run.ensemble.scenario
+        model = scenario.model
+        which = f"{run.against} equations" + ("" if run.exact else ", not exact here")
+        return self._frame() | {
+            "kind": "agents",
+            "title": self.title,
+            "figures": self._figures(),
+            "names": list(model.states),
+            "colours": list(colours(model.states).values()),
+            "places": self._places.astype(np.float32),
+            "slots": self._slots(np.arange(len(self._sitter))),
+            "edges": self._seats_of(self._edges),
+            "chart": {
+                "equations": run.equations,
+                "path": run.path,
+                "dt": scenario.timeline.dt,
+                "label": time_label(model),
+                "key": f"Thick: these agents. Dashed: the {which}.",
+            },
+        }
+
+    def advance(self) -> Message:
+        if self.run.is_over:
+            return self._frame()
+        history, known = self.run.history, len(self._seat)
+        moves = self.run.step()
+        left = self._seat[moves.person[history.target[moves.term] == NOBODY]]
+        seats = len(self._sitter)
+        arrived = self._admit(np.arange(known, len(history.slots)))
+        self._sitter[left] = NOBODY  # only now, so that a seat is seen to empty before it fills
+        blamed = moves.infector != NOBODY
+        cases = np.column_stack([moves.infector[blamed], moves.person[blamed]])
+        frame = self._frame() | {
+            "amounts": self.run.ensemble.scenario.amounts(self.run.counts[-1]),
+            "cases": self._seat[cases[:_MOST_MARKS]].astype(np.int32),
+            "left": left[:_MOST_MARKS].astype(np.int32),
+            "arrived": arrived.astype(np.int32),
+            "slots": self._slots(arrived),
+            "places": self._places[seats:].astype(np.float32),
+        }
+        if len(left) or len(arrived) or not self.run.ensemble.scenario.graph_is_static:
+            before, self._edges = self._edges, self._edge_keys()
+            formed = np.setdiff1d(self._edges, before, assume_unique=True)
+            frame |= {
+                "edges": self._seats_of(self._edges),
+                "formed": self._seats_of(formed[:_MOST_MARKS]),
+            }
+        return frame
+
+    def point(self, index: int) -> Message:
+        history = self.run.history
+        person = int(self._sitter[index]) if 0 <= index < len(self._sitter) else NOBODY
+        if person == NOBODY:
+            return {"lines": []}
+        state = history.scenario.model.states[history.compartment[person]]
+        lines = [f"Agent {history.name(person)}", f"in {state}"]
+        if self._has_edges:
+            lines.append(f"partners: {np.sum(history.edges() == person)}")
+        elif history.simulation.start.nodes is not None:
+            lines.append(f"partner slots: {history.slots[person]}")
+        return {"lines": lines}
+
+    def table(self) -> pd.DataFrame:
+        """The rows so far of what `siasim run` gives."""
+        scenario, path = self.run.ensemble.scenario, self.run.path
+        table = pd.DataFrame(path, columns=scenario.model.states)
+        table.insert(0, "time", scenario.timeline.times[: len(path)])
+        table.insert(0, "replicate", 0)
+        return table
+
+    def figure(self) -> Figure:
+        run, scenario = self.run, self.run.ensemble.scenario
+        title = f"{scenario.model.name} on {scenario.network.name}\n"
+        title += f"Agents, and the {run.against} equations (dashed)"
+        times = scenario.timeline.times
+        figure = path_figure(scenario.model, title, times[: len(run.counts)], run.path)
+        for path, colour in zip(
+            run.equations.T, colours(scenario.model.states).values(), strict=True
+        ):
+            figure.axes[0].plot(times, path, color=colour, linewidth=0.8, linestyle="--")
+        return figure
+
+    def _frame(self) -> Message:
+        history = self.run.history
+        states = np.where(self._sitter == NOBODY, _EMPTY, history.compartment[self._sitter])
+        return {
+            "time": history.scenario.timeline.time_at(history.steps),
+            "over": self.run.is_over,
+            "states": states.astype(np.uint8),
+            "counts": self.run.counts[-1].tolist(),
+        }
+
+    def _figures(self) -> list[list[str]]:
+        run, start = self.run, self.run.history.simulation.start
+        figures = []
+        if start.nodes is not None:
+            degrees = start.classes.statistics
+            figures = [
+                ["m", f"{degrees.mean:.2f}"],
+                ["σ²", f"{degrees.variance:.2f}"],
+                ["c", f"{degrees.c:.2f}"],
+            ]
+        if not math.isnan(run.r0):
+            partners = {0: " (fixed partners)", math.inf: " (fresh partners)"}.get(
+                start.scenario.turnover, ""
+            )
+            figures.append(["R₀", f"{run.r0:.2f}" + partners * (start.nodes is not None)])
+        figures.append(["engine", "Mesa" if run.ensemble.engine is Engine.MESA else "fast"])
+        if self._has_edges and not self._shows_edges:
+            figures.append(["edges", "too many to draw"])
+        return figures
+
+    def _admit(self, people: Ints) -> Ints:
+        vacant = self._rng.permutation(np.flatnonzero(self._sitter == NOBODY))[: len(people)]
+        extra = len(people) - len(vacant)
+        if len(self._sitter) + extra > _MOST_SEATS:
+            raise InputError("the population has grown too large to draw. Use siasim run.")
+        seats = np.append(vacant, len(self._sitter) + np.arange(extra))
+        self._places = np.concatenate([self._places, self._anywhere(extra)])
+        self._sitter = np.pad(self._sitter, (0, extra))
+        self._sitter[seats] = people
+        self._seat = np.append(self._seat, seats)
+        return seats
+
+    def _anywhere(self, count: int) -> Floats:
+        points = np.sqrt(self._rng.random(count)) * np.exp(2j * np.pi * self._rng.random(count))
+        return np.column_stack([points.real, points.imag])
+
+    def _slots(self, seats: Ints) -> np.typing.NDArray[np.uint16]:
+        return np.minimum(self.run.history.slots[self._sitter[seats]], 2**16 - 1).astype(np.uint16)
+
+    @property
+    def _shows_edges(self) -> bool:
+        scenario = self.run.ensemble.scenario
+        return (
+            self._has_edges
+            and scenario.agents * scenario.classes.statistics.mean <= 2 * _MOST_EDGES
+        )
+
+    def _edge_keys(self) -> Ints:
+        if not self._shows_edges:
+            return np.zeros(0, dtype=np.int64)
+        ends = np.sort(self.run.history.edges(), axis=1)
+        return ends[:, 0] << 32 | ends[:, 1]
+
+    def _seats_of(self, keys: Ints) -> np.typing.NDArray[np.int32]:
+        return np.asarray(self._seat[np.column_stack(np.divmod(keys, 2**32))], dtype=np.int32)
