@@ -1,9 +1,9 @@
-"""Mesa's own network drawing of 2,000 agents, playing as fast as it will."""
+"""Mesa's own network drawing of 2,000 agents, at its quickest: the layout is made only once."""
 
-from mesa.visualization import SolaraViz, make_space_component
+from mesa.visualization import SolaraViz, SpaceRenderer
 
 from examples.solaraviz import SirOnANetwork, portrayal
 
-page = SolaraViz(
-    SirOnANetwork(agents=2000), components=[make_space_component(portrayal)], play_interval=1
-)
+model = SirOnANetwork(agents=2000)
+renderer = SpaceRenderer(model, backend="matplotlib").render(portrayal)
+page = SolaraViz(model, renderer, play_interval=1)

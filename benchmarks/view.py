@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -20,6 +21,14 @@ _COUNT_PICTURES = """image => {
     const count = (changes) => (window.pictures += changes.some((c) => c.target.tagName == "IMG"));
     new MutationObserver(count).observe(document.body, { subtree: true, attributeFilter: ["src"] });
 }"""
+_PLAY_TO_THE_END = """() => new Promise((done) => {
+    const [start, clock] = [performance.now(), document.querySelector(".sia-clock")];
+    const look = () => clock.dataset.time == 50
+        ? done((performance.now() - start) / 1000)
+        : requestAnimationFrame(look);
+    document.querySelector(".sia-bar button").click();
+    look();
+})"""
 
 
 def stock(chromium: Browser, attempts: int = 3) -> float:
@@ -63,12 +72,13 @@ def ours(chromium: Browser, address: str, agents: int, engine: str) -> float:
     )
     expect(page.locator(".sia-figures")).to_contain_text(f"engine {engine}")
     page.get_by_label("Speed").fill("7")
-    start = time.monotonic()
-    browser.press(page, "Play")
-    page.wait_for_function("document.querySelector('.sia-clock').dataset.time == 50")
-    rate = 50 / (time.monotonic() - start)
+    seconds = []
+    for _ in range(5):
+        seconds.append(float(page.evaluate(_PLAY_TO_THE_END)))
+        browser.press(page, "Reset")
+        page.locator('.sia-clock[data-time="0"]').wait_for()
     page.close()
-    return rate
+    return 50 / statistics.median(seconds)
 
 
 def rows() -> Iterator[Row]:

@@ -27,7 +27,7 @@ def layout(graph: Graph) -> Floats:
     a, b = graph.edges().T.astype(np.int64)
     reach = np.sqrt(size)
     places = (_by_distances(graph, rng) + rng.normal(0, 0.02, (size, 2))) * reach
-    mesh = _Mesh(int(np.clip(3 * reach, 32, 256)))
+    mesh = _Mesh(int(np.clip(32 * round(3 * reach / 32), 32, 192)))
     stiffness = 4 / max(graph.mean_degree, 2)
     for heat in np.geomspace(0.1 * reach, 0.03 + 0.001 * reach, _ROUNDS):
         force = mesh.push(places) - _GRAVITY * (places - places.mean(axis=0))

@@ -91,7 +91,7 @@ def copied(page):
 
 
 def picture(page):
-    return page.locator(".sia-network canvas").evaluate("canvas => canvas.toDataURL()")
+    return page.locator(".sia-network canvas").last.evaluate("canvas => canvas.toDataURL()")
 
 
 def test_play_pause_and_reset_many_times_without_a_freeze(page):
@@ -149,13 +149,14 @@ def test_a_dropped_network_is_drawn_and_its_names_stay_text(page, write):
         "Note: <b>star.csv: 41 nodes and 40 edges"
     )
     expect(page.locator(".sia-figures")).to_contain_text("m 1.95")
-    canvas = page.locator(".sia-network canvas")
+    canvas = page.locator(".sia-network canvas").last
     canvas.hover()
     expect(page.locator(".sia-tip")).to_contain_text(f"Agent {hub}")
     before = picture(page)
     page.mouse.wheel(0, -300)
     page.wait_for_function(
-        "old => document.querySelector('.sia-network canvas').toDataURL() != old", arg=before
+        "old => document.querySelector('.sia-network canvas + canvas').toDataURL() != old",
+        arg=before,
     )
     zoomed = picture(page)
     canvas.drag_to(page.locator(".sia-legend"))

@@ -64,7 +64,8 @@ def AgentsPage(backend: Backend, form: Any) -> None:
             ModelPicker(backend, form, backend.flow_models())
             NetworkPicker(backend, form, backend.networks())
             with Box("pairs"):
-                Field(form, "agents")
+                if now.network not in now.networks:
+                    Field(form, "agents")
                 Field(form, "turnover", "turnover (0 to inf)")
                 Field(form, "seed")
                 Choice(form, "engine", [AUTOMATIC, "mesa", "fast"], AUTOMATIC)

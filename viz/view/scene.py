@@ -24,7 +24,7 @@ from viz.view.player import Message
 
 _MOST_SEATS = 2_000_000
 _MOST_EDGES = 15_000
-_MOST_MARKS = 1500
+_MOST_MARKS = 600
 _EMPTY = 255
 
 

@@ -30,12 +30,14 @@ _SETTINGS = {
 
 def listen(port: int) -> socket.socket:
     try:
-        return socket.create_server((HOST, port))
+        listener = socket.create_server((HOST, port))
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else error
         raise InputError(
             f"cannot listen on port {port}: {reason}. Choose another with --port."
         ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # else each frame waits 40 ms
+    return listener
 
 
 def serve(app: str, listener: socket.socket, open_browser: bool = False) -> None:
@@ -48,7 +50,9 @@ def serve(app: str, listener: socket.socket, open_browser: bool = False) -> None
 
     solara.server.cdn_helper.fetch_from_cdn = _never_fetch
     guarded = _OwnPagesOnly(solara.server.starlette.app)
-    config = uvicorn.Config(guarded, log_level="warning", timeout_graceful_shutdown=2)
+    config = uvicorn.Config(
+        guarded, log_level="warning", ws_per_message_deflate=False, timeout_graceful_shutdown=2
+    )
     if open_browser:
         address = f"http://{HOST}:{listener.getsockname()[1]}"
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

@@ -1,7 +1,7 @@
 // The people and their partnerships, beside the chart. Each array is indexed by seat.
 
 const EMPTY_SEAT = 255;
-const MOST_DISCS = 6000; // more are written straight into pixels
+const MOST_FLASHES = 200; // past this many, older steps' are no longer drawn
 const FLASH_MS = 450;
 const MARKS = { cases: "#111", formed: "#00A6A6", arrived: "#00A6A6", left: "#777" };
 
@@ -12,10 +12,10 @@ class AgentsPanel {
     const picture = element("div", "sia-picture", root);
     this.frame = element("div", "sia-fill sia-network", picture);
     this.legend = element("div", "sia-legend", picture);
-    this.canvas = fittedCanvas(this.frame, "The agents and their partnerships", () => this.moved());
+    this.backdrop = fittedCanvas(this.frame, "The partnerships", () => this.moved());
+    this.canvas = fittedCanvas(this.frame, "The agents", () => this.moved());
     this.tip = element("div", "sia-tip", this.frame);
     this.chart = new Chart(element("div", "sia-chart", root));
-    this.backdrop = document.createElement("canvas");
     this.view = { zoom: 1, x: 0, y: 0 };
     this.listen(point);
   }
@@ -133,55 +133,40 @@ class AgentsPanel {
   draw() {
     const pen = this.canvas.getContext("2d");
     const geometry = this.geometry();
-    const crowded = this.states.length > MOST_DISCS;
-    if (crowded) {
-      this.drawPixels(pen, geometry);
-      pen.globalCompositeOperation = "destination-over";
-    } else {
-      pen.clearRect(0, 0, this.canvas.width, this.canvas.height);
-    }
-    if (this.edges.length) pen.drawImage(this.edgeLayer(geometry), 0, 0);
-    pen.globalCompositeOperation = "source-over";
-    if (!crowded) this.drawDiscs(pen, geometry);
+    if (this.stale) this.drawEdges(geometry);
+    this.drawPeople(pen, geometry);
     const now = performance.now();
-    this.flashes = this.flashes.filter((flash) => now - flash.at < FLASH_MS).slice(crowded ? -1 : 0);
-    for (const flash of this.flashes) this.drawFlash(pen, geometry, flash, (now - flash.at) / FLASH_MS);
-    return this.flashes.length > 0;
-  }
-
-  edgeLayer(geometry) {
-    if (this.stale) {
-      Object.assign(this.backdrop, { width: this.canvas.width, height: this.canvas.height });
-      const pen = this.backdrop.getContext("2d");
-      pen.globalAlpha = Math.min(0.6, Math.max(0.12, 22 * Math.sqrt(this.view.zoom / this.edges.length)));
-      strokeLines(pen, geometry, this.edges, "#8a8a8a", 1);
-      this.stale = false;
+    let room = MOST_FLASHES;
+    const shown = this.flashes.filter((flash) => now - flash.at < FLASH_MS).reverse();
+    for (const flash of shown) {
+      if (room > 0) this.drawFlash(pen, geometry, flash, (now - flash.at) / FLASH_MS);
+      room -= (flash.cases.length + (flash.formed?.length ?? 0)) / 2;
     }
-    return this.backdrop;
+    return shown.length > 0;
   }
 
-  drawDiscs(pen, { x, y, radius }) {
-    this.states.forEach((state, seat) => {
-      if (state === EMPTY_SEAT) return;
-      pen.fillStyle = this.colours[state];
-      pen.beginPath();
-      pen.arc(x(seat), y(seat), radius(seat), 0, 2 * Math.PI);
-      pen.fill();
-    });
+  drawEdges(geometry) {
+    const pen = this.backdrop.getContext("2d");
+    pen.clearRect(0, 0, this.backdrop.width, this.backdrop.height);
+    pen.globalAlpha = Math.min(0.6, Math.max(0.12, 22 * Math.sqrt(this.view.zoom / this.edges.length)));
+    strokeLines(pen, geometry, this.edges, "#8a8a8a", 1);
+    this.stale = false;
   }
 
-  drawPixels(pen, { x, y, radius }) {
+  // Discs are written straight into pixels, which is several times quicker than the canvas's arcs.
+  drawPeople(pen, { x, y, radius }) {
     const { width, height } = this.canvas;
     if (this.image?.width !== width || this.image.height !== height) this.image = pen.createImageData(width, height);
     const pixels = new Uint32Array(this.image.data.buffer).fill(0);
-    const inks = this.colours.map((hex) => parseInt(`ff${hex.slice(5, 7)}${hex.slice(3, 5)}${hex.slice(1, 3)}`, 16));
+    const inks = this.colours.map((hex) => parseInt(hex.slice(5, 7) + hex.slice(3, 5) + hex.slice(1, 3), 16));
     for (let seat = 0; seat < this.states.length; seat++) {
       if (this.states[seat] === EMPTY_SEAT) continue;
-      const side = Math.max(1, Math.round(2.2 * radius(seat)));
-      const [left, top] = [Math.round(x(seat) - side / 2), Math.round(y(seat) - side / 2)];
-      for (let row = Math.max(top, 0); row < Math.min(top + side, height); row++) {
-        for (let column = Math.max(left, 0); column < Math.min(left + side, width); column++) {
-          pixels[row * width + column] = inks[this.states[seat]];
+      const cx = x(seat), cy = y(seat), reach = Math.max(radius(seat), 0.7) + 0.5, ink = inks[this.states[seat]];
+      for (let row = Math.max(Math.ceil(cy - reach), 0); row < Math.min(cy + reach, height); row++) {
+        for (let column = Math.max(Math.ceil(cx - reach), 0); column < Math.min(cx + reach, width); column++) {
+          const cover = 255 * Math.min(1, reach - Math.sqrt((column - cx) ** 2 + (row - cy) ** 2));
+          const below = pixels[row * width + column] >>> 24;
+          if (2 * cover > below) pixels[row * width + column] = (Math.max(cover, below) << 24) | ink;
         }
       }
     }
