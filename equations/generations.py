@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from equations.absence import infected_states, split_response, steady_without
 from equations.infection import Infection
-from equations.model import Form
+from equations.model import EquationModel, FlowModel, Form
 from equations.timeline import Floats
 
 _LEAK = 1e-13
@@ -32,8 +33,11 @@ class Generations:
         size = len(self.new)
         leaving = -self.onward if self.dt is None else np.eye(size) - self.onward
         leak = _LEAK * max(np.abs(leaving).max(), np.abs(self.new).max(), 1e-200)
-        radius = _radius(self.new @ np.linalg.inv(leaving + leak * np.eye(size)))
-        return radius if radius < _ENDLESS else math.inf
+        leaving = leaving + leak * np.eye(size)
+        if np.linalg.eigvals(leaving).real.min() <= 0:  # it grows even without new cases
+            return math.inf
+        radius = _radius(self.new @ np.linalg.inv(leaving))
+        return float(f"{radius:.9g}") if radius < _ENDLESS else math.inf  # the rest is rounding
 
     @property
     def growth_rate(self) -> float:
@@ -80,3 +84,24 @@ def linearise(infection: Infection, form: Form) -> Linearised:
     return Linearised(
         infection, state, by_contact, otherwise, onward, model.dt if form is Form.MAP else None
     )
+
+
+def when_rare(
+    model: FlowModel | EquationModel, form: Form
+) -> tuple[tuple[str, ...], Floats, Generations | None]:
+    """The infected states, the state without them, and their generations if there are any."""
+    start = np.array(list(model.initial.values()))
+    if isinstance(model, FlowModel):
+        infection = Infection(model)
+        if not infection.infected:
+            return (), start, None
+        linear = linearise(infection, form)
+        return infection.infected, linear.state, linear.mixed
+    infected = infected_states(model)
+    if not infected:
+        return (), start, None
+    state = steady_without(model, infected, start)
+    new, onward = split_response(model, np.isin(model.states, infected), state)
+    if not np.isfinite([new, onward]).all():
+        return (), start, None
+    return infected, state, Generations(new, onward, model.dt if form is Form.MAP else None)

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from equations.absence import TRACE, steady_without
 from equations.derive import equation_model, fluxes, hazards, one_step
 from equations.model import Flow, FlowModel, Form
 from equations.program import Program, flatten
 from equations.timeline import Floats
-
-_TRACE = 1e-10
-"""The share of the population with which flows are linearised."""
-_DOUBLINGS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +37,7 @@ class Infection:
                 and not infectors
                 and flow.source not in exposed
             }
+        found = set(model.infected) or found
         for _ in model.states:
             moving = self.amounts(Form.ODE, self._occupying(set(model.states) - found))
             found -= {
@@ -73,48 +70,18 @@ class Infection:
         return not reached.isdisjoint(self.susceptible)
 
     def absent(self, form: Form) -> Floats:
-        """The steady state with nobody infected.
-
-        A population that would grow without end or die out has none. For it this is the start,
-        with the infected counted as susceptible.
-        """
+        """The steady state with nobody infected, from the start with all of them susceptible."""
         cleared = self._cleared_start
-        steady = self._long_run(cleared) if self.amounts(Form.ODE, cleared).any() else None
-        if steady is None:
+        if not self.amounts(Form.ODE, cleared).any():
             return cleared
-        return _nearby_fixed_point(self.model, steady) if form is Form.MAP else steady
-
-    def _long_run(self, start: Floats) -> Floats | None:
-        from scipy.integrate import solve_ivp
-
-        model, size = self.model, start.sum() or 1
-        program, free = (
-            equation_model(model, Form.ODE).program,
-            ~np.isin(model.states, self.infected),
-        )
-
-        def slope(time: float, state: Floats) -> Floats:
-            return np.asarray(np.nan_to_num(program(model.values_at(state * free))) * free)
-
-        state, span = start, model.dt
-        for _ in range(_DOUBLINGS):
-            with warnings.catch_warnings(action="ignore"):
-                run = solve_ivp(
-                    slope, (0, span), state, method="LSODA", rtol=1e-9, atol=1e-13 * size
-                )
-            before, state, span = state, np.maximum(run.y[:, -1], 0) * free, 2 * span
-            if not (run.success and 1e-9 * size < state.sum() < 1e12 * size) or run.nfev > 20_000:
-                return None
-            if np.abs(state - before).max() < 1e-13 * state.sum():
-                return np.where(state > 1e-11 * state.sum(), state, 0)
-        return None
+        return steady_without(equation_model(self.model, form), self.infected, cleared)
 
     def response(self, form: Form, state: Floats) -> Floats:
         """What one infected adds to each flow in a step or a unit of time: [flow, infected].
 
         It is meant for flows that are 0 at `state`, whose quotients lose no digits.
         """
-        trace = _TRACE * (state.sum() or 1)
+        trace = TRACE * (state.sum() or 1)
         probes = state + trace * np.eye(len(state))[self.columns]
         return np.array([self.amounts(form, probe) / trace for probe in probes]).T
 
@@ -165,23 +132,3 @@ class Infection:
                 weights = start * takers if start[takers].any() else takers
                 start += start[here & infected].sum() * weights / weights.sum()
         return np.where(infected, 0, start)
-
-
-def _nearby_fixed_point(model: FlowModel, state: Floats) -> Floats:
-    """The map's steady state, from the ODE's. Empty compartments stay empty."""
-    from scipy.optimize import least_squares
-
-    program, filled = equation_model(model, Form.MAP).program, state > 1e-12 * state.sum()
-
-    def scaled(factors: Floats) -> Floats:
-        full = np.zeros(len(state))
-        full[filled] = state[filled] * factors
-        return full
-
-    def change(factors: Floats) -> Floats:
-        after = np.array(program(model.values_at(scaled(factors))))
-        return np.asarray(after[filled] / state[filled] - factors)
-
-    fit = least_squares(change, np.ones(filled.sum()), method="lm", xtol=1e-15, ftol=1e-15)
-    # Where births just balance deaths, the map drifts and has no such state.
-    return scaled(fit.x) if fit.x.min() > 1e-3 and fit.cost < 1e-20 else state

@@ -45,6 +45,8 @@ class Model:
     description: str = ""
     source: str = ""
     time_unit: str = ""
+    infected: tuple[str, ...] = ()
+    """Stated only where it cannot be found from the flows or equations."""
     automaton_constants: Mapping[str, Expression] = field(default_factory=dict)
     """Names for factors of the map, if it is ultradiscretized."""
     automaton_values: Mapping[str, int | float] = field(default_factory=dict)
@@ -61,6 +63,14 @@ class Model:
     def values_at(self, state: Iterable[Any], time: float = 0.0) -> list[Any]:
         """The values of `symbols` at a state."""
         return list(np.array([*state, *self.parameters.values(), time, self.dt]))
+
+    def check_finite(self, state: NDArray[Any], time: float) -> None:
+        if not np.isfinite(state).all():
+            index = np.flatnonzero(~np.isfinite(state))[0]
+            raise InputError(
+                f"{self.name}: {self.states[index]} becomes {state[index]} at time {time:g}. "
+                "Check the parameters, or lower --until."
+            )
 
     def with_parameters(self, values: Mapping[str, object]) -> Self:
         return replace(self, parameters=_changed("parameter", self.parameters, values))

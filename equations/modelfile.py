@@ -22,7 +22,7 @@ _TEXT_KEYS = ("name", "description", "source", "time_unit")
 _FLOW_MODEL_KEYS = ("rule", "incidence", "agents", "groups")
 _KINDS = ("flows", "map", "ode")
 _TABLES = ("parameters", "initial", "backward", "automaton")
-_KEYS = ("format", *_TEXT_KEYS, "dt", "until", *_TABLES, *_FLOW_MODEL_KEYS, *_KINDS)
+_KEYS = ("format", *_TEXT_KEYS, "dt", "until", "infected", *_TABLES, *_FLOW_MODEL_KEYS, *_KINDS)
 _CLOCK = ("t", "dt")
 _COLUMNS = ("time", "step", "replicate")
 
@@ -85,7 +85,12 @@ def _common(data: dict[str, Any], default_name: str) -> dict[str, Any]:
             raise InputError(f"{name!r} is in both [parameters] and [initial]. Rename one.")
     dt = positive("dt", data.get("dt", 1))
     until = number("until", data.get("until", 100 * dt), least=0)
-    return {**texts, "parameters": parameters, "initial": initial, "dt": dt, "until": until}
+    with located("infected"):
+        if not isinstance(data.get("infected", []), list):
+            raise InputError('give a list, such as ["E", "I"].')
+        infected = tuple(_compartment(name, initial) for name in data.get("infected", []))
+    numbers = {"parameters": parameters, "initial": initial, "dt": dt, "until": until}
+    return {**texts, **numbers, "infected": infected}
 
 
 def _numbers(data: dict[str, Any], key: str, most: int, taken: Collection[str]) -> dict[str, float]:

@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from equations.derive import equation_model, hazards, one_step
-from equations.errors import InputError
 from equations.memory import require_memory
-from equations.model import EquationModel, FlowModel, Form
+from equations.model import EquationModel, FlowModel, Form, Model
 from equations.program import Program, flatten
 from equations.timeline import Floats, Timeline
 
 Progress = Callable[[float], None]
 """Is told the share of the work that is done, from 0 to 1."""
 
-MAX_SOLVER_STEPS = 200_000
-_RELATIVE_ERROR = 1e-10
+
+@dataclass(frozen=True)
+class Crossing:
+    state: str
+    level: float
+    time: float
+    rising: bool
 
 
 def unwatched(done: float) -> None:
@@ -38,6 +44,61 @@ def solve(
     times = timeline.times
     if equations.form is Form.ODE and not timeline.reaches_until:
         times = np.append(times, timeline.until)
+    return times, _path(model, equations, timeline, times, progress)
+
+
+def solve_at(
+    model: FlowModel | EquationModel, timeline: Timeline, form: Form, times: Floats
+) -> Floats:
+    """The state at any times up to `until`. A map is joined by straight lines between its steps."""
+    if form is Form.ODE:
+        grid, place = np.unique(np.append(0, times), return_inverse=True)
+        return _path(model, equation_model(model, form), timeline, grid, unwatched)[place[1:]]
+    beyond = 0 if timeline.reaches_until else timeline.dt
+    grid, path = solve(model, replace(timeline, until=timeline.until + beyond), form)
+    return np.column_stack([np.interp(times, grid, values) for values in path.T])
+
+
+def crossings(
+    model: EquationModel, timeline: Timeline, levels: Sequence[tuple[str, float]]
+) -> list[Crossing]:
+    """Each time at which a state passes its level. For a map, the first step at or past it."""
+    from scipy.optimize import brentq
+
+    if model.form is Form.MAP:
+        pieces: list[Any] = []
+        times, path = solve(model, timeline)
+    else:
+        from equations.integrate import curve
+
+        pieces = list(curve(model, timeline, timeline.until))
+        times = np.array([0, *(piece.t_max for piece in pieces)])
+        path = np.array([list(model.initial.values()), *(piece(piece.t_max) for piece in pieces)])
+    found = []
+    for state, level in levels:
+        i = model.states.index(state)
+        sides = np.sign(path[:, i] - level)
+        off = np.flatnonzero(sides)
+        for row in off[:-1][np.diff(sides[off]) != 0]:
+            time = times[row + 1]
+            if pieces and (pieces[row](times[row])[i] - level) * sides[row + 1] < 0:
+                gap = partial(_above, pieces[row], i, level)
+                time = brentq(gap, times[row], time, xtol=1e-300, rtol=1e-14)
+            found.append(Crossing(state, level, float(time), bool(sides[row] < 0)))
+    return sorted(found, key=lambda crossing: crossing.time)
+
+
+def _above(piece: Any, column: int, level: float, time: float) -> float:
+    return float(piece(time)[column] - level)
+
+
+def _path(
+    model: FlowModel | EquationModel,
+    equations: EquationModel,
+    timeline: Timeline,
+    times: Floats,
+    progress: Progress,
+) -> Floats:
     path = np.full((len(times), len(model.states)), np.nan)
     path[0] = list(model.initial.values())
     try:
@@ -47,14 +108,14 @@ def solve(
             _integrate(equations, timeline, times, path, progress)
     finally:  # a negative rate, where there is one, is the cause of any failure above
         if isinstance(model, FlowModel):
-            check_rates(model, timeline, path)
-    return times, path
+            _check_rates(model, timeline, times[:-1], path)
+    return path
 
 
 def flow_amounts(model: FlowModel, timeline: Timeline, path: Floats) -> Floats:
     """The amount that each flow moves in each step of the map's path."""
     program = flatten(one_step(model, hazards(model)).moved, model.symbols)
-    return _along(program, model, timeline, path[: timeline.steps])
+    return along(program, model, timeline, timeline.times[:-1], path[: timeline.steps])
 
 
 def checked_coefficients(model: FlowModel, timeline: Timeline, step: int, state: Floats) -> Floats:
@@ -67,19 +128,20 @@ def checked_coefficients(model: FlowModel, timeline: Timeline, step: int, state:
     return values
 
 
-def check_rates(model: FlowModel, timeline: Timeline, path: Floats) -> None:
-    """Raise at the first step of a path that starts with a negative or undefined rate."""
-    reached = min(int(np.isfinite(path).all(axis=1).sum()), timeline.steps)
-    states = np.maximum(path[:reached], 0)  # a solver's zero can come out just below 0
-    rates = _along(model.coefficients, model, timeline, states)
-    for step, term in np.argwhere(~((rates >= 0) & (rates < np.inf)))[:1]:
-        raise model.bad_rate(term, rates[step, term], timeline.times[step])
+def _check_rates(model: FlowModel, timeline: Timeline, times: Floats, path: Floats) -> None:
+    """Raise at the first time on a path with a negative or undefined rate."""
+    times = times[: int(np.isfinite(path).all(axis=1).sum())]
+    states = np.maximum(path[: len(times)], 0)  # a solver's zero can come out just below 0
+    rates = along(model.coefficients, model, timeline, times, states)
+    for row, term in np.argwhere(~((rates >= 0) & (rates < np.inf)))[:1]:
+        raise model.bad_rate(term, rates[row, term], times[row])
 
 
-def _along(program: Program, model: FlowModel, timeline: Timeline, states: Floats) -> Floats:
-    """A program's outputs at each of the first steps, given the states then."""
-    times = timeline.times[: len(states)]
-    parameters = timeline.parameter_table(model.parameters)[timeline.periods[: len(states)]]
+def along(
+    program: Program, model: Model, timeline: Timeline, times: Floats, states: Floats
+) -> Floats:
+    """A program's outputs at some times, given the states then."""
+    parameters = timeline.parameter_table(model.parameters)[timeline.period_at(times)]
     values = program([*states.T, *parameters.T, times, np.float64(timeline.dt)])
     return np.column_stack([np.broadcast_to(value, times.shape) for value in values])
 
@@ -90,52 +152,17 @@ def _iterate(model: EquationModel, timeline: Timeline, path: Floats, progress: P
     for step in range(timeline.steps):
         values = [*path[step], *parameters[timeline.periods[step]], timeline.times[step], dt]
         path[step + 1] = model.program(values)
-        _check_finite(model, path[step + 1], timeline.times[step + 1])
+        model.check_finite(path[step + 1], timeline.times[step + 1])
         progress((step + 1) / timeline.steps)
 
 
 def _integrate(
     model: EquationModel, timeline: Timeline, times: Floats, path: Floats, progress: Progress
 ) -> None:
-    """Restart the solver at each change of parameters, so that it never steps across one."""
-    from scipy.integrate import LSODA  # slow to import, and maps do without it
+    from equations.integrate import curve  # SciPy is slow to import, and maps do without it
 
-    state = path[0].copy()
-    smallest = min(np.abs(state[state != 0]), default=1.0)
-    ends = np.minimum([*timeline.changes[1:], np.inf], times[-1])
-    table = timeline.parameter_table(model.parameters)
-    for start, end, parameters in zip(timeline.changes, ends, table, strict=True):
-
-        def slope(time: float, state: Floats, parameters: Floats = parameters) -> Floats:
-            return np.array(model.program([*state, *parameters, *np.array([time, timeline.dt])]))
-
-        if end <= start:
-            continue
-        solver = LSODA(slope, start, state, end, rtol=_RELATIVE_ERROR, atol=smallest * 1e-14)
-        for _ in range(MAX_SOLVER_STEPS):
-            before = solver.t
-            with warnings.catch_warnings(action="ignore"):  # its status says the same
-                solver.step()
-            _check_finite(model, solver.y, solver.t)
-            if solver.status == "failed" or solver.t == before:
-                break
-            rows = slice(*np.searchsorted(times, [before, solver.t], side="right"))
-            path[rows] = solver.dense_output()(times[rows]).T
-            progress(solver.t / times[-1])
-            if solver.status == "finished":
-                break
-        if solver.status != "finished":
-            raise InputError(
-                f"{model.name}: the ODE solver cannot get past time {solver.t:g}. The solution "
-                "blows up or changes too fast there. Check the parameters, or lower --until."
-            )
-        state = solver.y
-
-
-def _check_finite(model: EquationModel, state: Floats, time: float) -> None:
-    if not np.isfinite(state).all():
-        index = np.flatnonzero(~np.isfinite(state))[0]
-        raise InputError(
-            f"{model.name}: {model.states[index]} becomes {state[index]} at time {time:g}. "
-            "Check the parameters, or lower --until."
-        )
+    for piece in curve(model, timeline, times[-1]):
+        rows = slice(*np.searchsorted(times, [piece.t_min, piece.t_max], side="right"))
+        if rows.start < rows.stop:
+            path[rows] = piece(times[rows]).T
+        progress(piece.t_max / times[-1])

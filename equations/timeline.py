@@ -101,7 +101,10 @@ class Timeline:
     @cached_property
     def periods(self) -> Ints:
         """For each step, the period in which it starts."""
-        return np.searchsorted(self.changes, self.times, side="right") - 1
+        return self.period_at(self.times)
+
+    def period_at(self, times: Floats) -> Ints:
+        return np.searchsorted(self.changes, times, side="right") - 1
 
     def in_force(self, time: float) -> dict[str, float]:
         """The parameters that a window sets at this time."""

@@ -27,6 +27,9 @@ _HOMES = {
     "compare": "siasim.api.compare",
     "heterogeneity": "siasim.api.heterogeneity",
     "averted": "siasim.api.averted",
+    "analyze": "siasim.api.analyze",
+    "fit": "siasim.api.fit",
+    "reproduce": "siasim.api.reproduce",
     "models": "siasim.api.models",
     "network": "siasim.api.network",
     "run": "siasim.api.run",
@@ -39,12 +42,15 @@ if TYPE_CHECKING:
     from abm.mesa_engine.person import Person as Person
     from equations.errors import InputError as InputError
     from siasim.api.agents import EpidemicModel as EpidemicModel
+    from siasim.api.analyze import analyze as analyze
     from siasim.api.automaton import automaton as automaton
     from siasim.api.averted import averted as averted
     from siasim.api.compare import compare as compare
+    from siasim.api.fit import fit as fit
     from siasim.api.heterogeneity import heterogeneity as heterogeneity
     from siasim.api.models import models as models
     from siasim.api.network import network as network
+    from siasim.api.reproduce import reproduce as reproduce
     from siasim.api.run import run as run
     from siasim.api.solve import solve as solve
     from siasim.api.view import view as view

@@ -17,7 +17,7 @@ BAD_INPUT = 2
 _STATUS = {"disagree": 1, "inconclusive": 3}
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 _STYLES = ("text", "csv", "json")
-_NUMERIC_PAIRS = ("set", "init", "reference_set", "with_set", "with_init")
+_NUMERIC_PAIRS = ("set", "init", "reference_set", "with_set", "with_init", "crossing")
 
 app = typer.Typer(
     add_completion=False,

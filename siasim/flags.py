@@ -56,6 +56,17 @@ FLAGS = {
     "with_place": Flag(dict, "NAME=HOW", "The intervention's --place."),
     "infected": Flag(str, "NAME,...", "Moves into these are infections. Default: from the flows."),
     "backward": Flag(bool, "", "Run a map that can be undone back in time."),
+    "crossing": Flag(dict, "STATE=LEVEL", "Report when a state passes a level."),
+    "phase": Flag(str, "A,B", "Plot one state against another."),
+    "threshold": Flag(str, "NAME=LO:HI", "Find where stability changes along a parameter or dt."),
+    "data": Flag(str, "DATA", "A table with time in a column, or years across the top."),
+    "free": Flag(list, "NAME[=LO:HI],...", "The parameters or starting values to fit."),
+    "tie": Flag(dict, "NAME=FORMULA", "A value that follows from others, such as A2=A1/50."),
+    "observe": Flag(list, "[COLUMN=]FORMULA", "What a column measures, such as 100*Y/(X+Y)."),
+    "select": Flag(list, "TEXT", "Keep the rows with this cell, such as a country."),
+    "train": Flag(str, "T1:T2", "Fit these times alone, and hold out the rest."),
+    "origin": Flag(float, "T", "The model's start. Default: the first calendar year, else 0."),
+    "decimal": Flag(str, "point|comma", "The decimal mark, where a file leaves it in doubt."),
     "steps": Flag(str, "N", "The number of steps. Default: 10, or 50 on a network."),
     "at": Flag(str, "N", "Jump to this step alone, such as 10^18."),
     "check": Flag(str, "FILE", "Check a table of steps against the rule."),
@@ -88,7 +99,30 @@ COMMANDS = {
     "solve": Command(
         "Solve a model's difference or differential equations.",
         "model",
-        f"form backward {_MODEL} format plot",
+        f"form backward crossing phase {_MODEL} format plot",
+    ),
+    "analyze": Command(
+        "Find the equilibria, their stability, and R0.",
+        "model",
+        "form threshold set init dt until rule format plot",
+        {"until": Flag(float, "T", "For a map's Lyapunov exponent. Default: 5,000 steps.")},
+    ),
+    "fit": Command(
+        "Fit parameters to a table, and forecast.",
+        "model data",
+        "free tie observe select train origin decimal form set init during until dt rule format "
+        "plot",
+        {"until": Flag(float, "T", "Forecast up to this time, in the data's own terms.")},
+    ),
+    "reproduce": Command(
+        "Compute the papers' results afresh, and write a report with their figures.",
+        "",
+        "out format",
+        {
+            "out": Flag(
+                str, "FILE", "The report: an .html file, or a folder. Default: reproduce.html."
+            )
+        },
     ),
     "run": Command("Run a model as agents.", "model", f"{_AGENTS} table summary format plot"),
     "compare": Command(

@@ -26,14 +26,20 @@ MAX_REPLICATES = 100_000_000
 MAX_WORKERS = 256
 
 
-class ModelOptions(TypedDict, total=False):
+class ValueOptions(TypedDict, total=False):
     set: Mapping[str, float] | None
     init: Mapping[str, float] | None
-    during: str | Sequence[str] | None
     until: float | None
     dt: float | None
-    every: int | None
     rule: str | None
+
+
+class ScheduleOptions(ValueOptions, total=False):
+    during: str | Sequence[str] | None
+
+
+class ModelOptions(ScheduleOptions, total=False):
+    every: int | None
 
 
 class FileOptions(TypedDict, total=False):
@@ -109,6 +115,24 @@ def numbers_of(option: str, values: object, most: int = 10_000) -> list[float]:
             f"{option} takes {'one number' if most == 1 else f'1 to {most:,} numbers'}."
         )
     return found
+
+
+def span_of(option: str, text: object, infinite: bool = False) -> tuple[float, float]:
+    """LO:HI, or a pair. Where the span may be `infinite`, either end can be left out."""
+    ends: list[Any] = text.split(":") if isinstance(text, str) else listed(text)
+    if len(ends) != 2:
+        raise InputError(f"{option} takes a range such as 0:5, not {quoted(text)}.")
+    low, high = (
+        number(
+            option,
+            read_number(option, end.strip() or usual * infinite) if isinstance(end, str) else end,
+            infinite=infinite,
+        )
+        for end, usual in zip(ends, ("-inf", "inf"), strict=True)
+    )
+    if low >= high:
+        raise InputError(f"{option}: the range must rise, and {low:g}:{high:g} does not.")
+    return low, high
 
 
 def engine_of(options: StudyOptions) -> Engine:

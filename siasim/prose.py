@@ -16,6 +16,8 @@ def readable(value: object) -> str:
     if value is None or value != value:
         return "-"
     if isinstance(value, float):
+        if abs(value) < 1e4:  # which may be a year
+            return f"{value:.6g}"
         return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
     return str(value)
 

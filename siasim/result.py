@@ -7,7 +7,6 @@ import io
 import json
 import math
 import re
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, BinaryIO, TextIO
@@ -77,13 +76,14 @@ class Result:
 
     def plot(self, path: FilePath) -> None:
         """Save the figure as PNG, SVG or PDF, by the extension. A wave can be a GIF too."""
+        from viz.style import save
+
         target = check_figure_path(path, animated=self._animate is not None)
-        with write_whole(target) as file, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
+        with write_whole(target) as file:
             if self._animate is not None and target.suffix.lower() == ".gif":
                 self._animate(file)
             else:
-                self.figure().savefig(file, format=target.suffix[1:].lower())
+                save(self.figure, file, target.suffix[1:].lower())
 
 
 def strict(value: Any) -> Any:

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from abm.ensemble import Engine
 from abm.networks import spec
@@ -26,7 +26,6 @@ from siasim.files.output import FilePath
 from siasim.files.text import read_text
 from siasim.options import (
     FileOptions,
-    ModelOptions,
     ScenarioOptions,
     assignments,
     given,
@@ -69,7 +68,7 @@ def _names_a_file(text: str) -> bool:
 
 
 def model_and_timeline(
-    source: FilePath, options: ModelOptions, notes: list[str]
+    source: FilePath, options: Mapping[str, Any], notes: list[str]
 ) -> tuple[FlowModel | EquationModel, Timeline]:
     model = read_model(source, notes)
     with located("--set"):

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import io
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, cycle
+from typing import BinaryIO
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -28,9 +32,10 @@ BLUE, RED, GREEN, PINK, ORANGE, SKY = (
 INK, GREY, PALE = "#222222", "#777777", "#EBEBEB"
 PALETTE = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INK, GREY)
 
+_DRAWING = threading.Lock()  # Matplotlib's settings and fonts are shared by all threads
 _CUSTOMARY = {
-    **dict.fromkeys(("S", "X", "x"), BLUE),
-    **dict.fromkeys(("I", "Y", "y", "Y_W"), RED),
+    **dict.fromkeys(("S", "X", "x", "T"), BLUE),
+    **dict.fromkeys(("I", "Y", "y", "Y_W", "u"), RED),
     **dict.fromkeys(("A", "Z", "z"), PINK),
     **dict.fromkeys(("R", "Y_V"), GREEN),
     **dict.fromkeys(("E", "Y_VW"), ORANGE),
@@ -66,6 +71,18 @@ def new_figure(width: float, height: float, title: str) -> Iterator[Figure]:
         yield figure
 
 
+def save(draw: Callable[[], Figure], file: BinaryIO, kind: str) -> None:
+    with _DRAWING, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        draw().savefig(file, format=kind)
+
+
+def png(draw: Callable[[], Figure]) -> bytes:
+    file = io.BytesIO()
+    save(draw, file, "png")
+    return file.getvalue()
+
+
 def time_label(model: Model) -> str:
     return f"time ({model.time_unit})" if model.time_unit else "time"
 
@@ -93,8 +110,8 @@ def percent_labels(axes: Axes) -> None:
 
 def short_number(value: float) -> str:
     if 1e6 <= abs(value) < 1e12:
-        return f"{value / 1e6:,g}M"
-    return f"{value:,g}".replace("-", "−")
+        return f"{value / 1e6:,.8g}M"
+    return f"{value:,.10g}".replace("-", "−")
 
 
 def grid_shape(panels: int, most_columns: int) -> tuple[int, int]:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Unpack
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from equations import solve as solver
 from equations.derive import equation_model
-from equations.errors import InputError, choice
+from equations.errors import InputError, choice, number, unknown
 from equations.model import Form
 from siasim.api.common import plotted
 from siasim.files.output import FilePath
-from siasim.options import ModelOptions, check_names
+from siasim.options import ModelOptions, assignments, check_names, names_of
 from siasim.progress import progress_bar
 from siasim.prose import excerpt
 from siasim.result import Result
@@ -23,12 +25,17 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+_MOST_CROSSINGS_SHOWN = 10
+
+
 @plotted
 def solve(
     model: FilePath,
     *,
     form: str | None = None,
     backward: bool = False,
+    crossing: Mapping[str, float] | None = None,
+    phase: str | Sequence[str] | None = None,
     plot: FilePath | None = None,
     progress: bool = True,
     **options: Unpack[ModelOptions],
@@ -36,8 +43,9 @@ def solve(
     """The deterministic path of a model, as a table of `time` and each state.
 
     `form` is "map" (a flow model's default) or "ode". With `backward`, a map that can be undone
-    runs from 0 to −`until`. The other options are `set`, `init`, `during`, `until`, `dt`, `every`
-    and `rule`.
+    runs from 0 to −`until`. `crossing` gives states' levels, and the result's `crossings` the times
+    at which they are passed. With two states in `phase`, the figure draws one against the other.
+    The other options are `set`, `init`, `during`, `until`, `dt`, `every` and `rule`.
 
     >>> solve("sia", until=20).table.iloc[-1].round(4).tolist()
     [20.0, 0.1745, 0.1085, 0.0439]
@@ -50,9 +58,18 @@ def solve(
     if backward:
         if timeline.windows:
             raise InputError("--during describes a run forward. Leave it out with --backward.")
-        definition = equations.reversed()
+        definition = equations = equations.reversed()
     if kind is Form.MAP:
         notes += step_notes(timeline)
+    levels = {
+        name: number(name, level) for name, level in assignments("--crossing", crossing).items()
+    }
+    axes = [] if phase is None else names_of("--phase", phase)
+    if len(axes) not in (0, 2):
+        raise InputError("--phase takes two states, such as S,I.")
+    for name in (*levels, *axes):
+        if name not in definition.states:
+            raise unknown("state", name, definition.states)
     with progress_bar(definition.name, progress) as report:
         times, path = solver.solve(definition, timeline, kind, report)
     rows = np.union1d(np.arange(0, len(times), timeline.every), len(times) - 1)
@@ -62,9 +79,31 @@ def solve(
     title = f"{definition.name}: {kind_words}"
 
     def draw() -> Figure:
-        from viz.paths import path_figure
+        from viz.paths import path_figure, phase_figure
 
-        return path_figure(definition, title, times, path)
+        return (
+            phase_figure(title, table[axes])
+            if axes
+            else path_figure(definition, title, times, path)
+        )
 
-    facts = {"model": definition.name, "form": kind.value}
-    return Result(table, f"{title}\n\n{excerpt(table)}", facts, tuple(notes), draw)
+    facts: dict[str, Any] = {"model": definition.name, "form": kind.value}
+    text = f"{title}\n\n{excerpt(table)}"
+    if levels:
+        found = solver.crossings(equations, timeline, list(levels.items()))
+        found = (
+            [replace(c, time=-c.time, rising=not c.rising) for c in found] if backward else found
+        )
+        facts["crossings"] = list(map(asdict, found))
+        text += f"\n\n{_crossing_words(found, levels)}"
+    return Result(table, text, facts, tuple(notes), draw)
+
+
+def _crossing_words(found: list[solver.Crossing], levels: Mapping[str, float]) -> str:
+    lines = [
+        f"{c.state} {'rises' if c.rising else 'falls'} through {c.level:g} at time {c.time:.6g}."
+        for c in found[:_MOST_CROSSINGS_SHOWN]
+    ]
+    lines += ["There are more: see --format json."] * (len(found) > len(lines))
+    unmet = [name for name in levels if all(c.state != name for c in found)]
+    return "\n".join([*lines, *(f"{name} never crosses {levels[name]:g}." for name in unmet)])

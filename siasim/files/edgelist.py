@@ -13,7 +13,8 @@ import pandas as pd
 
 from abm.networks.graph import Graph, simple_graph
 from equations.errors import InputError, quoted
-from siasim.files.table import Columns, Row, Table, column_list, is_number, usual_width
+from siasim.files.numbers import is_number
+from siasim.files.table import Columns, Row, Table, column_list, usual_width
 
 _NAMED_PAIRS = (
     ("source", "target"),

@@ -53,6 +53,6 @@ def _columns(table: Table, names: Sequence[str]) -> tuple[int | None, list[int]]
 
 
 def _cell(table: Table, row: int, column: int, name: str) -> Value:
-    text = plain_number(table, row, "".join(table.rows[row][column : column + 1]))
+    text = plain_number(table, row, "".join(table.rows[row][column : column + 1]), whole=True)
     with located(table.place(row)):
         return exact(name, text)

@@ -15,11 +15,15 @@ from equations.errors import InputError, quoted
 FilePath = str | os.PathLike[str]
 
 
+def as_path(path: FilePath) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path) or path == "":
+        raise InputError(f"{quoted(path)} is not the path of a file.")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on an unknown user)
+
+
 def check_output_path(path: FilePath, suffixes: Collection[str]) -> Path:
     """Raise now, before any long work, if the file could not be written afterwards."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"{quoted(path)} is not the path of a file.")
-    target = Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on an unknown user)
+    target = as_path(path)
     if target.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}.")
     with writing(target):
@@ -38,8 +42,6 @@ def check_figure_path(path: FilePath, animated: bool = False) -> Path:
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
     """Turn the system's refusals into our own error."""
-    if "\0" in str(path):
-        raise InputError(f"{quoted(str(path))} is not the path of a file.")
     try:
         yield
     except OSError as error:

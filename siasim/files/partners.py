@@ -91,8 +91,8 @@ def _law(table: Table, degree_column: int, count_columns: list[int]) -> DegreeLa
         if i == len(table.rows) - 1 and _TOTAL_NAME.fullmatch(cells[0]):
             break
         degree, *counts = (
-            read_cell_number(table, i, cells[0]),
-            *(read_cell_number(table, i, cell or "0") for cell in cells[1:]),
+            read_cell_number(table, i, cells[0], whole=True),
+            *(read_cell_number(table, i, cell or "0", whole=True) for cell in cells[1:]),
         )
         if not (0 <= degree <= MAX_DEGREE and degree.is_integer()):
             raise table.error(

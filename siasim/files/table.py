@@ -7,8 +7,10 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from equations.errors import InputError, quoted, spelled_plainly, unknown
+from siasim.files.numbers import decimal_mark, is_number, without_grouping
 from siasim.files.text import TextFile
 
 Row = tuple[str, ...]
@@ -16,9 +18,6 @@ Columns = str | Sequence[str | int]
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _COMMENT = ("#", "%", "//")
-_NUMBER = re.compile(
-    r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?|[-−](inf(inity)?|∞)", re.IGNORECASE
-)
 _DECIMAL_COMMAS = re.compile(r"[^,]*(\d,\d[^,]*)+")
 _SAMPLE = 200
 _MOST_TITLE_ROWS = 30
@@ -34,6 +33,14 @@ class Table:
     comments: Sequence[str]
     how: tuple[str, ...]
     header: Row = ()
+    stated_decimal: str | None = None
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The decimal mark, from the first number that leaves no doubt."""
+        cells = (cell for row in self.rows for cell in row if "," in cell or "." in cell)
+        marks = (decimal_mark(cell) for cell in cells if is_number(cell))
+        return self.stated_decimal or next(filter(None, marks), None)
 
     def place(self, row: int) -> str:
         return f"{self.name}, line {self.lines[row]}"
@@ -83,10 +90,6 @@ def column_list(columns: Columns | None, sizes: tuple[int, ...] = (2,)) -> list[
     if not isinstance(parts, Sequence) or len(parts) not in sizes:
         raise InputError(f"--columns takes two columns, such as 2,3, not {quoted(columns)}.")
     return [str(part).strip() for part in parts]
-
-
-def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
 
 
 def usual_width(rows: Sequence[Row]) -> int:
@@ -162,12 +165,19 @@ def _first_data_row(rows: Sequence[Row], width: int) -> int:
     return 0
 
 
-def plain_number(table: Table, row: int, cell: str) -> str:
-    """A cell's number as Python spells it."""
+def plain_number(table: Table, row: int, cell: str, whole: bool = False) -> str:
+    """A cell's number as Python spells it. In a `whole` number, 1,234 can only be a thousand."""
     if not is_number(cell):
         raise table.error(row, f"{quoted(cell)} is not a number.")
-    return spelled_plainly(cell.replace(",", "."))
+    mark = decimal_mark(cell) or table.decimal
+    if mark is None and "," in cell and not whole:
+        raise table.error(
+            row,
+            f"{quoted(cell)} could have a decimal comma or a thousands comma. Choose with "
+            "--decimal comma or --decimal point.",
+        )
+    return spelled_plainly(without_grouping(cell, mark or "."))
 
 
-def read_cell_number(table: Table, row: int, cell: str) -> float:
-    return float(plain_number(table, row, cell))
+def read_cell_number(table: Table, row: int, cell: str, whole: bool = False) -> float:
+    return float(plain_number(table, row, cell, whole))

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO
 
 from equations.errors import InputError, located, quoted
-from siasim.files.output import FilePath
+from siasim.files.output import FilePath, as_path
 
 MAX_BYTES = 1_000_000_000
 
@@ -36,20 +36,18 @@ class TextFile:
 
 
 def read_text(path: FilePath, limit: int = MAX_BYTES) -> TextFile:
-    name = os.fspath(path)
+    source, name = as_path(path), os.fspath(path)
     with located(name):
-        data, how = _unpacked(_read(name, limit), limit)
+        data, how = _unpacked(_read(source, limit), limit)
         text, encoding = _decoded(data)
         if not text.strip():
             raise InputError("the file is empty.")
     return TextFile(name, text, (*how, *encoding))
 
 
-def _read(name: str, limit: int) -> bytes:
-    if "\0" in name:
-        raise InputError("that is not the path of a file.")
+def _read(path: Path, limit: int) -> bytes:
     try:
-        with Path(os.path.expanduser(name)).open("rb") as file:  # noqa: PTH111
+        with path.open("rb") as file:
             check_size(os.fstat(file.fileno()).st_size, limit)
             return _at_most(file, limit)
     except FileNotFoundError:

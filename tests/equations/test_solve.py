@@ -55,3 +55,35 @@ def test_a_blow_up_is_an_error(write, form, equation, message):
 def test_a_negative_rate_is_an_error(form):
     with pytest.raises(siasim.InputError, match=r"flow 2 \(I -> A\): mu is -1 at time 5"):
         siasim.solve("sia", form=form, during="mu=-1@5")
+
+
+def test_every_crossing_is_found_with_its_direction(write):
+    model = write(equation_model("ode", {"x": 1, "y": 0}, {"x": "y", "y": "-x"}, until=7, dt=7))
+    found = siasim.solve(model, crossing={"x": 0.5}).crossings
+    assert [c["time"] for c in found] == pytest.approx([math.pi / 3, 5 * math.pi / 3], rel=1e-8)
+    assert [c["rising"] for c in found] == [False, True]
+
+
+def test_a_state_that_falls_very_low_comes_back_on_time(write):
+    model = write(equation_model("ode", {"x": 1}, {"x": "r * x"}, {"r": 1}, until=400))
+    table = siasim.solve(model, during="r=-1@0:200").table
+    assert table.x.iloc[-1] == pytest.approx(1, rel=1e-5)
+    with pytest.raises(siasim.InputError, match="lost in rounding"):
+        siasim.solve(model, during="r=-1@0:500", until=1000)
+
+
+def test_a_stiff_system_has_its_published_solution(write):
+    equations = {  # Robertson's reactions
+        "a": "-0.04 * a + 1e4 * b * c",
+        "b": "0.04 * a - 1e4 * b * c - 3e7 * b^2",
+        "c": "3e7 * b^2",
+    }
+    model = write(equation_model("ode", {"a": 1, "b": 0, "c": 0}, equations, until=40))
+    assert siasim.solve(model).table.iloc[-1, 1:].tolist() == pytest.approx(
+        [0.71583, 9.1855e-6, 0.28416], rel=5e-5
+    )
+
+
+def test_the_risk_groups_run_as_agents():
+    result = siasim.compare("risk-groups", init={"z": 0.01}, replicates=50, seed=1)
+    assert result.verdict == "agree"

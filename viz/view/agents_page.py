@@ -9,6 +9,7 @@ from typing import Any
 import solara
 
 from equations.errors import InputError
+from viz.style import png
 from viz.view.backend import Backend
 from viz.view.form import (
     AUTOMATIC,
@@ -21,7 +22,7 @@ from viz.view.form import (
     NetworkPicker,
     attempt,
 )
-from viz.view.parts import Box, Footer, Notes, Status, png, use_work
+from viz.view.parts import Box, Footer, Notes, Status, use_work
 from viz.view.player import Player
 from viz.view.scene import Scene
 

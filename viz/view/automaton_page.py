@@ -8,13 +8,15 @@ from typing import Any
 
 import pandas as pd
 import solara
+from matplotlib.figure import Figure
 
 from equations.errors import whole
 from ultradiscrete.semiring import exact
 from ultradiscrete.spatial import USUAL_D
+from viz.style import png
 from viz.view.backend import Answer, Backend
 from viz.view.form import Drop, Field, Form, ModelPicker, attempt
-from viz.view.parts import Box, Footer, Heading, Picture, Status, png, use_work
+from viz.view.parts import Box, Footer, Heading, Picture, Status, use_work
 from viz.view.player import Player
 from viz.view.wave import WaveScene
 
@@ -53,7 +55,13 @@ def _compute(backend: Backend, form: Form) -> _Shown:
     if form.model == SIA:
         machine = backend.automaton(options)
         wave = WaveScene(machine.start, {**machine.constants, "D": exact("D", form.fields["D"])})
-    return _Shown(orbit, table, png(limit.figure, (11, 3.3)), wave)
+
+    def wide_figure() -> Figure:
+        figure = limit.figure()
+        figure.set_size_inches(11, 3.3)
+        return figure
+
+    return _Shown(orbit, table, png(wide_figure), wave)
 
 
 def _as_html(orbit: pd.DataFrame, winners: pd.DataFrame) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 import solara
 
 from equations.solve import Progress
+from viz.style import png
 from viz.view.backend import Answer, Backend
 from viz.view.form import (
     AUTOMATIC,
@@ -20,7 +21,7 @@ from viz.view.form import (
     NetworkPicker,
     attempt,
 )
-from viz.view.parts import Box, Footer, Notes, Picture, Status, png, use_work
+from viz.view.parts import Box, Footer, Notes, Picture, Status, use_work
 
 OPENING = Form(
     "sia", fields={"replicates": "1000", "turnover": "0", "seed": "1", "tolerance": "0.02"}

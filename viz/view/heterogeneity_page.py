@@ -7,9 +7,10 @@ from typing import Any
 import solara
 
 from equations.solve import Progress
+from viz.style import png
 from viz.view.backend import Answer, Backend
 from viz.view.form import Drop, Field, Form, ModelControls, ModelPicker, NetworkPicker, attempt
-from viz.view.parts import Box, Footer, Notes, Picture, Status, png, use_work
+from viz.view.parts import Box, Footer, Notes, Picture, Status, use_work
 from viz.view.player import Player
 from viz.view.scene import Scene
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import io
 import threading
 import time
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
@@ -13,7 +11,6 @@ from typing import Any, Generic, TypeVar
 import anywidget
 import solara
 import traitlets
-from matplotlib.figure import Figure
 
 from equations.errors import InputError
 from equations.solve import Progress
@@ -21,8 +18,6 @@ from viz.view.backend import Backend, Options
 from viz.view.player import asset
 
 Value = TypeVar("Value")
-
-_DRAWING = threading.Lock()  # Matplotlib's settings and fonts are shared by all tabs
 
 
 class Cancelled(Exception):
@@ -75,16 +70,6 @@ def use_work(work: Callable[[Progress], Value] | None, inputs: Sequence[Any]) ->
 
     solara.use_effect(begin, list(inputs))
     return state
-
-
-def png(draw: Callable[[], Figure], inches: tuple[float, float] | None = None) -> bytes:
-    file = io.BytesIO()
-    with _DRAWING, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = draw()
-        figure.set_size_inches(inches or tuple(figure.get_size_inches()))
-        figure.savefig(file, format="png")
-    return file.getvalue()
 
 
 def Box(name: str, tag: str = "div", text: str | None = None) -> Any:

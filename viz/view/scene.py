@@ -127,12 +127,8 @@ class Scene:
         title = f"{scenario.model.name} on {scenario.network.name}\n"
         title += f"Agents, and the {run.against} equations (dashed)"
         times = scenario.timeline.times
-        figure = path_figure(scenario.model, title, times[: len(run.counts)], run.path)
-        for path, colour in zip(
-            run.equations.T, colours(scenario.model.states).values(), strict=True
-        ):
-            figure.axes[0].plot(times, path, color=colour, linewidth=0.8, linestyle="--")
-        return figure
+        shown = times[: len(run.counts)]
+        return path_figure(scenario.model, title, shown, run.path, theory=(times, run.equations))
 
     def _frame(self) -> Message:
         history = self.run.history

@@ -1,0 +1,235 @@
+"""The `analyze` command."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from equations.analysis import orbits
+from equations.analysis.bifurcation import Diagram, diagram
+from equations.analysis.equilibria import Equilibrium, Stability, equilibria
+from equations.analysis.system import System, refuse_time_dependence
+from equations.derive import equation_model
+from equations.errors import InputError, choice, quoted, unknown, whole
+from equations.generations import when_rare
+from equations.model import FlowModel, Form
+from equations.solve import checked_coefficients
+from siasim.api.common import plotted
+from siasim.files.output import FilePath
+from siasim.options import ValueOptions, check_names, span_of
+from siasim.prose import aligned, paragraph, readable
+from siasim.result import Result
+from siasim.scenarios import model_and_timeline
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_KINDS = {
+    "transcritical": "another equilibrium passes through it",
+    "fold": "it meets an unstable equilibrium, and both vanish",
+    "Hopf": "a pair of eigenvalues crosses the imaginary axis, so oscillations persist",
+    "Neimark-Sacker": "a pair of eigenvalues crosses the unit circle, so oscillations persist",
+    "flip": "an eigenvalue crosses -1, so the period doubles",
+}
+
+
+@plotted
+def analyze(
+    model: FilePath,
+    *,
+    form: str | None = None,
+    threshold: str | None = None,
+    plot: FilePath | None = None,
+    **options: Unpack[ValueOptions],
+) -> Result:
+    """The `equilibria` with no negative part, their stability and sensitivities, and `r0`.
+
+    `form` is "ode" (a flow model's default) or "map". A map also gets its largest `lyapunov`
+    exponent. `threshold="NAME=LO:HI"` asks instead where stability changes along a parameter or
+    `dt`.
+
+    >>> round(analyze("therapy").r0, 6)
+    3.84
+    """
+    check_names(options, ValueOptions)
+    notes: list[str] = []
+    definition, timeline = model_and_timeline(model, options, notes)
+    usual = Form.ODE if isinstance(definition, FlowModel) else None
+    equations = equation_model(definition, usual if form is None else choice("--form", form, Form))
+    refuse_time_dependence(equations)
+    if isinstance(definition, FlowModel):
+        checked_coefficients(definition, timeline, 0, np.array(list(definition.initial.values())))
+    infected, home, generations = when_rare(definition, equations.form)
+    system = System(equations, home)
+    title = f"{definition.name}: {f'map, dt = {timeline.dt:g}' if system.is_map else 'ODE'}"
+    facts: dict[str, Any] = {"model": definition.name, "form": equations.form.value}
+    for weights, total in zip(system.conserved, system.totals, strict=True):
+        pairs = zip(weights.tolist(), equations.states, strict=True)
+        terms = (f"{'+-'[w < 0]} " + f"{abs(w):g}*" * (abs(w) != 1) + s for w, s in pairs if w)
+        notes.append(f"{' '.join(terms).lstrip('+ ')} never changes, so it is held at {total:g}.")
+    if threshold is not None:
+        return _thresholds(system, threshold, title, facts, notes)
+
+    found, complete = equilibria(system)
+    if not complete:
+        notes.append("the equilibria come from a numerical search, so the list may be incomplete.")
+    facts |= {
+        "equilibria": [_facts(system, equilibrium) for equilibrium in found],
+        "complete": complete,
+        "infected": infected,
+        "r0": generations and generations.r0,
+        "growth_rate": generations and generations.growth_rate,
+    }
+    parts = [title, *(_words(system, i, equilibrium) for i, equilibrium in enumerate(found, 1))]
+    parts += ["No equilibrium was found."] * (not found)
+    if generations is None:
+        parts.append(
+            "There is no R0, since no infection was found that spreads only from case to case."
+        )
+    else:
+        about = ", ".join(
+            f"{s} = {readable(x)}"
+            for s, x in zip(equations.states, home.tolist(), strict=True)
+            if x
+        )
+        parts.append(
+            paragraph(
+                f"R0 = {generations.r0:.6g}, for {', '.join(infected)} arriving at "
+                f"{about or 'an empty population'}. While rare, the infection grows at the rate "
+                f"{generations.growth_rate:.6g}."
+            )
+        )
+    if system.is_map:
+        steps = orbits.USUAL_STEPS if options.get("until") is None else timeline.steps
+        steps = whole("the number of steps up to --until", steps, least=1, most=orbits.MAX_STEPS)
+        facts["lyapunov"] = exponent = orbits.lyapunov_exponent(system, steps)
+        value = (
+            "undefined, since the orbit blows up"
+            if math.isnan(exponent)
+            else f"{exponent:.4g} a step"
+        )
+        parts.append(f"The largest Lyapunov exponent over {steps:,} steps is {value}.")
+
+    def draw() -> Figure:
+        from viz.analysis import eigenvalue_figure
+
+        return eigenvalue_figure(title, found, system.is_map)
+
+    rows = [(i, e.stability.value, *e.point.state) for i, e in enumerate(found, 1)]
+    table = pd.DataFrame(rows, columns=["equilibrium", "stability", *equations.states])
+    return Result(table, "\n\n".join(parts), facts, tuple(notes), draw)
+
+
+def _named(system: System, values: Any) -> dict[str, float]:
+    return dict(zip(system.model.states, values.tolist(), strict=True))
+
+
+def _facts(system: System, equilibrium: Equilibrium) -> dict[str, Any]:
+    sensitivities = (_named(system, column) for column in equilibrium.sensitivity.T)
+    return {
+        "state": _named(system, equilibrium.point.state),
+        "free": [system.model.states[i] for i in equilibrium.point.free],
+        "eigenvalues": [[value.real, value.imag] for value in equilibrium.eigenvalues.tolist()],
+        "stable": equilibrium.stability is Stability.STABLE,
+        "stability": equilibrium.stability.value,
+        "jacobian": equilibrium.jacobian.tolist(),
+        "sensitivity": dict(zip(system.model.parameters, sensitivities, strict=True)),
+    }
+
+
+def _state_words(system: System, state: Any) -> str:
+    return ", ".join(f"{name} = {readable(value)}" for name, value in _named(system, state).items())
+
+
+def _words(system: System, number: int, equilibrium: Equilibrium) -> str:
+    point, model = equilibrium.point, system.model
+    head = f"Equilibrium {number}, {equilibrium.stability}"
+    if point.free:
+        free = " and ".join(model.states[i] for i in point.free)
+        shape = "line" if len(point.free) == 1 else "family"
+        head = f"Equilibrium {number} is a whole {shape}, with {free} free. "
+        head += f"It is {equilibrium.stability} at"
+    lines = [paragraph(f"{head}: {_state_words(system, point.state)}", "    ")]
+    values = (
+        f"{v.real:.6g}"
+        + f" ± {v.imag:.6g}i" * (v.imag > 0)
+        + f" (modulus {abs(v):.6g})" * (system.is_map and v.imag > 0)
+        for v in equilibrium.eigenvalues.tolist()
+        if v.imag >= 0
+    )
+    lines.append(
+        paragraph(
+            f"  eigenvalues: {', '.join(values) or 'none, as there is no derivative here'}", "    "
+        )
+    )
+    filled = point.state > 0
+    if (
+        equilibrium.stability is Stability.STABLE
+        and filled.any()
+        and 0 < equilibrium.sensitivity.size <= 200
+    ):
+        shares = (
+            equilibrium.sensitivity[filled]
+            / point.state[filled, np.newaxis]
+            * list(model.parameters.values())
+        )
+        table = pd.DataFrame(shares.T.round(3) + 0, columns=np.array(model.states)[filled])
+        table.insert(0, "% change for 1% more", list(model.parameters))
+        lines += [f"  {line}" for line in aligned(table).splitlines()]
+    return "\n".join(lines)
+
+
+def _thresholds(
+    system: System, request: object, title: str, facts: dict[str, Any], notes: list[str]
+) -> Result:
+    name, equals, span = (part.strip() for part in str(request).partition("="))
+    if not (isinstance(request, str) and equals):
+        raise InputError(f"--threshold takes NAME=LO:HI, not {quoted(request)}.")
+    known = [*system.model.parameters, *["dt"] * system.is_map]
+    if name not in known:
+        hint = " An ODE has no step: try --form map." * (name == "dt")
+        raise InputError(f"--threshold: {unknown('parameter', name, known)}{hint}")
+    low, high = span_of("--threshold", span)
+    if name == "dt" and low < 0:
+        raise InputError("--threshold: dt cannot be negative.")
+    found = diagram(system, name, low, high)
+    title = title.partition(", dt")[0] if name == "dt" else title
+    rows = [
+        {
+            "value": t.value,
+            "kind": t.kind,
+            "stable": "below" if t.stable_below else "above",
+            "state": _named(system, t.state),
+        }
+        for t in found.thresholds
+    ]
+    facts |= {
+        "parameter": name,
+        "threshold": rows[0]["value"] if rows else None,
+        "thresholds": rows,
+    }
+
+    def draw() -> Figure:
+        from viz.analysis import bifurcation_figure
+
+        return bifurcation_figure(title, found)
+
+    table = pd.DataFrame(rows, columns=["value", "kind", "stable"])
+    return Result(table, "\n\n".join([title, *_threshold_words(found)]), facts, tuple(notes), draw)
+
+
+def _threshold_words(found: Diagram) -> list[str]:
+    lines = [
+        paragraph(
+            f"At {found.name} = {t.value:.7g} the equilibrium "
+            f"{_state_words(found.system, t.state)} {'loses' if t.stable_below else 'gains'} "
+            f"stability: {_KINDS[t.kind]} ({t.kind}).",
+            "  ",
+        )
+        for t in found.thresholds
+    ]
+    low, high = found.values[[0, -1]]
+    return lines or [f"No change of stability was found for {found.name} from {low:g} to {high:g}."]

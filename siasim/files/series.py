@@ -1,0 +1,147 @@
+"""Observations over time: long, with a column of times, or wide, with years across the top."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+
+from equations.errors import InputError, quoted, unknown
+from siasim.files.numbers import is_number
+from siasim.files.output import FilePath
+from siasim.files.table import Row, Table, parse_table, read_cell_number
+from siasim.files.text import read_text
+
+VALUE = "value"
+"""The name of a wide table's one quantity."""
+
+_TIME_NAMES = ("time", "year", "t", "date", "day", "week", "month", "step", "period", "time_period")
+_GAPS = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "..", "...", "-", "–", "—", ":"}
+_YEAR = re.compile(r"(?:X|YR)?((?:18|19|20|21)\d\d)(?:\.0| \[YR\d+\])?")
+_DATE = re.compile(r"(\d{4})-(\d\d)(?:-(\d\d))?(?:[ T]00:00(?::00)?)?")
+
+
+def read_series(
+    path: FilePath, select: Sequence[str], decimal: str | None, notes: list[str]
+) -> pd.DataFrame:
+    """A frame with the times as its index, and a column for each quantity. Gaps are NaN."""
+    table = replace(parse_table(read_text(path)).with_header(_is_header), stated_decimal=decimal)
+    if not table.header:
+        raise InputError(f"{table.name} has no header. Begin it with a row such as time,S,I.")
+    years = {
+        i: float(year[1]) for i, name in enumerate(table.header) if (year := _YEAR.fullmatch(name))
+    }
+    time = time_column(table.header)
+    is_wide = time is None and len(years) > 1
+    rows = _selected(table, select)
+    frame = _wide(table, rows, years) if is_wide else _long(table, rows, time or 0)
+    if frame.isna().all(axis=None):
+        raise InputError(
+            f"{table.name} has no numbers" + f" for {', '.join(select)}" * bool(select) + "."
+        )
+    form = "wide, with years across" if is_wide else f"times in {table.column_title(time or 0)}"
+    notes.append(f"{table.name}: {form} ({', '.join(table.how)}).")
+    return frame
+
+
+def time_column(header: Sequence[str]) -> int | None:
+    names = [re.sub(r"\s*[(\[].*", "", name.lower()) for name in header]
+    # T may well be a state, so of that name only the small letter counts.
+    found = (names.index(n) for n in _TIME_NAMES if n in names and (n != "t" or "t" in header))
+    return next(found, None)
+
+
+def _is_header(row: Row) -> bool:
+    if len(row) > 1 and time_column(row) is not None:
+        return True
+    years = [int(year[1]) for cell in row if (year := _YEAR.fullmatch(cell))]
+    return len(years) > 2 and years == sorted(set(years)) and _YEAR.fullmatch(row[-1]) is not None
+
+
+def _selected(table: Table, select: Sequence[str]) -> list[int]:
+    rows = list(range(len(table.rows)))
+    for text in select:
+        wanted = text.strip().casefold()
+        kept = [i for i in rows if wanted in map(str.casefold, table.rows[i])]
+        if not kept:
+            words = dict.fromkeys(
+                cell for i in rows for cell in table.rows[i] if cell and not is_number(cell)
+            )
+            raise InputError(f"{table.name}, --select: {unknown('cell', text, list(words)[:5000])}")
+        rows = kept
+    return rows
+
+
+def _cell(table: Table, row: int, column: int) -> str:
+    return "".join(table.rows[row][column : column + 1])
+
+
+def _value(table: Table, row: int, column: int) -> float:
+    cell = _cell(table, row, column)
+    if cell.lower() in _GAPS:
+        return math.nan
+    value = read_cell_number(table, row, cell.removesuffix("%").strip())
+    if not math.isfinite(value):
+        raise table.error(row, f"{quoted(cell)} is not a finite number.")
+    return value
+
+
+def _time(table: Table, row: int, column: int) -> float:
+    """A date becomes a year with a fraction."""
+    cell = _cell(table, row, column)
+    if parts := _DATE.fullmatch(cell):
+        try:
+            day = date(*map(int, parts.groups("1")))
+            return (
+                day.year
+                + (day.timetuple().tm_yday - 1) / date(day.year, 12, 31).timetuple().tm_yday
+            )
+        except ValueError:
+            pass
+    if not is_number(cell) or "inf" in cell.lower():
+        raise table.error(
+            row, f"{quoted(cell)} is not a time. Use numbers, or dates like 1995-06-30."
+        )
+    return _value(table, row, column)
+
+
+def _several(table: Table, rows: list[int], column: int) -> InputError:
+    names = list(dict.fromkeys(_cell(table, i, column) for i in rows))
+    return InputError(
+        f"{table.name} holds {len(names):,} series, by {table.column_title(column)}. Choose one, "
+        f"as in --select {quoted(names[0])}."
+    )
+
+
+def _wide(table: Table, rows: list[int], years: dict[int, float]) -> pd.DataFrame:
+    labels = [i for i in range(len(table.header)) if i not in years]
+    for column in labels:
+        if len({_cell(table, i, column) for i in rows}) > 1:
+            raise _several(table, rows, column)
+    values = [_value(table, row, column) for row in rows for column in years]
+    return pd.DataFrame({VALUE: values}, index=list(years.values()) * len(rows))
+
+
+def _long(table: Table, rows: list[int], time: int) -> pd.DataFrame:
+    times = [_time(table, row, time) for row in rows]
+    quantities: dict[str, list[float]] = {}
+    for column, name in enumerate(table.header):
+        cells = [cell for row in rows if (cell := _cell(table, row, column)).lower() not in _GAPS]
+        if column == time or not name or not cells:
+            continue
+        if 2 * sum(is_number(cell.removesuffix("%").strip()) for cell in cells) >= len(cells):
+            if name in quantities:
+                raise InputError(f"{table.name} has two columns named {quoted(name)}. Rename one.")
+            quantities[name] = [_value(table, row, column) for row in rows]
+        elif len(set(cells)) > 1 and len(set(times)) < len(times):
+            raise _several(table, rows, column)
+    for row in rows:
+        if len(table.rows[row]) > len(table.header):
+            raise table.error(
+                row, f"this row has more cells than the header's {len(table.header)}."
+            )
+    return pd.DataFrame(quantities, index=times, dtype=float)

@@ -1,0 +1,212 @@
+"""From a user's options and data to a fitting problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from equations.derive import equation_model
+from equations.errors import InputError, choice, located, number, quoted, unknown
+from equations.expressions import Expression, Name
+from equations.fitting import Problem, Unknown
+from equations.model import Form, Model
+from equations.parser import parse
+from siasim.files.output import FilePath
+from siasim.files.series import read_series, time_column
+from siasim.options import ScheduleOptions, assignments, listed, names_of, span_of
+from siasim.scenarios import model_and_timeline
+
+MAX_UNKNOWNS = 30
+
+_CALENDAR = (1800, 2300)
+_MARKS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """`frame` has the data's own times as its index, and the model starts at `origin`."""
+
+    name: str
+    frame: pd.DataFrame
+    trains: NDArray[np.bool_]
+    origin: float
+
+
+def make_problem(
+    source: FilePath,
+    data: object,
+    wishes: Mapping[str, Any],
+    options: ScheduleOptions,
+    notes: list[str],
+) -> tuple[Problem, Observations]:
+    model, timeline = model_and_timeline(source, {**options, "until": 0}, notes)
+    form = equation_model(
+        model, None if wishes["form"] is None else choice("--form", wishes["form"], Form)
+    ).form
+    name, frame = _frame(data, wishes, notes)
+    quantities = _quantities(model, frame, wishes["observe"], notes)
+    frame = frame[list(quantities)].dropna(how="all").sort_index(kind="stable")
+    seen = _split(name, frame, wishes["train"], wishes["origin"], notes)
+    times, observed = (
+        seen.frame.index.to_numpy(dtype=float) - seen.origin,
+        seen.frame.to_numpy(copy=True),
+    )
+
+    if seen.origin:  # the model's own start belongs to no particular year
+        taken = {}
+        for i, quantity in enumerate(quantities.values()):
+            first = observed[times == 0, i]
+            is_state = isinstance(quantity, Name) and quantity.name in model.initial
+            if (
+                is_state
+                and str(quantity) not in (options.get("init") or {})
+                and np.isfinite(first).any()
+            ):
+                taken[str(quantity)] = float(np.nanmean(first))
+                observed[times == 0, i] = (
+                    observed[times == 0, i]
+                    if str(quantity) in _free_names(wishes["free"])
+                    else math.nan
+                )
+        model = model.with_initial(taken)
+        notes.append(
+            f"the model starts in {seen.origin:g}"
+            + f", with {', '.join(taken)} from the data" * bool(taken)
+            + "."
+        )
+    unknowns, ties = _unknowns(model, wishes["free"]), _ties(model, wishes["tie"])
+    if both := [u.name for u in unknowns if u.name in ties]:
+        raise InputError(f"{both[0]} is both free and tied. Choose one.")
+    if not np.isfinite(observed[seen.trains & (times > 0)]).any():
+        raise InputError(f"{name} has no observation after the start to fit. See --train.")
+    windows = tuple(
+        replace(w, start=w.start - seen.origin, stop=w.stop - seen.origin) for w in timeline.windows
+    )
+    timeline = replace(timeline, windows=windows, until=float(times.max()))
+    problem = Problem(
+        model,
+        timeline,
+        form,
+        unknowns,
+        ties,
+        list(quantities.values()),
+        times[seen.trains],
+        observed[seen.trains],
+    )
+    return problem, seen
+
+
+def _frame(data: Any, wishes: Mapping[str, Any], notes: list[str]) -> tuple[str, pd.DataFrame]:
+    if not isinstance(data, pd.DataFrame):
+        if wishes["decimal"] not in (None, *_MARKS):
+            raise unknown("--decimal", wishes["decimal"], _MARKS)
+        select = [str(text) for text in listed(wishes["select"])]
+        frame = read_series(data, select, _MARKS.get(wishes["decimal"]), notes)
+        return ", ".join([Path(data).name, *select]), frame
+    time = time_column([str(name) for name in data.columns])
+    if time is None or wishes["select"] is not None or not data.columns.is_unique:
+        raise InputError("a DataFrame needs a column named time, no name twice, and no select.")
+    frame = (
+        data.set_index(data.columns[time]).select_dtypes("number").rename(columns=str).astype(float)
+    )
+    if (
+        not pd.api.types.is_numeric_dtype(frame.index)
+        or not np.isfinite(frame.index).all()
+        or np.isinf(frame).any(axis=None)
+    ):
+        raise InputError("the DataFrame's times and values must be finite numbers.")
+    return "the data", frame
+
+
+def _quantities(
+    model: Model, frame: pd.DataFrame, observe: object, notes: list[str]
+) -> dict[str, Expression]:
+    """What each column that is used observes. One that bears a state's name observes that state."""
+    columns = [str(name) for name in frame.columns]
+    stated: dict[str, Expression] = {}
+    for text in listed(observe):
+        with located("--observe"):
+            if not isinstance(text, str):
+                raise InputError(f"give text such as value=100*Y/(X+Y), not {quoted(text)}.")
+            column, equals, formula = (part.strip() for part in text.rpartition("="))
+            if not equals and len(columns) != 1:
+                raise InputError(f"say which column, as in {quoted(f'{columns[-1]}={formula}')}.")
+            if equals and column not in columns:
+                raise unknown("column", column, columns)
+            stated[column or columns[0]] = parse(formula, model.symbols)
+    found = {c: stated.get(c) or Name(c) for c in columns if c in stated or c in model.states}
+    if not found:
+        example = f"{columns[-1]}={model.states[-1]}" if columns else "COLUMN=FORMULA"
+        raise InputError(
+            f"no column is named for a state of {model.name} ({', '.join(model.states[:10])}). Say "
+            f"what one measures, as in --observe {quoted(example)}."
+        )
+    if unused := [column for column in columns if column not in found]:
+        notes.append(f"columns that are not used: {', '.join(unused[:10])}. See --observe.")
+    return found
+
+
+def _split(
+    name: str, frame: pd.DataFrame, train: object, origin: object, notes: list[str]
+) -> Observations:
+    low, high = (-math.inf, math.inf) if train is None else span_of("--train", train, infinite=True)
+    times = frame.index.to_numpy(dtype=float)
+    trains = (low <= times) & (times <= high)
+    if not trains.any():
+        raise InputError(
+            f"{name} has no observation to fit"
+            + f" from {low:g} to {high:g}" * (train is not None)
+            + "."
+        )
+    if origin is None:
+        is_calendar = _CALENDAR[0] <= times.min() and times.max() <= _CALENDAR[1]
+        origin = times[trains].min() if is_calendar else 0
+    start = number("--origin", origin)
+    kept = times >= start
+    if not kept.all():
+        notes.append(f"times before the start, {start:g}, are left out. See --origin.")
+    return Observations(name, frame[kept], trains[kept], start)
+
+
+def _free_names(free: object) -> list[str]:
+    return [text.partition("=")[0].strip() for text in names_of("--free", free)]
+
+
+def _unknowns(model: Model, free: object) -> list[Unknown]:
+    values, found = {**model.parameters, **model.initial}, {}
+    for name, text in zip(_free_names(free), names_of("--free", free), strict=True):
+        with located("--free"):
+            if name not in values:
+                raise unknown("name", name, values)
+            usual = (0 if values[name] >= 0 else -math.inf, math.inf)
+            low, high = (
+                span_of(name, text.partition("=")[2], infinite=True) if "=" in text else usual
+            )
+        start = values[name]
+        if not low <= start <= high:
+            start = (low + high) / 2 if math.isfinite(high - low) else min(max(start, low), high)
+        found[name] = Unknown(name, start, low, high)
+    if not 0 < len(found) <= MAX_UNKNOWNS:
+        raise InputError(
+            f"name 1 to {MAX_UNKNOWNS} values to fit, as in --free {next(iter(values))}."
+        )
+    return list(found.values())
+
+
+def _ties(model: Model, tie: object) -> dict[str, Expression]:
+    formulas, known = assignments("--tie", tie), [*model.parameters, *model.initial]
+    with located("--tie"):
+        for name in formulas:
+            if name not in known:
+                raise unknown("name", name, known)
+        return {
+            name: parse(str(text), [n for n in known if n not in formulas])
+            for name, text in formulas.items()
+        }

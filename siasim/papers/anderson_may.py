@@ -1,0 +1,98 @@
+"""Anderson and May: HIV in a growing population, and the effect of uneven partner numbers."""
+
+from __future__ import annotations
+
+import math
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import siasim
+from siasim.papers.findings import Drawing, Finding, claimed, end, unprinted
+
+_SIR = """
+format = 1
+name = "sir"
+parameters = { beta = 0.4, gamma = 0.2 }
+initial = { S = 9900, I = 100, R = 0 }
+flows = [
+    { from = "S", to = "I", contact = { I = "beta" } },
+    { from = "I", to = "R", rate = "gamma" },
+]
+"""
+
+
+def findings() -> Iterator[Finding | Drawing]:
+    yield from _demography()
+    yield from _heterogeneity()
+
+
+def _formula(name: str, ours: float, formula: float, tolerance: float = 1e-6) -> Finding:
+    holds = math.isclose(ours, formula, rel_tol=tolerance)
+    return claimed(name, f"a formula, which gives {formula:.7g}", [ours], holds)
+
+
+def _demography() -> Iterator[Finding | Drawing]:
+    nu, mu, upsilon, eps, beta, c = siasim.models("anderson-may").parameters.values()
+    r, theta, first = nu - mu, upsilon + nu * (1 - eps), 0.01
+    a = beta * c - mu - upsilon - r
+    b = a + eps * nu
+    G = 1 + b / a * first * math.expm1(a * 50)
+    yield _formula("Anderson-May: R0", siasim.analyze("anderson-may").r0, beta * c / (mu + upsilon))
+    path = siasim.solve("anderson-may", form="ode")
+    X, Y = end(path)
+    yield _formula("Anderson-May: prevalence at year 50", Y / (X + Y), first * math.exp(a * 50) / G)
+    yield _formula("Anderson-May: N at year 50", X + Y, 1e5 * math.exp(r * 50) * G ** (-theta / b))
+    (X, Y), growth = _long_run("anderson-may")
+    yield _formula("Anderson-May: prevalence in the long run", Y / (X + Y), a / b)
+    yield _formula("Anderson-May: growth in the long run", growth, r - theta * a / b)
+    rise = siasim.solve("anderson-may", form="ode", dt=5e-5, until=13).table
+    turn = math.log(r * (1 - first * b / a) / (first * (theta - r * b / a))) / a
+    yield _formula(
+        "Anderson-May: the year in which N turns down",
+        rise.time.iloc[int((rise.X + rise.Y).argmax())],
+        turn,
+        1e-5,
+    )
+    yield Drawing("The Anderson-May model, with values of ours.", path.figure)
+
+    p = siasim.models("two-sex").parameters
+    r0 = math.sqrt(p["beta1"] * p["c1"] * p["beta2"] * p["c2"]) / (p["mu"] + p["upsilon"])
+    yield _formula("Two sexes: R0", siasim.analyze("two-sex").r0, r0)
+    (X1, Y1, X2, Y2), growth = _long_run("two-sex")
+    values = [growth, Y1 / (X1 + Y1), Y2 / (X2 + Y2), (X1 + Y1) / (X2 + Y2)]
+    yield unprinted(
+        "Two sexes, in the long run: growth, prevalence in men and women, men per woman", values
+    )
+    equal = siasim.solve("two-sex", form="ode", set={"beta1": beta, "beta2": beta})
+    yield _formula("Two sexes with equal rates: N at year 50", sum(end(equal)), sum(end(path)))
+    yield Drawing("Two sexes, with values of ours.", siasim.solve("two-sex", form="ode").figure)
+
+
+def _long_run(model: str) -> tuple[list[float], float]:
+    """The last state, and the rate at which the total grows."""
+    result = siasim.solve(model, form="ode", dt=1, until=1000)
+    totals = result.table.iloc[-2:, 1:].sum(axis=1).to_numpy()
+    return end(result), math.log(totals[1] / totals[0])
+
+
+def _heterogeneity() -> Iterator[Finding | Drawing]:
+    with tempfile.TemporaryDirectory() as folder:
+        model = Path(folder, "sir.toml")
+        model.write_text(_SIR)
+        for beta in (0.2, 0.8):
+            study = siasim.heterogeneity(
+                model, set={"beta": beta}, replicates=30, seed=1, progress=False
+            )
+            for turnover, rows in study.table.groupby("turnover"):
+                partners = "fresh" if turnover else "fixed"
+                case = f"SIR, beta {beta}, {partners} partners, variance 0, 4 and 24"
+                if turnover:
+                    holds = np.allclose(rows.r0 / rows.c_theory, rows.r0.iloc[0] / 4)
+                    yield claimed(f"{case}: R0", "in proportion to c", rows.r0, holds)
+                else:
+                    yield unprinted(f"{case}: R0", rows.r0)
+                yield unprinted(f"{case}: share ever infected", rows.final_size_theory)
+            yield Drawing(f"Uneven partner numbers in SIR, beta {beta}.", study.figure)

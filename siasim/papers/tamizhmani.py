@@ -1,0 +1,116 @@
+"""Tamizhmani, Ramani, Grammaticos and Carstea (2004): the SIA automaton, and combined therapy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+import siasim
+from siasim.papers.findings import Drawing, Finding, claimed, end, interior, printed, unprinted
+
+_FAR = 10**18
+
+
+def findings() -> Iterator[Finding | Drawing]:
+    yield from _sia()
+    yield from _therapy()
+
+
+def _sia() -> Iterator[Finding | Drawing]:
+    yield unprinted("sia: S, I and A at step 20", end(siasim.solve("sia", until=20)))
+    yield unprinted("sia: S at step 80", end(siasim.solve("sia"), "S"))
+    path = siasim.solve("sia-map")
+    x, y, z = path.table[["x", "y", "z"]].to_numpy().T
+    gaps = [
+        np.abs(np.diff(x + y) + 0.2 * y[:-1]).max(),
+        np.abs(np.diff(x + y + z) + 0.5 * z[:-1]).max(),
+    ]
+    yield claimed(
+        "(2.2): largest breach of each population constraint", "none", gaps, max(gaps) < 1e-14
+    )
+    later = dict(zip("xyz", end(siasim.solve("sia-map", until=10)), strict=True))
+    back = end(siasim.solve("sia-map", init=later, until=10, backward=True), "x", "y")
+    yield printed("(2.2): x and y after ten steps forward and ten back", "0.495000; 0.005000", back)
+    yield Drawing(
+        "Figures 2.1 and 2.2: the SIA map. The paper gives no values, so these are ours.",
+        path.figure,
+    )
+
+    orbit = siasim.automaton(steps=6)
+    misprint = (
+        "The rule gives Z = max(-5 - 3, 5 - 2) = 3 at step 4, and the print carries its 2 onward."
+    )
+    for name, values in {
+        "X": [10, 5, -5, -10, -10, -10, -10],
+        "Y": [5, 10, 5, -5, -15, -25, -35],
+        "Z": [-1, 2, 7, 5, 2, 0, -2],
+    }.items():
+        ours = orbit.table[name].tolist()
+        yield claimed(f"(2.5): {name}", "; ".join(map(str, values)), ours, ours == values, misprint)
+    far = siasim.automaton(init={"X": 10**15}, at=_FAR)
+    yield unprinted("Automaton: step 10^18 from X = 10^15", end(far))
+    yield Drawing("The orbit (2.5), by the rule.", orbit.figure)
+
+
+def _critical_step(drug: float) -> float:
+    result = siasim.analyze("therapy-map", set={"eta": drug}, threshold="dt=3:4.5")
+    return float(result.threshold)
+
+
+def _therapy() -> Iterator[Finding | Drawing]:
+    yield printed(
+        "Therapy map: the step at which a limit cycle appears", "3.64", [_critical_step(1)]
+    )
+    least = minimize_scalar(_critical_step, bracket=(0.15, 0.158, 0.17), tol=2e-6)
+    yield printed(
+        "Its least value, and the product of eta and theta there",
+        "3.4365; 0.1584",
+        [least.fun, least.x],
+    )
+    yield unprinted("Therapy ODE: R0", [siasim.analyze("therapy").r0])
+    clears = siasim.analyze("therapy", threshold="eta=0.1:1").threshold
+    yield claimed(
+        "Therapy ODE: the product of eta and theta that clears the infection",
+        "1/4 does",
+        [clears],
+        clears > 0.25,
+    )
+
+    for figure, dt in (("3.1", 0.01), ("3.3", 0.2)):
+        steady = interior(siasim.analyze("therapy-map", dt=dt, until=1))
+        yield claimed(
+            f"Therapy map, dt {dt}: T settles at",
+            "a stable point",
+            [steady["state"]["T"]],
+            steady["stable"],
+        )
+        yield Drawing(
+            f"Figure {figure}: no therapy, dt {dt}.",
+            siasim.solve("therapy-map", dt=dt, until=150).figure,
+        )
+    (cured,) = siasim.analyze("therapy-map", set={"eta": 0.25}, until=1).equilibria
+    yield claimed(
+        "Therapy map, eta 1/4: the only equilibrium",
+        "cleared",
+        cured["state"].values(),
+        cured["stable"],
+    )
+    yield Drawing(
+        "Figure 3.2: effective therapy, dt 0.01.",
+        siasim.solve("therapy-map", set={"eta": 0.25}).figure,
+    )
+    late = siasim.solve("therapy-map", dt=4, until=40_000).table["T"].iloc[-2000:]
+    yield claimed(
+        "Therapy map, dt 4: the least and greatest T",
+        "a limit cycle",
+        [late.min(), late.max()],
+        late.max() > 2 * late.min(),
+    )
+    yield Drawing(
+        "Figure 3.4: no therapy, dt 4.", siasim.solve("therapy-map", dt=4, until=800).figure
+    )
+    yield Drawing(
+        "Where the limit cycle begins.", siasim.analyze("therapy-map", threshold="dt=0.1:5").figure
+    )

@@ -1,0 +1,110 @@
+"""The papers' results, against values recomputed independently from the printed equations."""
+
+import re
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+import siasim
+
+pytestmark = pytest.mark.xdist_group("reproduce")
+
+# The start of a result's name, and its first values to the digits known.
+RECOMPUTED = {
+    "sia: S, I and A": "0.17452639 0.10852692 0.04391008",
+    "sia: S at step 80": "0.05898630",
+    "(2.5): Z": "-1 2 7 5 3 1 -1",
+    "Automaton: step": "-50000000000000000000000000005 -9998999999999999985 -1998999999999999999",
+    "Therapy map: the step": "3.639506",
+    "Its least value": "3.436517 0.158406",
+    "Therapy ODE: R0": "3.840000",
+    "Therapy ODE: the product": "0.260417",
+    "Therapy map, dt 0.01": "201.2591",
+    "Therapy map, dt 0.2": "118.3712",
+    "Therapy map, dt 4": "1.9 12.2",
+    "Therapy map, eta 1/4": "800.16 0.000 0.000",
+    "Blower: equilibrium": "2352941.18 7529411.76 772247.36",
+    "Blower: eigenvalues": "-0.125 -0.425 -0.975",
+    "Blower: percent": "70.668",
+    "Blower: peak": "12118855 5.1219",
+    "Blower: Y_W with": "7085020.24",
+    "Blower: signs": "24",
+    "Blower: the map": "2403295.34 7600361.42 813444.21",
+    "Vaccination: equilibrium": "421052.63 14156079.85 1347368.42 406533.58 606896.55",
+    "Percent with AIDS": "7.248 3.583",
+    "blower-coupled": "2349555 7556467 775486",
+    "vaccination-coupled": "3485550 10454258 2999073 75178 437101",
+    "Perelson: critical": "774.3333",
+    "Perelson: largest": "-0.007614 0.015768",
+    "Perelson: infected": "550.634",
+    "Perelson: onset with no": "807.52",
+    "Perelson: onset with k1": "1053.40",
+    "Perelson: onset with N": "1054.48",
+    "Fig. 1:": "0.057143 0.754286 1.014286 0.000021 0.044968",
+    "Fig. 2:": "0.382713",
+    "Fig. 5:": "0.390992 20.945302",
+    "Fig. 9: z": "2.195345 9.023835",
+    "Fig. 9: the stable": "16.666667 0.000000 4.444444",
+    "Fig. 11: P3": "135.250983 21.730812 15.802907 0.996404",
+    "Fig. 11: p[0]": "0.113685",
+    "Fig. 10: the largest": "1.000145",
+    "Figs. 16-18": "30.459207 76.318172 22.895451",
+    "Canada: people": "0.045818 -2.5",
+    "United States: people": "0.89318 -8.9",
+    "Anderson-May: R0": "2.758621",
+    "Anderson-May: prevalence at": "0.920906",
+    "Anderson-May: prevalence in": "0.921569",
+    "Anderson-May: N at": "4461.882",
+    "Anderson-May: growth": "-0.113627",
+    "Anderson-May: the year": "11.8102",
+    "Two sexes, in the long run": "-0.120072 0.885721 0.966016 1.943053",
+    "SIR, beta 0.2, fixed partners, variance 0, 4 and 24: share": "0.0348 0.0659 0.3425",
+    "SIR, beta 0.8, fresh partners, variance 0, 4 and 24: R0": "4.4133 5.5167 11.0333",
+}
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    return siasim.reproduce(out=tmp_path_factory.mktemp("report"))
+
+
+def values(result, start):
+    (found,) = (values for name, values in result.values.items() if name.startswith(start))
+    return found
+
+
+@pytest.mark.parametrize(("name", "expected"), RECOMPUTED.items(), ids=range(len(RECOMPUTED)))
+def test_a_result_has_its_recomputed_digits(result, name, expected):
+    for ours, digits in zip(values(result, name), map(Decimal, expected.split()), strict=False):
+        assert abs(Decimal(ours) - digits) <= Decimal("0.5").scaleb(digits.as_tuple().exponent), (
+            name
+        )
+
+
+def test_two_chaotic_starts_part_by_over_a_million_times(result):
+    assert values(result, "Two starts")[0] > 1
+
+
+def test_only_the_known_misprints_differ_and_each_has_its_reason(result):
+    differing = result.table[result.table.status == "differs"]
+    assert differing.printed.tolist() == [
+        "-1; 2; 7; 5; 2; 0; -2",
+        "580",
+        "806",
+        "1045",
+        "22.6006",
+        "errors of about 3%",
+    ]
+    assert not differing.reason.str.contains("no reason").any()
+
+
+def test_the_report_needs_no_other_file(result):
+    page = Path(result.report).read_text(encoding="utf-8")
+    assert page.count('<img src="data:image/png') > 25
+    assert not re.search(r'href=|<script|src="(?!data:)', page)
+
+
+def test_a_file_that_is_not_a_report_is_left_alone(write):
+    with pytest.raises(siasim.InputError, match="left alone"):
+        siasim.reproduce(out=write("<p>my thesis", "thesis.html"))
