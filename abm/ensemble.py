@@ -5,13 +5,11 @@ Replicate r's path depends on the seed and on r, and on nothing else.
 
 from __future__ import annotations
 
-import multiprocessing
-import signal
-from collections.abc import Iterable, Iterator
-from dataclasses import astuple, dataclass, field
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass
 from enum import StrEnum
 from functools import cached_property
-from typing import TYPE_CHECKING, Protocol, cast
+from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
 
 import numpy as np
 from numpy.random import SeedSequence
@@ -31,6 +29,7 @@ if TYPE_CHECKING:
 
 _STEPS_AT_ONCE = 10_000
 _STEPS_BETWEEN_LOOKS = 16
+_FEWEST_BATCHES = 8  # so that workers can share even a small ensemble
 _CELLS_IN_A_BATCH = 2_000_000
 
 
@@ -52,8 +51,7 @@ class Simulation(Protocol):
         """The living agents, by the start's degree classes and by compartment."""
 
 
-@dataclass(frozen=True)
-class Batch:
+class Batch(NamedTuple):
     """Consecutive replicates. Each array's first axis is the replicate."""
 
     counts: Ints
@@ -62,8 +60,8 @@ class Batch:
     """Agents that each term has moved since the last recorded time, by recorded time and term."""
     degrees: Floats
     """The mean and variance of the starting degrees."""
-    by_degree: dict[int, Ints] = field(default_factory=dict)
-    """On request, for each degree: all these replicates' agents, by [start or end, compartment]."""
+    by_degree: Ints
+    """On request, all these replicates' agents together: [degree, start or end, compartment]."""
 
     @classmethod
     def empty(cls, scenario: Scenario, replicates: int) -> Batch:
@@ -71,7 +69,8 @@ class Batch:
         counts = np.empty((*shape, len(scenario.counts)), dtype=np.int64)
         counts[:, 0] = scenario.counts
         moved = np.zeros((*shape, len(scenario.model.terms)), dtype=np.int64)
-        return cls(counts, moved, np.empty((replicates, 2)))
+        by_degree = np.zeros((0, 2, len(scenario.counts)), dtype=np.int64)
+        return cls(counts, moved, np.empty((replicates, 2)), by_degree)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,18 +98,10 @@ class Ensemble:
         rng = stream(keys(self.seed, range(replicate, replicate + 1))[0])
         return fast_simulation(self._law, draw_start(self.scenario, rng), rng)
 
-    def batches(self, workers: int = 1, progress: Progress = unwatched) -> Iterator[Batch]:
-        """All the replicates, in order. They are cut the same way for any number of workers."""
+    def pieces(self) -> Iterator[range]:
+        """The replicates, cut in a way that depends on the ensemble alone."""
         size = self._batch_size
-        pieces = [range(r, min(r + size, self.replicates)) for r in range(0, self.replicates, size)]
-        if workers == 1:
-            yield from (self.run(piece, progress) for piece in pieces)
-            return
-        context = multiprocessing.get_context("spawn")
-        with context.Pool(min(workers, len(pieces)), _receive, (self,)) as pool:
-            for piece, batch in zip(pieces, pool.imap(_run_received, pieces), strict=True):
-                progress(piece.stop / self.replicates)
-                yield batch
+        return (range(r, min(r + size, self.replicates)) for r in range(0, self.replicates, size))
 
     def run(self, replicates: range, progress: Progress = unwatched) -> Batch:
         steps, batch = self.scenario.timeline.steps, Batch.empty(self.scenario, len(replicates))
@@ -137,9 +128,8 @@ class Ensemble:
                     break
             if self.by_degree:
                 both = np.stack([simulation.start.census(), simulation.census()], axis=1)
-                add_up(
-                    batch.by_degree,
-                    zip(simulation.start.classes.degrees.tolist(), both, strict=True),
+                batch = batch._replace(
+                    by_degree=added(batch.by_degree, both, simulation.start.classes.degrees)
                 )
         return batch
 
@@ -177,7 +167,7 @@ class Ensemble:
             return max(1, 200_000 // max(scenario.agents, 1000))
         if not scenario.has_edges:
             return _STEPS_AT_ONCE
-        cost = scenario.agents * (1 + 50 * scenario.ending_chance)
+        cost = scenario.agents * (1 + 50 * scenario.ending_chance + 10 * scenario.model.has_entries)
         return max(1, min(_STEPS_AT_ONCE, int(100_000_000 / cost)))
 
     @cached_property
@@ -186,23 +176,14 @@ class Ensemble:
         cells = len(timeline.recorded) * (len(model.states) + len(model.terms))
         require_memory(32.0 * cells, "one replicate's path", "Raise --every.")
         quick = self._stride // max(timeline.steps, 1)
-        return max(1, min(quick, _CELLS_IN_A_BATCH // cells))
+        return max(1, min(quick, _CELLS_IN_A_BATCH // cells, self.replicates // _FEWEST_BATCHES))
 
 
-def add_up(totals: dict[int, Ints], parts: Iterable[tuple[int, Ints]]) -> None:
-    for key, part in parts:
-        totals[key] = totals.get(key, 0) + part
-
-
-_received: Ensemble
-
-
-def _receive(ensemble: Ensemble) -> None:
-    """A worker gets the scenario once, since its network may be large."""
-    global _received
-    _received = ensemble
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the pool
-
-
-def _run_received(replicates: range) -> Batch:
-    return _received.run(replicates)
+def added(totals: Ints, part: Ints, degrees: Ints | None = None) -> Ints:
+    """Tables by degree, added. The rows of `part` are those of `degrees`, or count from 0."""
+    rows = np.arange(len(part)) if degrees is None else degrees
+    size = max(len(totals), int(rows.max(initial=-1)) + 1)
+    result = np.zeros((size, *part.shape[1:]), dtype=np.int64)
+    result[: len(totals)] = totals.reshape(-1, *part.shape[1:])
+    result[rows] += part
+    return result

@@ -1,19 +1,43 @@
 """Print the table of docs/performance.md. Name benchmarks to run only those."""
 
-import importlib
+import os
+import subprocess
 import sys
+from importlib import import_module
 
-NAMES = ("sir", "lattice", "view")
+BENCHMARKS = {
+    "sir": "sir.rows",
+    "turnover": "turnover.rows",
+    "graphs": "graphs.rows",
+    "mesa": "plain_mesa.rows",
+    "workers": "processes.workers",
+    "start": "processes.start_up",
+    "country": "processes.country",
+    "summaries": "processes.summaries",
+    "lattice": "lattice.rows",
+    "view": "view.rows",
+}
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+
+
+def report(name: str) -> None:
+    module, _, function = BENCHMARKS[name].partition(".")
+    for row in getattr(import_module(f"benchmarks.{module}"), function)():
+        print(row, flush=True)
 
 
 def main() -> None:
-    names = sys.argv[1:] or NAMES
-    if not set(names) <= set(NAMES):
-        sys.exit(f"Choose from {', '.join(NAMES)}.")
-    print("| Work | Measured | Ratio | Target |\n|---|---|---:|---|")
-    for name in names:
-        for row in importlib.import_module(f"benchmarks.{name}").rows():
-            print(row, flush=True)
+    names = sys.argv[1:] or list(BENCHMARKS)
+    if not set(names) <= set(BENCHMARKS):
+        sys.exit(f"Choose from {', '.join(BENCHMARKS)}.")
+    print("| Work | Measured | Ratio | Target |\n|---|---|---:|---|", flush=True)
+    for name in names:  # each in a process of its own, so that none inherits another's memory
+        command = [
+            sys.executable,
+            "-c",
+            f"from benchmarks.__main__ import report; report({name!r})",
+        ]
+        subprocess.run(command, env=os.environ | _ONE_THREAD, check=True)
 
 
 if __name__ == "__main__":

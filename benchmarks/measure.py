@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 
@@ -39,19 +39,36 @@ class Timing:
         return f"{1000 * self.seconds:.3g} ms" if self.seconds < 1 else f"{self.seconds:.3g} s"
 
 
-def timed(
-    run: Callable[[int], float],
+Clock = Callable[[], float]
+
+
+def in_turn(
+    runs: Sequence[Callable[[int], float]],
     repeats: int,
     warm: bool = True,
-    clock: Callable[[], float] = time.process_time,
-) -> Timing:
-    """The median CPU time of `run(seed)`. With `warm`, a first run is left out."""
-    seconds, outcomes = [], []
+    clock: Clock = time.process_time,
+) -> list[Timing]:
+    """The median CPU time of each `run(seed)`. With `warm`, a first round is left out.
+
+    The runs take turns, so that a machine whose speed drifts treats them alike.
+    """
+    samples: list[list[tuple[float, float]]] = [[] for _ in runs]
     for seed in range(1 - warm, repeats + 1):
-        start = clock()
-        outcomes.append(run(seed))
-        seconds.append(clock() - start)
-    return Timing(statistics.median(seconds[warm:]), statistics.fmean(outcomes[warm:]))
+        for run, own in zip(runs, samples, strict=True):
+            start = clock()
+            outcome = run(seed)
+            own += [(clock() - start, float(outcome))] * (seed > 0)
+    pairs = (zip(*own, strict=True) for own in samples)
+    return [
+        Timing(statistics.median(seconds), statistics.fmean(outcomes))
+        for seconds, outcomes in pairs
+    ]
+
+
+def timed(
+    run: Callable[[int], float], repeats: int, warm: bool = True, clock: Clock = time.process_time
+) -> Timing:
+    return in_turn([run], repeats, warm, clock)[0]
 
 
 def require_close(what: str, found: float, expected: float, tolerance: float) -> None:

@@ -9,25 +9,33 @@ import numpy as np
 
 from abm.networks.graph import Codes, Graph, Indices
 
+at = np.uint64
+
 
 @numba.njit
-def _search(first: Indices, partner: Indices, seen: Codes, queue: Indices, root: int) -> int:
+def _search(
+    first: Indices, partner: Indices, seen: Codes, queue: Indices, root: int, branch: bool
+) -> int:
     seen[:] = 0
     seen[root], queue[0] = 1, root
     head, tail = 0, 1
     while head < tail:
-        node = queue[head]
+        node = queue[at(head)]
         head += 1
-        for slot in range(first[node], first[node + 1]):
-            other = partner[slot]
-            if not seen[other]:
-                seen[other], queue[tail] = 1, other
-                tail += 1
+        for slot in range(first[at(node)], first[at(node + 1)]):
+            other = at(partner[at(slot)])
+            if not (branch and seen[other]):
+                queue[at(tail)] = other
+                tail += 1 - seen[other]
+                seen[other] = 1
     return tail
 
 
-def breadth_first(graph: Graph) -> Callable[[int], float]:
-    """Compiled, on 32-bit arrays that are allocated beforehand. Gives the nodes reached."""
+def breadth_first(graph: Graph) -> list[Callable[[int], float]]:
+    """Compiled, on 32-bit arrays allocated beforehand: with a branch, and without.
+
+    Which is quicker depends on the processor and the graph's size. Each gives the nodes reached.
+    """
     seen, queue = np.zeros(len(graph), np.int8), np.zeros(len(graph) + 1, np.int32)
-    root = int(graph.degree.argmax())
-    return lambda seed: _search(graph.first, graph.partner, seen, queue, root)
+    arguments = graph.first, graph.partner, seen, queue, int(graph.degree.argmax())
+    return [lambda _: _search(*arguments, True), lambda _: _search(*arguments, False)]

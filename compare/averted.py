@@ -9,6 +9,7 @@ import numpy as np
 from abm.ensemble import Batch
 from abm.scenario import Scenario
 from equations.infection import Infection
+from equations.model import FlowModel
 from equations.timeline import Floats
 
 
@@ -19,13 +20,17 @@ def infected_in_all(scenarios: Collection[Scenario]) -> list[str]:
         for scenario in scenarios
         for time in scenario.timeline.changes
     ]
-    return [s for s in infections[0].infected if all(s in other.infected for other in infections)]
+    found = [s for s in infections[0].infected if all(s in other.infected for other in infections)]
+    return list(infections[0].model.infected) or found
+
+
+def is_infection(model: FlowModel, infected: Collection[str]) -> list[bool]:
+    """For each term."""
+    return [term.target in infected and term.source not in infected for term in model.terms]
 
 
 def infections(scenario: Scenario, infected: Collection[str], batches: Iterable[Batch]) -> Floats:
     """New infections so far, by replicate and recorded time."""
-    cases = [
-        term.target in infected and term.source not in infected for term in scenario.model.terms
-    ]
+    cases = is_infection(scenario.model, infected)
     new = np.concatenate([batch.moved[:, :, cases].sum(axis=2) for batch in batches])
     return scenario.amounts(new.cumsum(axis=1))

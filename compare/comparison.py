@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from abm.ensemble import Ensemble
+from abm.ensemble import Batch, Ensemble
 from abm.moments import Moments
 from abm.networks.graph import DegreeStatistics
 from compare.reference import Against, Reference
 from compare.verdict import Judgement
 from equations.errors import InputError, located
-from equations.solve import Progress, unwatched
 from equations.timeline import Floats
 
 MINOR_OUTBREAK = 0.1
@@ -73,10 +72,9 @@ def compare(
     against: Against,
     tolerance: float,
     changed: Mapping[str, float],
-    workers: int = 1,
-    progress: Progress = unwatched,
+    batches: Iterable[Batch],
 ) -> Comparison:
-    """Run the ensemble against its equations, in which alone the `changed` parameters differ."""
+    """Hold the batches against the equations, in which alone the `changed` parameters differ."""
     scenario = ensemble.scenario
     with located("--reference-set"):
         model = scenario.rounded_model.with_parameters(changed)
@@ -86,7 +84,7 @@ def compare(
     due = reference.solution.moved[:, [bool(f.contact) for f in model.flows]].sum()
 
     counts, degrees, died_out = Moments(), Moments(), 0
-    for batch in ensemble.batches(workers, progress):
+    for batch in batches:
         counts.add(batch.counts)
         degrees.add(batch.degrees)
         cases = batch.moved[:, :, contact].sum(axis=(1, 2)) * scenario.weight

@@ -66,7 +66,7 @@ def mesa_tolerance(ensemble: Ensemble) -> float:
     part.
     """
     pilot = replace(ensemble, engine=Engine.FAST, replicates=_PILOT_REPLICATES)
-    finest = compare(pilot, Against.MIXED, USUAL_TOLERANCE, {}).judgement.resolution(
-        max(ensemble.replicates, 2)
-    )
+    finest = compare(
+        pilot, Against.MIXED, USUAL_TOLERANCE, {}, map(pilot.run, pilot.pieces())
+    ).judgement.resolution(max(ensemble.replicates, 2))
     return next((tolerance for tolerance in _TOLERANCES if tolerance >= finest), _TOLERANCES[-1])

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from abm.ensemble import Batch, Ensemble, add_up
+from abm.ensemble import Batch, Ensemble, added
 from abm.moments import Moments
 from abm.networks.graph import DegreeStatistics
 from abm.scenario import Scenario
@@ -161,14 +161,14 @@ def _agents(
     scenario: Scenario, outcomes: Outcomes, batches: Iterator[Batch]
 ) -> tuple[DegreeStatistics, dict[str, Estimate], Curves]:
     degrees, curve, size = Moments(), Moments(), Moments()
-    census: dict[int, Ints] = {}
+    census = np.zeros(0, dtype=np.int64)
     for batch in batches:
         degrees.add(batch.degrees)
         curve.add(outcomes.prevalence(batch.counts))
         size.add(
             outcomes.final_size(batch.counts[:, 0], scenario.model.by_flow(batch.moved.sum(axis=1)))
         )
-        add_up(census, batch.by_degree.items())
+        census = added(census, batch.by_degree)
 
     times, mean, width = (
         scenario.timeline.times[scenario.timeline.recorded],
@@ -184,9 +184,8 @@ def _agents(
         "prevalence": Estimate.about(mean[-1], width[-1]),
     }
     when = 0 if outcomes.counts_ever_infected else 1
-    seen = sorted(k for k, both in census.items() if both[when].sum() >= _FEWEST_IN_A_CLASS)
-    both = np.array([census[k] for k in seen]).reshape(len(seen), 2, len(scenario.counts))
+    seen = np.flatnonzero(census[:, when].sum(axis=1) >= _FEWEST_IN_A_CLASS)
     curves = Curves(
-        times, mean, curve.sd, np.array(seen), outcomes.by_degree(both[:, 0], both[:, 1])
+        times, mean, curve.sd, seen, outcomes.by_degree(census[seen, 0], census[seen, 1])
     )
     return DegreeStatistics(*degrees.mean.tolist()), estimates, curves

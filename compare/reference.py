@@ -10,18 +10,20 @@ from functools import cached_property
 
 import numpy as np
 
-from abm.ensemble import Engine, Ensemble, add_up
+from abm.ensemble import Ensemble, added
 from abm.networks.graph import Graph
 from abm.networks.mixing import Configuration, Everyone, RandomNetwork
 from abm.placement import Target
 from abm.scenario import Scenario
+from abm.start import draw_start
+from abm.streams import keys, stream
 from compare.theory.classes import Solution, Stratified
 from compare.theory.degree import degree_equations
 from compare.theory.edge import edge_equations, obstacle
 from equations.errors import InputError
 from equations.model import FlowModel, Form
 from equations.solve import flow_amounts, solve
-from equations.timeline import Floats, Ints, Timeline
+from equations.timeline import Floats, Timeline
 
 FEW_CYCLES = 0.02
 _SAMPLE_STARTS = 200
@@ -82,14 +84,13 @@ class Reference:
 
 def _mean_start(ensemble: Ensemble, model: FlowModel) -> Stratified:
     """A targeted start has no formula, so it is averaged over the first replicates."""
-    totals: dict[int, Ints] = {}
+    totals = np.zeros(0, dtype=np.int64)
     count = min(ensemble.replicates, _SAMPLE_STARTS)
-    for replicate in range(count):
-        start = replace(ensemble, engine=Engine.FAST).simulation(replicate).start
-        add_up(totals, zip(start.classes.degrees.tolist(), start.census(), strict=True))
-    degrees = sorted(totals)
-    counts = np.array([totals[k] for k in degrees]) / count
-    return Stratified(model, np.array(degrees), ensemble.scenario.amounts(counts))
+    for key in keys(ensemble.seed, range(count)):
+        start = draw_start(ensemble.scenario, stream(key))
+        totals = added(totals, start.census(), start.classes.degrees)
+    degrees = np.flatnonzero(totals.any(axis=1))
+    return Stratified(model, degrees, ensemble.scenario.amounts(totals[degrees] / count))
 
 
 def nearest_equations(scenario: Scenario) -> Against:

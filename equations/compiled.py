@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -47,6 +48,21 @@ def _compiled(function: Function, **options: bool) -> Function:
     )
     return cast(Function, dispatcher)
 
+
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        start = context.make_array(array)(context, builder, values[0]).data
+        address = builder.gep(start, [context.cast(builder, values[1], index, numba.intp)])
+        word, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        builder.call(hint, [builder.bitcast(address, pointer), word(0), word(3), word(1)])
+
+    return numba.void(array, index), emit
+
+
+prefetch: Callable[[Any, Any], None] = numba.extending.intrinsic(_prefetch)
+"""`prefetch(array, i)` asks memory for an entry that will soon be needed. Any `i` is harmless."""
 
 at = np.uint64
 """Marks an index in a hot loop as not negative, which spares Numba a test on every access."""

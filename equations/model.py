@@ -45,6 +45,8 @@ class Model:
     description: str = ""
     source: str = ""
     time_unit: str = ""
+    text: str = field(default="", repr=False)
+    """The file that defined it, before any value was changed."""
     infected: tuple[str, ...] = ()
     """Stated only where it cannot be found from the flows or equations."""
     automaton_constants: Mapping[str, Expression] = field(default_factory=dict)

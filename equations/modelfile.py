@@ -35,6 +35,7 @@ def parse_model(text: str, default_name: str) -> FlowModel | EquationModel:
     _check_format(data)
     _check_keys(data, _KEYS)
     common = _common(data, default_name)
+    common["text"] = text
     kinds = [kind for kind in _KINDS if kind in data]
     if len(kinds) != 1:
         raise InputError("a model needs exactly one of [[flows]], [map] and [ode].")

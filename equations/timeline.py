@@ -35,6 +35,12 @@ class Window:
         if number("the end", self.stop, infinite=True) <= self.start:
             raise InputError(f"the end, {self.stop:g}, must come after the start, {self.start:g}.")
 
+    def __str__(self) -> str:
+        """As `--during` takes it."""
+        return f"{self.name}={self.value!r}@{self.start!r}" + f":{self.stop!r}" * (
+            self.stop < math.inf
+        )
+
 
 @dataclass(frozen=True)
 class Timeline:

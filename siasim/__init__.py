@@ -30,6 +30,9 @@ _HOMES = {
     "analyze": "siasim.api.analyze",
     "fit": "siasim.api.fit",
     "reproduce": "siasim.api.reproduce",
+    "sweep": "siasim.api.sweep",
+    "load": "siasim.api.stored",
+    "repeat": "siasim.api.stored",
     "models": "siasim.api.models",
     "network": "siasim.api.network",
     "run": "siasim.api.run",
@@ -53,6 +56,9 @@ if TYPE_CHECKING:
     from siasim.api.reproduce import reproduce as reproduce
     from siasim.api.run import run as run
     from siasim.api.solve import solve as solve
+    from siasim.api.stored import load as load
+    from siasim.api.stored import repeat as repeat
+    from siasim.api.sweep import sweep as sweep
     from siasim.api.view import view as view
     from siasim.api.view import watch as watch
     from siasim.result import Result as Result

@@ -42,7 +42,14 @@ FLAGS = {
     "replicates": Flag(float, "R", "The number of independent runs."),
     "seed": Flag(int, "S", "Default: one is drawn and reported."),
     "workers": Flag(int, "N", "Processes that share the work."),
+    "scheduler": Flag(str, "ADDRESS", "A Dask scheduler to do the work."),
+    "out": Flag(str, "DIR", "A results folder. The same command carries on an unfinished one."),
     # One command's own
+    "vary": Flag(
+        dict, "NAME=V,...", "A parameter, start, network setting or turnover; or LO:HI:COUNT."
+    ),
+    "outcome": Flag(str, "COLUMN", "What the figure shows. Default: prevalence."),
+    "folder": Flag(str, "FOLDER", "A results folder, or its run.json."),
     "table": Flag(str, "compartments|flows|transmissions", "What the rows hold."),
     "summary": Flag(bool, "", "Give the mean and sd, not each replicate."),
     "against": Flag(str, "mixed|degree|edge|automaton", "Default: the equations that are exact."),
@@ -91,7 +98,10 @@ class Command(NamedTuple):
 
 
 _MODEL = "set init during until dt every rule"
-_AGENTS = f"{_MODEL} agents network turnover place columns bipartite engine replicates seed workers"
+_AGENTS = (
+    f"{_MODEL} agents network turnover place columns bipartite engine replicates seed workers "
+    "scheduler"
+)
 
 COMMANDS = {
     "view": Command("Watch an epidemic in the browser.", "", "port no_browser"),
@@ -124,11 +134,11 @@ COMMANDS = {
             )
         },
     ),
-    "run": Command("Run a model as agents.", "model", f"{_AGENTS} table summary format plot"),
+    "run": Command("Run a model as agents.", "model", f"{_AGENTS} table summary out format plot"),
     "compare": Command(
         "Test whether the agents average to the difference equations.",
         "model",
-        f"against tolerance reference_set {_AGENTS} format plot",
+        f"against tolerance reference_set {_AGENTS} out format plot",
     ),
     "network": Command("Describe a network.", "spec", "agents columns bipartite seed format plot"),
     "heterogeneity": Command(
@@ -144,6 +154,15 @@ COMMANDS = {
         "Count the infections that an intervention averts.",
         "model",
         f"with_set with_init with_during with_place infected {_AGENTS} format plot",
+    ),
+    "sweep": Command(
+        "Run ensembles over a grid of settings.", "model", f"vary outcome {_AGENTS} out format plot"
+    ),
+    "repeat": Command(
+        "Run stored work again, from its run.json.",
+        "folder",
+        "network workers scheduler out format plot",
+        {"network": Flag(str, "FILE", "Where the network file is now, if it has moved.")},
     ),
     "automaton": Command(
         "Run a map's max-plus automaton in exact integers. Default: the SIA automaton.",

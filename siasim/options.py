@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from abm.ensemble import Engine, Ensemble
 from abm.scenario import Scenario
+from abm.workers import Cluster, Processes, Workers
 from equations.errors import (
     InputError,
     choice,
@@ -68,6 +70,8 @@ class StudyOptions(PopulationOptions, total=False):
     engine: str | None
     replicates: int | None
     seed: int | None
+    workers: int | None
+    scheduler: str | None
 
 
 class EnsembleOptions(ScenarioOptions, StudyOptions, total=False):
@@ -146,8 +150,27 @@ def seed_of(seed: int | None, notes: list[str]) -> int:
     return whole("--seed", seed, least=0, most=2**128)
 
 
-def workers_of(workers: int | None) -> int:
-    return 1 if workers is None else whole("--workers", workers, least=1, most=MAX_WORKERS)
+def workers_of(options: StudyOptions, usual: int = 1) -> Workers:
+    if (address := options.get("scheduler")) is None:
+        count = whole("--workers", given(options, "workers", usual), least=1, most=MAX_WORKERS)
+        return Workers() if count == 1 else Processes(count)
+    if options.get("workers") is not None:
+        raise InputError(
+            "give --workers or --scheduler, but not both. A cluster has its own workers."
+        )
+    if not isinstance(address, str):
+        raise InputError(
+            f"--scheduler takes an address such as tcp://127.0.0.1:8786, not {quoted(address)}."
+        )
+    require_extra("cluster", "--scheduler", "distributed")
+    return Cluster(address)
+
+
+def require_extra(extra: str, user: str, *packages: str) -> None:
+    if not all(map(find_spec, packages)):
+        raise InputError(
+            f'{user} needs the {extra} extra. In siasim\'s folder run: pip install ".[{extra}]"'
+        )
 
 
 def make_ensemble(

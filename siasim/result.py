@@ -20,7 +20,7 @@ from siasim.files.output import FilePath, check_figure_path, write_whole
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMULA = re.compile(r"[=@\t\r]|[-+](?![0-9.]+$)")
+FORMULA = re.compile(r"'*([=@\t\r]|[-+](?![0-9.]+$))")
 _ROWS_AT_ONCE = 50_000
 
 
@@ -115,4 +115,4 @@ def _cells(column: pd.Series[Any]) -> list[Any]:
 
 def _inert(cell: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+    return f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell

@@ -39,11 +39,13 @@ if TYPE_CHECKING:
 
 MAX_MODEL_BYTES = 1_000_000
 
-_SURVEY = "degrees:"
+SURVEY = "degrees:"
 _WINDOW = re.compile(r"([^=]+)=([^@]+)@([^:]+)(?::(.*))?")
 
 
-def read_model(source: FilePath, notes: list[str]) -> FlowModel | EquationModel:
+def read_model(source: object, notes: list[str]) -> FlowModel | EquationModel:
+    if isinstance(source, FlowModel | EquationModel):
+        return source
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a model is a built-in name or a .toml file, not {quoted(source)}.")
     if isinstance(source, str) and source in builtin_names():
@@ -124,11 +126,11 @@ def read_network(
 ) -> Network:
     if isinstance(source, Network):
         return source
-    if isinstance(source, str) and source.startswith(_SURVEY):
+    if isinstance(source, str) and source.startswith(SURVEY):
         from siasim.files.partners import read_partner_counts
 
         return read_partner_counts(
-            source.removeprefix(_SURVEY), options.get("columns"), groups, notes
+            source.removeprefix(SURVEY), options.get("columns"), groups, notes
         )
     is_file = isinstance(source, str) and not spec.is_spec(source) and _names_a_file(source)
     if isinstance(source, os.PathLike) or is_file:
@@ -141,7 +143,7 @@ def read_network(
         raise InputError("--columns and --bipartite describe a network file, and none was given.")
     if isinstance(source, str):
         if not spec.is_spec(source):
-            raise unknown("network", source, [*spec.EXAMPLES.values(), f"{_SURVEY}FILE"])
+            raise unknown("network", source, [*spec.EXAMPLES.values(), f"{SURVEY}FILE"])
         return spec.parse_spec(source)
 
     import networkx as nx

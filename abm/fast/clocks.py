@@ -27,6 +27,7 @@ from equations.compiled import at, helper
 from equations.timeline import Floats
 
 _CHUNK = 256
+_SIGHT = 16
 _ALWAYS_KEPT = 0.77  # the least ratio of the two rules' chances is 0.7702, near H = 1.79
 
 
@@ -38,11 +39,15 @@ class Moves(NamedTuple):
     infector: Indices
     moment: Floats
     claim: Indices
+    ends: Indices
+    """Working space: where each infective's slots end, when all are laid end to end."""
 
 
 def empty_moves(agents: int) -> Moves:
-    agent, term, infector = np.empty((3, agents + _CHUNK), dtype=np.int32)
-    return Moves(agent, term, infector, np.empty(len(agent)), np.full(agents, NONE, dtype=np.int32))
+    agent, term, infector, ends = np.empty((4, agents + _CHUNK), dtype=np.int32)
+    return Moves(
+        agent, term, infector, np.empty(len(agent)), np.full(agents, NONE, dtype=np.int32), ends
+    )
 
 
 @helper
@@ -96,37 +101,62 @@ def _ring_edges(
     spacing: float,
     rng: Generator,
 ) -> int:
-    members, widths, size = (
-        roster.members[infector],
-        roster.width[infector],
-        roster.counts[infector],
-    )
-    found = moves.agent  # a slot of the infective at first, and in the end the agent in that slot
-    place, offset = 0, 0
-    while place < size:
+    members, widths, ends = roster.members[infector], roster.width[infector], moves.ends
+    total = _running_totals(widths[: roster.counts[infector]], ends)
+    place, slot = 0, 0
+    while slot < total:
         stop = count
         while stop < count + _CHUNK:
             gap = rng.standard_exponential() * spacing
-            offset += int(gap) if gap < len(net.partner) else len(net.partner)
-            while place < size and offset >= widths[at(place)]:
-                offset -= widths[at(place)]
-                place += 1
-            if place == size:
+            if gap >= total - slot:
+                slot = total
                 break
-            found[at(stop)], moves.infector[at(stop)] = offset, members[at(place)]
-            moves.moment[at(stop)] = gap - int(gap)
-            offset, stop = offset + 1, stop + 1
-        for i in range(count, stop):
-            found[at(i)] += net.first[at(moves.infector[at(i)])]
-        for i in range(count, stop):
-            found[at(i)] = net.partner[at(found[at(i)])]
-        kept = count
-        for i in range(count, stop):
-            agent = found[at(i)]
-            _copy(moves, i, kept)
-            kept += (agent != NONE) & (roster.compartment[at(agent * (agent != NONE))] == source)
-        count = _claim(moves, count, kept, j)
+            slot += int(gap)
+            place = _holder(ends, place, slot)
+            moves.agent[at(stop)] = slot - ends[at(place)] + widths[at(place)]
+            moves.infector[at(stop)], moves.moment[at(stop)] = members[at(place)], gap - int(gap)
+            slot, stop = slot + 1, stop + 1
+        count = _claim(moves, count, _exposed(roster, net, moves, count, stop, source), j)
     return count
+
+
+@helper
+def _running_totals(widths: Indices, ends: Indices) -> int:
+    total = 0
+    for place in range(len(widths)):
+        total += widths[place]
+        ends[place] = total
+    ends[len(widths) : len(widths) + _SIGHT].fill(total)
+    return total
+
+
+@helper
+def _holder(ends: Indices, place: int, slot: int) -> int:
+    """Who holds a slot, from `place` on. Counting beats a walk whose end must be guessed."""
+    while True:
+        passed = 0
+        for i in range(_SIGHT):
+            passed += ends[at(place + i)] <= np.int32(slot)
+        place += passed
+        if passed < _SIGHT:
+            return place
+
+
+@helper
+def _exposed(
+    roster: Roster, net: Partners, moves: Moves, start: int, stop: int, source: int
+) -> int:
+    """Turn each ring's slot of its infector into the partner there. Keep those in `source`."""
+    found, kept = moves.agent, start
+    for i in range(start, stop):
+        found[at(i)] += net.first[at(moves.infector[at(i)])]
+    for i in range(start, stop):
+        found[at(i)] = net.partner[at(found[at(i)])]
+    for i in range(start, stop):
+        agent = found[at(i)]
+        _copy(moves, i, kept)
+        kept += (agent != NONE) & (roster.compartment[at(agent * (agent != NONE))] == source)
+    return kept
 
 
 @helper

@@ -9,12 +9,14 @@ from numpy.random import Generator
 from abm.fast.clocks import Moves, draw_moves
 from abm.fast.partners import Partners, end_partnerships, pair_free_slots, withdraw_leavers
 from abm.fast.rates import DONE, FULL, NONE, SOURCE, TARGET, Law, Rates, draw_arrivals, set_hazards
-from abm.fast.roster import AGENTS, MOVES, PAUSED, Roster, admit, enter, leave, retire
+from abm.fast.roster import AGENTS, MOVES, PAUSED, Roster, admit, enrol, enter, leave, retire
 from abm.networks.graph import Indices
 from abm.scatter import scatter
 from abm.streams import Words
-from equations.compiled import at, helper, kernel
+from equations.compiled import at, helper, kernel, prefetch
 from equations.timeline import Ints
+
+_AHEAD = 12
 
 
 class Origin(NamedTuple):
@@ -41,8 +43,7 @@ def advance(
 ) -> tuple[int, int]:
     """Take a step for each row of `counts` and `moved`. Return the rows filled, and why no more."""
     if start == 0 and not roster.tally[PAUSED]:
-        for agent in range(roster.tally[AGENTS]):
-            enter(roster, net.first, agent, int(roster.compartment[agent]))
+        enrol(roster, net.first)
     for row in range(len(counts)):
         if not roster.tally[PAUSED]:
             status = set_hazards(law, rates, roster.counts, start + row)
@@ -90,7 +91,6 @@ def repeat(
             _restore(net.partner, origin.partner)
             _restore(net.degree, origin.degree)
         net.waiting.fill(0)
-        roster.counts.fill(0)
         scatter(roster.compartment, origin.counts, rng)
         rows, status = advance(law, rates, roster, net, moves, 0, counts[r], moved[r], rng)
         if status != DONE:
@@ -123,6 +123,9 @@ def _apply_moves(
     anyone_left = False
     for i in range(count):
         agent, j = int(moves.agent[i]), at(moves.term[i])
+        soon = moves.agent[at(i + _AHEAD)]
+        prefetch(roster.position, soon)
+        prefetch(net.first, soon)
         leave(roster, agent, law.terms[j, SOURCE])
         if law.terms[j, TARGET] == NONE:
             retire(roster, net, rates.degrees, agent, not law.density)

@@ -8,8 +8,11 @@ from numpy.random import Generator
 
 from abm.fast.rates import NONE
 from abm.networks.graph import Codes, Indices
-from equations.compiled import helper
+from equations.compiled import at, helper, prefetch
 from equations.timeline import Ints
+
+_ALL_END = 38.0  # past this hazard, the chance of ending is 1 to the last digit
+_AHEAD = 16
 
 
 class Partners(NamedTuple):
@@ -66,6 +69,9 @@ def end_partnerships(net: Partners, agents: int, rng: Generator) -> None:
 
     The walk runs backward, since an ended partnership's slot is refilled from behind.
     """
+    if net.turnover > _ALL_END:
+        _end_all(net, agents)
+        return
     agent, slot = agents - 1, int(net.first[agents])
     while True:
         gap = rng.standard_exponential() / net.turnover
@@ -83,6 +89,18 @@ def end_partnerships(net: Partners, agents: int, rng: Generator) -> None:
 
 
 @helper
+def _end_all(net: Partners, agents: int) -> None:
+    for slot in range(net.first[agents]):
+        net.partner[slot] = NONE
+    for agent in range(agents):
+        side, count = net.side[agent], net.degree[agent]
+        free, waiting = net.free[side], net.waiting[side]
+        for i in range(waiting, waiting + count):
+            free[at(i)] = agent
+        net.waiting[side], net.degree[agent] = waiting + count, 0
+
+
+@helper
 def pair_free_slots(net: Partners, rng: Generator) -> None:
     """Pair slots at random, in rounds, until a round makes no pair. Those left wait a step."""
     while _pairing_round(net, rng):
@@ -91,53 +109,76 @@ def pair_free_slots(net: Partners, rng: Generator) -> None:
 
 @helper
 def _pairing_round(net: Partners, rng: Generator) -> bool:
-    """A list holds the untried slots, then the refused ones. With one side, it plays both parts."""
-    far = len(net.waiting) - 1
-    untried, far_untried = net.waiting[0], net.waiting[far]
-    before = untried
-    while untried >= 2 - far and far_untried >= 1:
-        a = _draw_last(net.free[0], untried, rng)
-        untried -= 1
-        far_untried = far_untried if far else untried
-        b = _draw_last(net.free[far], far_untried, rng)
-        far_untried -= 1
-        if a != b and not _linked(net, a, b):
+    """Line the slots up in random pairs, and join those that may be joined.
+
+    With one side a pair is two neighbours in its list. With two it has one place in both lists.
+    """
+    far, before = len(net.waiting) - 1, net.waiting[0]
+    left, right, stride = net.free[0], net.free[far], 2 - far
+    if far:
+        pairs, longer = min(before, net.waiting[1]), int(net.waiting[1] > before)
+        _shuffle(net.free[longer], net.waiting[longer], 0, pairs, 1, rng)
+    else:  # an odd one out goes to the end; then only each pair's second slot need be drawn
+        pairs = before // 2
+        if before % 2:
+            _swap(left, before - 1, int(rng.random() * before))
+        _shuffle(left, 2 * pairs, 1, 2 * pairs, 2, rng)
+
+    kept, second, stop = 0, stride - 1, stride * pairs
+    for i in range(0, stop, stride):
+        if i + 2 * _AHEAD < stop:
+            _prefetch_agent(net, left[at(i + 2 * _AHEAD)], left[at(i + _AHEAD)])
+            _prefetch_agent(net, right[at(i + 2 * _AHEAD + second)], right[at(i + _AHEAD + second)])
+        a, b = left[at(i)], right[at(i + second)]
+        if a == b or _linked(net, a, b):
+            left[kept], right[kept + second] = a, b
+            kept += stride
+        else:
             _add(net, a, b)
             _add(net, b, a)
-            _unlist(net, 0, untried)
-            _unlist(net, far, far_untried)
-        untried = untried if far else far_untried
-    return bool(net.waiting[0] < before)
+    for side in range(far + 1):
+        for i in range(stop, net.waiting[side]):
+            net.free[side, kept + i - stop] = net.free[side, i]
+        net.waiting[side] -= stop - kept
+    return bool(kept < stop)
 
 
 @helper
-def _draw_last(free: Indices, length: int, rng: Generator) -> int:
-    """Swap a random one of the first `length` entries to their end, and return it."""
-    i = int(rng.random() * length)
-    free[i], free[length - 1] = free[length - 1], free[i]
-    return int(free[length - 1])
+def _shuffle(
+    free: Indices, length: int, start: int, stop: int, stride: int, rng: Generator
+) -> None:
+    """Give each of these places a random entry from there up to `length`."""
+    for i in range(start, stop, stride):
+        _swap(free, i, i + int(rng.random() * (length - i)))
 
 
 @helper
-def _unlist(net: Partners, side: int, i: int) -> None:
-    net.waiting[side] -= 1
-    net.free[side, i] = net.free[side, net.waiting[side]]
+def _swap(free: Indices, i: int, j: int) -> None:
+    free[at(i)], free[at(j)] = free[at(j)], free[at(i)]
+
+
+@helper
+def _prefetch_agent(net: Partners, later: int, soon: int) -> None:
+    prefetch(net.first, later)
+    prefetch(net.degree, later)
+    prefetch(net.partner, net.first[at(soon)])
 
 
 @helper
 def _linked(net: Partners, a: int, b: int) -> bool:
-    if net.degree[a] > net.degree[b]:
+    first = net.first
+    if first[at(a + 1)] - first[at(a)] > first[at(b + 1)] - first[at(b)]:
         a, b = b, a
     found = False
-    for slot in range(net.first[a], net.first[a] + net.degree[a]):
-        found |= net.partner[slot] == b
+    for slot in range(first[at(a)], first[at(a + 1)]):
+        found |= net.partner[at(slot)] == b
     return found
 
 
 @helper
 def _add(net: Partners, agent: int, other: int) -> None:
-    net.partner[net.first[agent] + net.degree[agent]] = other
-    net.degree[agent] += 1
+    net.partner[at(net.first[at(agent)] + net.degree[at(agent)])] = other
+    net.degree[at(agent)] += 1
 
 
 @helper

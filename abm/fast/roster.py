@@ -38,6 +38,21 @@ class Roster(NamedTuple):
 
 
 @helper
+def enrol(roster: Roster, first: Indices) -> None:
+    """Count and list the starting agents."""
+    compartment = roster.compartment[: roster.tally[AGENTS]]
+    for c in range(len(roster.counts)):
+        count = 0
+        for agent in range(len(compartment)):
+            count += compartment[agent] == c
+        roster.counts[c] = 0 if roster.listed[c] else count
+        if roster.listed[c] and count:
+            for agent in range(len(compartment)):
+                if compartment[agent] == c:
+                    enter(roster, first, agent, c)
+
+
+@helper
 def enter(roster: Roster, first: Indices, agent: int, c: int) -> None:
     roster.compartment[at(agent)] = c
     place = roster.counts[at(c)]

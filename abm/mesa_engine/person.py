@@ -97,7 +97,8 @@ class Person(CellAgent):
         if not (total > 0 and min(hazards) >= 0):
             raise model.bad_hazard(self, hazards)
         roll = model.random.random
-        if roll() * model.share_asked < leaving_probability(model.dt * total, model.rule):
+        asked = -math.expm1(-model.dt * total) if model.screen else 1
+        if roll() * asked < leaving_probability(model.dt * total, model.rule):
             point = roll() * total
             for term, hazard in zip(terms, hazards, strict=True):
                 if hazard > 0:

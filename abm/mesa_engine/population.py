@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable
 
 import mesa
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.random import SeedSequence
 
 from abm.mesa_engine.census import Census
 from abm.mesa_engine.partnerships import Partnerships
-from abm.mesa_engine.person import Person, leaving_probability
+from abm.mesa_engine.person import Person
 from abm.networks.graph import Graph
 from abm.scenario import Scenario
 from abm.start import draw_start
@@ -29,9 +30,8 @@ class Population(mesa.Model):
 
     `moves` holds the last step's: who moved, by which term, and who infected them, if anyone.
 
-    With `screen`, only a random few agents are asked to step: as many as could possibly move, with
-    their chances raised to match. That leaves the law as it is, provided that the hazards are
-    `Person`'s own.
+    With `screen`, an agent is asked to step only if one of its clocks rings, as in the compiled
+    engine. That leaves the law as it is, provided that the hazards are `Person`'s own.
     """
 
     def __init__(
@@ -58,7 +58,6 @@ class Population(mesa.Model):
         self.rates = [0.0] * len(model.terms)
         self.infective_share = [0.0] * len(model.terms)
         self.moves: list[tuple[Person, Term, Person | None]] = []
-        self.share_asked = 1.0
         self.census = Census(model)
         self.grid: Partnerships | None = None
         self._start = draw_start(setup, self.rng)
@@ -79,10 +78,10 @@ class Population(mesa.Model):
         """Everyone decides, then everyone moves; newcomers arrive; partnerships end and form."""
         self._set_rates()
         self.moves = []
-        asked = []
-        for person in self._those_asked():
-            person.step()
-            asked.append(person)
+        asked = self._screened() if self.screen else list(self.agents)
+        for person in asked:
+            if person in self.census:
+                person.step()
         for person in asked:
             if person in self.census:
                 person.advance()
@@ -149,26 +148,27 @@ class Population(mesa.Model):
                 self.infective_share[term.index] = infective / others if others > 0 else 0
             self.rates[term.index] = rate
 
-    def _those_asked(self) -> Iterator[Person]:
-        if not self.screen:
-            self.share_asked = 1.0
-            yield from (person for person in list(self.agents) if person in self.census)
-            return
-        for compartment, classes in self.census.classes.items():
-            for slots, people in classes.items():
-                most = sum(self._most_hazard(term, slots) for term in self.ways_out[compartment])
-                if people and most > 0:
-                    self.share_asked = leaving_probability(self.dt * most, self.rule)
-                    count = self.rng.binomial(len(people), self.share_asked)
-                    yield from self.random.sample(people, count)
+    def _screened(self) -> list[Person]:
+        """Each agent, with the chance 1 − exp(−H) that its own total hazard gives."""
+        asked: list[Person] = []
+        for compartment, terms in self.ways_out.items():
+            by_edge = [term for term in terms if term.infector and self.grid is not None]
+            others = [term for term in terms if term not in by_edge]
+            for people in filter(None, self.census.classes[compartment].values()):
+                hazard = sum(people[0].hazard(term) for term in others)
+                asked += (people[i] for i in self._ringing(len(people), hazard))
+            for term in by_edge:
+                for slots, infectives in self.census.classes[term.infector or ""].items():
+                    for i in self._ringing(slots * len(infectives), self.rates[term.index]):
+                        exposed = infectives[i // slots].partners[i % slots :][:1]
+                        asked += (p for p in exposed if p.compartment == compartment)
+        return list(dict.fromkeys(asked))
 
-    def _most_hazard(self, term: Term, slots: int) -> float:
-        rate = self.rates[term.index]
-        if term.infector is None:
-            return rate
-        if self.grid is None:
-            return rate * slots * self.infective_share[term.index]
-        return rate * min(slots, self.census.counts[term.infector])
+    def _ringing(self, clocks: int, hazard: float) -> list[int]:
+        if not (clocks and hazard):
+            return []
+        count = self.rng.binomial(clocks, -math.expm1(-self.dt * hazard))
+        return list(self.random.sample(range(clocks), count))
 
     def _admit_newcomers(self) -> None:
         setup, classes = self.setup, self._start.classes

@@ -256,6 +256,8 @@ def from_networkx(source: nx.Graph[Any], name: str = "graph") -> tuple[Graph, li
     ends = np.array([[index[edge[end]] for edge in edges] for end in (0, 1)], dtype=np.int64).T
     marks = [source.nodes[label].get("bipartite") for label in source]
     side = np.array(marks, dtype=np.int8) if all(mark in (0, 1) for mark in marks) else None
+    if side is not None and (side[ends].sum(axis=1) != 1).any():
+        side = None  # an edge within one side
     graph, dropped = simple_graph(name, len(index), ends, list(index), side)
     if source.is_directed():
         dropped.append("directions")

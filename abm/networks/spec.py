@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from abm.networks import degrees, shapes
 from abm.networks.mixing import COMPLETE, MIXED, Configuration, Network
@@ -32,17 +32,27 @@ def is_spec(text: str) -> bool:
 
 
 def parse_spec(spec: str) -> Network:
-    kind, _, settings = (part.strip() for part in spec.partition(":"))
+    kind, _, rest = (part.strip() for part in spec.partition(":"))
     example, build = _KINDS[kind]
     with located(spec):
         if build is shapes.lattice:
-            return build(spec, settings)
-        given = _pairs(settings)
+            return build(spec, rest)
+        given = _pairs(rest)
         if sorted(name for name, _ in given) != sorted(name for name, _ in _pairs(example)):
             raise InputError(f"write it like {EXAMPLES[kind]}")
         return build(spec, **{name: read_number(name, value) for name, value in given})
 
 
-def _pairs(settings: str) -> list[tuple[str, str]]:
-    parts = (setting.partition("=") for setting in settings.split(",") if setting)
+def _pairs(text: str) -> list[tuple[str, str]]:
+    parts = (setting.partition("=") for setting in text.split(",") if setting)
     return [(name.strip(), value) for name, _, value in parts]
+
+
+def settings(spec: str) -> dict[str, str]:
+    """Those of a generated network. Any other has none."""
+    return dict(_pairs(spec.partition(":")[2])) if is_spec(spec) and "=" in spec else {}
+
+
+def with_settings(spec: str, changes: Mapping[str, float]) -> str:
+    values = settings(spec) | {name: f"{value:.12g}" for name, value in changes.items()}
+    return f"{spec.partition(':')[0]}:{','.join(f'{name}={text}' for name, text in values.items())}"

@@ -45,7 +45,6 @@ def averted(
     with_during: str | Sequence[str] | None = None,
     with_place: Mapping[str, Any] | None = None,
     infected: str | Sequence[str] | None = None,
-    workers: int | None = None,
     plot: FilePath | None = None,
     progress: bool = True,
     **options: Unpack[EnsembleOptions],
@@ -89,12 +88,10 @@ def averted(
     )
     times = baseline.timeline.times[baseline.timeline.recorded]
     require_memory(80.0 * ensemble.replicates * len(times), "the two ensembles", "Raise --every.")
-    with progress_bar(baseline.model.name, progress) as report:
+    with workers_of(options) as workers, progress_bar(baseline.model.name, progress) as report:
         stages = Stages(report, 2)
         before, after = (
-            infections(
-                s, states, replace(ensemble, scenario=s).batches(workers_of(workers), stages.next())
-            )
+            infections(s, states, workers.batches(replace(ensemble, scenario=s), stages.next()))
             for s in (baseline, other)
         )
 

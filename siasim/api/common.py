@@ -8,7 +8,7 @@ from typing import Any, ParamSpec
 
 from abm.ensemble import Ensemble
 from abm.networks.mixing import Everyone
-from siasim.files.output import check_figure_path
+from siasim.files.output import as_path, check_figure_path, make_folder
 from siasim.prose import counted
 from siasim.result import Result
 
@@ -23,6 +23,9 @@ def plotted(command: Callable[Options, Result]) -> Callable[Options, Result]:
         path: Any = options.get("plot")
         if path is not None:
             moves = command.__name__ == "automaton" and options.get("network") is not None
+            out: Any = options.get("out")
+            if out is not None and as_path(path).parent == as_path(out):
+                make_folder(as_path(out))
             check_figure_path(path, animated=moves)
         result = command(*arguments, **options)
         if path is not None:

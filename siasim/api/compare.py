@@ -18,11 +18,12 @@ from compare.causes import likely_causes
 from compare.comparison import Comparison, StepError
 from compare.reference import Against, nearest_equations, shortcomings
 from compare.verdict import FEWEST_REPLICATES, USUAL_REPLICATES, USUAL_TOLERANCE, Verdict
-from equations.errors import InputError, choice, positive
+from equations.errors import InputError, choice, number, positive
 from equations.model import EquationModel
 from siasim.api.common import ensemble_facts, ensemble_words, plotted
 from siasim.api.limit import AUTOMATON, compare_limit
 from siasim.files.output import FilePath
+from siasim.folder import ResultsFolder
 from siasim.options import (
     EnsembleOptions,
     assignments,
@@ -33,6 +34,7 @@ from siasim.options import (
 )
 from siasim.progress import progress_bar
 from siasim.prose import paragraph, readable
+from siasim.records import record
 from siasim.result import Result
 from siasim.scenarios import make_scenario, read_model
 
@@ -47,7 +49,7 @@ def compare(
     against: str | None = None,
     tolerance: float | None = None,
     reference_set: Mapping[str, float] | None = None,
-    workers: int | None = None,
+    out: FilePath | None = None,
     plot: FilePath | None = None,
     progress: bool = True,
     **options: Unpack[EnsembleOptions],
@@ -70,9 +72,10 @@ def compare(
         against is None and isinstance(read_model(model, []), EquationModel)
     ):
         return compare_limit(
-            model, {**options, "tolerance": tolerance, "reference_set": reference_set}
+            model, {**options, "out": out, "tolerance": tolerance, "reference_set": reference_set}
         )
     notes: list[str] = []
+    folder = ResultsFolder(out, options)
     on_mesa = engine_of(options) is Engine.MESA
     scenario = make_scenario(model, options, engine_of(options), notes)
     if not scenario.timeline.steps:
@@ -80,27 +83,37 @@ def compare(
     usual = effort.mesa_replicates(scenario) if on_mesa else USUAL_REPLICATES
     ensemble = make_ensemble(scenario, options, usual, notes)
     equations = _equations(scenario, against, notes)
-    changed = assignments("--reference-set", reference_set)
+    changed = {
+        name: number(name, value)
+        for name, value in assignments("--reference-set", reference_set).items()
+    }
 
-    with progress_bar(scenario.model.name, progress) as report:
-        if tolerance is None:
-            tolerance = effort.mesa_tolerance(ensemble) if on_mesa else USUAL_TOLERANCE
-            if tolerance != USUAL_TOLERANCE:
-                notes.append(
-                    f"the tolerance is {tolerance:g} and not {USUAL_TOLERANCE:g}, which is too "
-                    f"fine for {ensemble.replicates} replicates on Mesa. See --tolerance."
-                )
-        tolerance = positive("--tolerance", tolerance)
-        comparison = comparing.compare(
-            ensemble, equations, tolerance, changed, workers_of(workers), report
-        )
+    if tolerance is None:
+        tolerance = effort.mesa_tolerance(ensemble) if on_mesa else USUAL_TOLERANCE
+        if tolerance != USUAL_TOLERANCE:
+            notes.append(
+                f"the tolerance is {tolerance:g} and not {USUAL_TOLERANCE:g}, which is too "
+                f"fine for {ensemble.replicates} replicates on Mesa. See --tolerance."
+            )
+    allowed = positive("--tolerance", tolerance)
+
+    def compute() -> Result:
+        with workers_of(options) as workers, progress_bar(scenario.model.name, progress) as report:
+            batches = workers.batches(ensemble, report, folder.store)
+            return _result(comparing.compare(ensemble, equations, allowed, changed, batches), notes)
+
+    settings = {"against": equations.value, "tolerance": allowed, "reference_set": changed}
+    return folder.keep(record("compare", ensemble, options, **settings), compute, notes)
+
+
+def _result(comparison: Comparison, notes: list[str]) -> Result:
     step_error = comparison.step_error()
     facts = _facts(comparison, step_error)
 
     def draw() -> Figure:
         from viz.comparison import comparison_figure
 
-        title = f"{facts['verdict'].upper()}. {ensemble_words(ensemble)}"
+        title = f"{facts['verdict'].upper()}. {ensemble_words(comparison.ensemble)}"
         return comparison_figure(comparison, title, step_error.ode if step_error else None)
 
     return Result(_table(comparison), _words(comparison, facts), facts, tuple(notes), draw)
@@ -138,7 +151,8 @@ def _table(comparison: Comparison) -> pd.DataFrame:
         "gap_high": (judgement.gap + judgement.half_width) * weight,
         "allowance": np.tile(judgement.allowance * weight, len(comparison.times)),
     }
-    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+    table = pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+    return table.astype({"compartment": object})
 
 
 def _facts(comparison: Comparison, step_error: StepError | None) -> dict[str, Any]:

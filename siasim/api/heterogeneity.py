@@ -48,7 +48,6 @@ def heterogeneity(
     variance: float | str | Sequence[float] | None = None,
     turnover: float | str | Sequence[float] | None = None,
     network: FilePath | nx.Graph[Any] | Sequence[FilePath | nx.Graph[Any]] | None = None,
-    workers: int | None = None,
     plot: FilePath | None = None,
     progress: bool = True,
     **options: Unpack[StudyOptions],
@@ -81,11 +80,11 @@ def heterogeneity(
     )
     notes += _theory_notes(scenarios)
 
-    with progress_bar("heterogeneity", progress) as report:
+    with workers_of(options) as workers, progress_bar("heterogeneity", progress) as report:
         stages = Stages(report, 3 * len(scenarios))
 
         def run(ensemble: Ensemble) -> Iterator[Batch]:
-            return ensemble.batches(workers_of(workers), stages.next())
+            return workers.batches(ensemble, stages.next())
 
         cells = [study(replace(first, scenario=scenario), linear, run) for scenario in scenarios]
 

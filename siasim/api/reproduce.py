@@ -8,7 +8,14 @@ from pathlib import Path
 import pandas as pd
 
 from equations.errors import InputError
-from siasim.files.output import FilePath, as_path, check_output_path, write_whole, writing
+from siasim.files.output import (
+    FilePath,
+    as_path,
+    check_output_path,
+    make_folder,
+    write_whole,
+    writing,
+)
 from siasim.papers import aggarwala, anderson_may, isihara, tamizhmani
 from siasim.papers.findings import DIFFERS, MATCHES, UNPRINTED, Finding, Paper
 from siasim.papers.report import HEAD, report
@@ -66,8 +73,7 @@ def reproduce(*, out: FilePath | None = None, progress: bool = True) -> Result:
 def _target(out: FilePath) -> Path:
     target = as_path(out)
     if target.suffix.lower() != ".html":
-        with writing(target):
-            target.mkdir(parents=True, exist_ok=True)
+        make_folder(target)
         target /= _REPORT
     target = check_output_path(target, [".html"])
     with writing(target):

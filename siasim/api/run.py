@@ -12,15 +12,18 @@ import pandas as pd
 
 from abm.ensemble import Batch, Ensemble
 from abm.moments import Moments
+from abm.workers import Workers
 from equations.errors import InputError, choice
 from equations.memory import require_memory
 from equations.model import FlowModel
 from siasim.api.common import ensemble_facts, ensemble_words, plotted
 from siasim.api.transmissions import transmission_table, transmission_trees
 from siasim.files.output import FilePath
+from siasim.folder import ResultsFolder
 from siasim.options import EnsembleOptions, check_names, engine_of, make_ensemble, workers_of
 from siasim.progress import progress_bar
 from siasim.prose import excerpt
+from siasim.records import record
 from siasim.result import Result
 from siasim.scenarios import make_scenario
 
@@ -40,7 +43,7 @@ def run(
     *,
     table: str | None = None,
     summary: bool = False,
-    workers: int | None = None,
+    out: FilePath | None = None,
     plot: FilePath | None = None,
     progress: bool = True,
     **options: Unpack[EnsembleOptions],
@@ -52,24 +55,34 @@ def run(
     The result's `trees` are the replicates' transmissions as NetworkX graphs.
 
     The other options are those of `solve`, and `agents`, `network`, `turnover`, `place`, `columns`,
-    `bipartite`, `engine`, `replicates` (default 1) and `seed`.
+    `bipartite`, `engine`, `replicates` (default 1), `seed`, and `workers` or a Dask `scheduler`.
+    `out` is a results folder.
     """
     check_names(options, EnsembleOptions)
     kind = Table.COMPARTMENTS if table is None else choice("--table", table, Table)
     if summary and kind is Table.TRANSMISSIONS:
         raise InputError("transmissions have no --summary. For their numbers, use --table flows.")
     notes: list[str] = []
+    folder = ResultsFolder(out, options)
     scenario = make_scenario(model, options, engine_of(options), notes)
     ensemble = make_ensemble(scenario, options, 1, notes)
-    with progress_bar(scenario.model.name, progress) as report:
-        if kind is not Table.TRANSMISSIONS:
-            return _paths(
-                ensemble, kind, summary, ensemble.batches(workers_of(workers), report), notes
-            )
-        rows = transmission_table(ensemble, report)
 
+    def compute() -> Result:
+        with workers_of(options) as workers, progress_bar(scenario.model.name, progress) as report:
+            if kind is Table.TRANSMISSIONS:
+                return _transmissions(ensemble, transmission_table(ensemble, report), notes)
+            return _paths(
+                ensemble, kind, summary, workers.batches(ensemble, report, folder.store), notes
+            )
+
+    return folder.keep(
+        record("run", ensemble, options, table=kind.value, summary=bool(summary)), compute, notes
+    )
+
+
+def _transmissions(ensemble: Ensemble, rows: pd.DataFrame, notes: list[str]) -> Result:
     def draw() -> Figure:
-        return _paths(ensemble, Table.FLOWS, True, ensemble.batches(), notes).figure()
+        return _paths(ensemble, Table.FLOWS, True, Workers().batches(ensemble), notes).figure()
 
     text = f"{ensemble_words(ensemble)}\n\n{excerpt(rows)}"
     extras = {"trees": cache(lambda: transmission_trees(rows, ensemble.replicates))}

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import sys
 import tempfile
-from importlib.util import find_spec
 from typing import Any, Unpack
 
-from equations.errors import InputError, whole
+from equations.errors import whole
 from siasim.files.output import FilePath
-from siasim.options import ScenarioOptions, check_names
+from siasim.options import ScenarioOptions, check_names, require_extra
 
 USUAL_PORT = 8765
 
 
 def view(*, port: int | None = None, no_browser: bool = False) -> None:
     """Serve the browser view on 127.0.0.1 until Ctrl-C. Port 0 takes any that is free."""
-    _require("solara", "anywidget")
+    require_extra("view", "the view", "solara", "anywidget")
     from siasim.view_backend import ViewBackend
     from viz.view.backend import HANDED_OVER
     from viz.view.server import HOST, listen, serve
@@ -38,16 +37,9 @@ def watch(
 ) -> Any:
     """The agent view as a Jupyter widget. It takes the options of `run` for one replicate."""
     check_names(options, ScenarioOptions)
-    _require("anywidget")
+    require_extra("view", "the view", "anywidget")
     from siasim.view_backend import live_run
     from viz.view.player import Player
     from viz.view.scene import Scene
 
     return Player(panels=(Scene(live_run(model, {**options, "engine": engine, "seed": seed})),))
-
-
-def _require(*packages: str) -> None:
-    if not all(map(find_spec, packages)):
-        raise InputError(
-            'the view needs the view extra. In siasim\'s folder run: pip install ".[view]"'
-        )

@@ -14,6 +14,8 @@ from equations.errors import InputError, quoted
 
 FilePath = str | os.PathLike[str]
 
+DRAFTS = ".siasim-*.part"
+
 
 def as_path(path: FilePath) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path) or path == "":
@@ -39,6 +41,13 @@ def check_figure_path(path: FilePath, animated: bool = False) -> Path:
     return check_output_path(path, [".png", ".svg", ".pdf"] + [".gif"] * animated)
 
 
+def make_folder(path: Path) -> None:
+    with writing(path):
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is a file. Name a folder.")
+        path.mkdir(parents=True, exist_ok=True)
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
     """Turn the system's refusals into our own error."""
@@ -51,7 +60,7 @@ def writing(path: Path) -> Iterator[None]:
 @contextmanager
 def write_whole(path: Path) -> Iterator[BinaryIO]:
     """A file that takes its name only once it is complete."""
-    draft = path.with_name(f".siasim-{secrets.token_hex(6)}.part")
+    draft = path.with_name(DRAFTS.replace("*", secrets.token_hex(6)))
     with writing(path):
         try:
             with draft.open("wb") as file:

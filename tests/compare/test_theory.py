@@ -189,8 +189,7 @@ def test_r0_among_agents_follows_the_theory_with_births_deaths_and_turnover():
     linear = linearise(Infection(setup.model), Form.MAP)
     r0 = Invasion(linear, setup.classes, setup.turnover).generations.r0
     count = GenerationCount(Ensemble(setup, Engine.FAST, 150, seed=1), linear, r0)
-    for batch in count.ensemble.batches():
-        count.add(batch)
+    count.add(count.ensemble.run(range(150)))
     value, low, high = count.estimate
     assert abs(value - r0) < high - low < 0.25
 

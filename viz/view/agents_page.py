@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -120,14 +119,10 @@ def _as_run(scene: Scene, form: Form) -> dict[str, Any]:
     """The options that repeat what has been shown, changes on the way included."""
     ensemble = scene.run.ensemble
     usual = ensemble.scenario.model.parameters
-    during = [
-        f"{w.name}={w.value!r}@{w.start!r}" + f":{w.stop!r}" * (w.stop < math.inf)
-        for w in ensemble.scenario.timeline.windows
-    ]
     return {
         "agents": ensemble.scenario.agents,
         "engine": ensemble.engine.value,
         "seed": ensemble.seed,
         "set": {name: usual[name] for name in form.set if name in usual},
-        "during": during,
+        "during": list(map(str, ensemble.scenario.timeline.windows)),
     }

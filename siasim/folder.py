@@ -1,0 +1,163 @@
+"""A results folder, format 1.
+
+`run.json` is written first and `results.csv` last. Between the two, finished pieces lie in
+`pieces`, so the same command carries on from where an earlier one was cut off.
+"""
+
+from __future__ import annotations
+
+import io
+import json
+import shutil
+import zipfile
+import zlib
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.workers import Arrays
+from equations.errors import InputError
+from siasim.files.output import DRAFTS, FilePath, as_path, make_folder, write_whole, writing
+from siasim.records import Record, is_same_work, read_json, read_record
+from siasim.result import FORMULA, Result, strict, write_csv
+
+RECORD, SUMMARY, TABLE, PIECES = "run.json", "summary.json", "results.csv", "pieces"
+
+
+class Pieces:
+    """See `abm.workers.Store`."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def get(self, name: str) -> Arrays | None:
+        try:
+            with (self._path / f"{name}.npz").open("rb") as file:
+                return tuple(np.load(file).values())
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error):
+            return None  # missing or damaged, it is run again
+
+    def put(self, name: str, arrays: Arrays) -> None:
+        make_folder(self._path)
+        with write_whole(self._path / f"{name}.npz") as file:
+            np.savez_compressed(file, *arrays)
+
+
+class ResultsFolder:
+    """With no path it keeps nothing. If `options` has no seed, it gets the folder's."""
+
+    def __init__(self, out: FilePath | None, options: Any) -> None:
+        self._path = path = None if out is None else as_path(out)
+        self.store = None if path is None else Pieces(path / PIECES)
+        self._earlier: Record | None = None
+        if path is None:
+            return
+        with writing(path):
+            names = {entry.name for entry in path.iterdir()} if path.is_dir() else set()
+        if RECORD in names:
+            self._earlier = read_record(path / RECORD)
+            if options.get("seed") is None:
+                options["seed"] = self._earlier["seed"]
+        elif any(not name.startswith(".") for name in names):
+            raise InputError(f"{path} holds other files. Choose a new or empty folder for --out.")
+
+    def keep(
+        self, record: Callable[[], Record], compute: Callable[[], Result], notes: list[str]
+    ) -> Result:
+        path = self._path
+        if path is None:
+            return compute()
+        now, earlier = record(), self._earlier
+        if earlier is not None and not is_same_work(earlier, now):
+            raise InputError(f"{path} holds other work. Choose another folder for --out.")
+        if (path / TABLE).exists():
+            _tidy(path)
+            notes.append(f"{path} holds this work already, so it was read and not run again.")
+            return replace(
+                read_results(path), notes=tuple(notes), _draw=lambda: self._again(compute)
+            )
+        if earlier is not None and earlier["versions"] != now["versions"]:
+            raise InputError(
+                f"{path} was begun with other versions of siasim or its libraries. Choose another "
+                "folder."
+            )
+        make_folder(path)
+        _write_json(path / RECORD, now)
+        try:
+            result = compute()
+        except InputError:
+            if not (path / PIECES).exists():  # nothing was done, so a corrected command may use it
+                (path / RECORD).unlink(missing_ok=True)
+            raise
+        kinds = {str(name): _kind(column) for name, column in result.table.items()}
+        _write_json(
+            path / SUMMARY, {"summary": result.summary, "facts": result.facts, "columns": kinds}
+        )
+        with write_whole(path / TABLE) as file:
+            text = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="")
+            write_csv(result.table, text)
+            text.detach()
+        _tidy(path)
+        return result
+
+    def _again(self, compute: Callable[[], Result]) -> Any:
+        self.store = None
+        return compute().figure()
+
+
+def _tidy(path: Path) -> None:
+    if (path / PIECES).exists():
+        shutil.rmtree(path / PIECES, ignore_errors=True)
+    for draft in path.glob(DRAFTS):
+        draft.unlink(missing_ok=True)
+
+
+def _write_json(path: Path, value: Any) -> None:
+    with write_whole(path) as file:
+        file.write(json.dumps(strict(value), indent=1, allow_nan=False).encode() + b"\n")
+
+
+def _kind(column: pd.Series[Any]) -> str:
+    if pd.api.types.is_numeric_dtype(column):
+        return "integer" if pd.api.types.is_integer_dtype(column) else "real"
+    return "number or none" if all(x is None or isinstance(x, int) for x in column) else "text"
+
+
+def read_results(path: Path) -> Result:
+    record = read_record(path / RECORD)
+    if not (path / TABLE).exists():
+        raise InputError(
+            f"{path} is unfinished. Run the same command again, or: siasim repeat {path} --out "
+            f"{path}"
+        )
+    stored = read_json(path / SUMMARY)
+    try:
+        kinds = stored["columns"]
+        cells = pd.read_csv(path / TABLE, dtype=object, na_filter=False, skip_blank_lines=False)
+        pairs = zip(kinds.items(), cells.items(), strict=True)
+        table = pd.DataFrame({name: _column(kind, texts) for (name, kind), (_, texts) in pairs})
+        facts = {k: float(v) if k == "turnover" else v for k, v in stored["facts"].items()}
+        return Result(table, stored["summary"], facts, _extras={"record": lambda: record})
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(
+            f"{path}: {TABLE} or {SUMMARY} is damaged. siasim repeat can make them again."
+        ) from None
+
+
+def _column(kind: str, texts: pd.Series[Any]) -> pd.Series[Any]:
+    if kind in ("integer", "real"):
+        return pd.Series(
+            np.where(texts == "", "nan", texts).astype(
+                np.int64 if kind == "integer" else np.float64
+            )
+        )
+    if kind == "text":
+        return pd.Series(
+            [t[t[0] == "'" and bool(FORMULA.match(t)) :] if t else None for t in texts],
+            dtype=object,
+        )
+    return pd.Series([int(text) if text else None for text in texts], dtype=object)
