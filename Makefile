@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo view test lint bench clean
+.PHONY: demo view test lint wheel validate bench clean
 
 demo: $(VENV)/.view
 	mkdir -p figures
@@ -20,7 +20,7 @@ view: $(VENV)/.view
 	$(BIN)/siasim view
 
 test: $(VENV)/.test
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 $(TESTS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -28,7 +28,14 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Builds a wheel and uses it from another folder, on each Python in PYTHONS.
+wheel: $(VENV)/.test
+	$(BIN)/python -m tests.support.installed $(or $(PYTHONS),$(PYTHON))
+
 # The peers go into an environment of their own.
+validate: $(VENV)-bench/.ready
+	$(VENV)-bench/bin/python -m validation
+
 bench: $(VENV)-bench/.ready
 	$(VENV)-bench/bin/python -m benchmarks $(ONLY)
 

@@ -14,6 +14,7 @@ BENCHMARKS = {
     "start": "processes.start_up",
     "country": "processes.country",
     "summaries": "processes.summaries",
+    "reading": "reading.rows",
     "lattice": "lattice.rows",
     "view": "view.rows",
 }

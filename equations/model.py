@@ -15,6 +15,8 @@ from equations.errors import InputError, number, unknown
 from equations.expressions import DT, TIME, Expression
 from equations.program import Program, flatten
 
+MAX_AMOUNT = 1e100
+
 
 class Rule(StrEnum):
     """How a step's total hazard H becomes a chance of leaving: 1 − exp(−H), or H/(1 + H)."""
@@ -130,8 +132,8 @@ class FlowModel(Model):
 
     def __post_init__(self) -> None:
         for name, value in self.initial.items():
-            number(f"the starting value of {name}", value, least=0)
-        number("the starting total", sum(self.initial.values()))
+            if number(f"the starting value of {name}", value, least=0) > MAX_AMOUNT:
+                raise InputError(f"{name} can start at {MAX_AMOUNT:g} at most. Use a larger unit.")
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:

@@ -115,7 +115,7 @@ def _execute(name: str, options: dict[str, Any]) -> NoReturn:
 
 
 def _show(result: "Result", style: str) -> None:
-    from siasim.result import write_csv
+    from siasim.files.tabular import write_csv
 
     for note in result.notes:
         print(f"note: {note}", file=sys.stderr)

@@ -141,7 +141,9 @@ def _quantities(
             if equals and column not in columns:
                 raise unknown("column", column, columns)
             stated[column or columns[0]] = parse(formula, model.symbols)
-    found = {c: stated.get(c) or Name(c) for c in columns if c in stated or c in model.states}
+    states = {s.lower(): s for s in model.states if s not in columns} | {s: s for s in model.states}
+    named = {c: Name(state) for c in columns if (state := states.get(c) or states.get(c.lower()))}
+    found = {c: stated.get(c) or named[c] for c in columns if c in stated or c in named}
     if not found:
         example = f"{columns[-1]}={model.states[-1]}" if columns else "COLUMN=FORMULA"
         raise InputError(

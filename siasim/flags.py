@@ -49,6 +49,7 @@ FLAGS = {
         dict, "NAME=V,...", "A parameter, start, network setting or turnover; or LO:HI:COUNT."
     ),
     "outcome": Flag(str, "COLUMN", "What the figure shows. Default: prevalence."),
+    "export": Flag(str, "FILE", "Write the graph for Gephi: .graphml, or a .csv edge list."),
     "folder": Flag(str, "FOLDER", "A results folder, or its run.json."),
     "table": Flag(str, "compartments|flows|transmissions", "What the rows hold."),
     "summary": Flag(bool, "", "Give the mean and sd, not each replicate."),
@@ -140,7 +141,9 @@ COMMANDS = {
         "model",
         f"against tolerance reference_set {_AGENTS} out format plot",
     ),
-    "network": Command("Describe a network.", "spec", "agents columns bipartite seed format plot"),
+    "network": Command(
+        "Describe a network.", "spec", "agents columns bipartite seed export format plot"
+    ),
     "heterogeneity": Command(
         "Study what the variance of partner numbers does to an epidemic.",
         "[model]",

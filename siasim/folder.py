@@ -6,7 +6,6 @@
 
 from __future__ import annotations
 
-import io
 import json
 import shutil
 import zipfile
@@ -22,8 +21,9 @@ import pandas as pd
 from abm.workers import Arrays
 from equations.errors import InputError
 from siasim.files.output import DRAFTS, FilePath, as_path, make_folder, write_whole, writing
+from siasim.files.tabular import as_written, save_csv
 from siasim.records import Record, is_same_work, read_json, read_record
-from siasim.result import FORMULA, Result, strict, write_csv
+from siasim.result import Result, strict
 
 RECORD, SUMMARY, TABLE, PIECES = "run.json", "summary.json", "results.csv", "pieces"
 
@@ -97,10 +97,7 @@ class ResultsFolder:
         _write_json(
             path / SUMMARY, {"summary": result.summary, "facts": result.facts, "columns": kinds}
         )
-        with write_whole(path / TABLE) as file:
-            text = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="")
-            write_csv(result.table, text)
-            text.detach()
+        save_csv(result.table, path / TABLE)
         _tidy(path)
         return result
 
@@ -157,7 +154,7 @@ def _column(kind: str, texts: pd.Series[Any]) -> pd.Series[Any]:
         )
     if kind == "text":
         return pd.Series(
-            [t[t[0] == "'" and bool(FORMULA.match(t)) :] if t else None for t in texts],
+            [as_written(t) or None for t in texts],
             dtype=object,
         )
     return pd.Series([int(text) if text else None for text in texts], dtype=object)

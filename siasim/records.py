@@ -20,6 +20,7 @@ from equations.errors import InputError, quoted, read_number
 from equations.modelfile import parse_model
 from siasim import __version__
 from siasim.files.output import as_path
+from siasim.files.packed import split_part
 from siasim.files.text import read_text
 from siasim.result import strict
 from siasim.scenarios import SURVEY
@@ -108,7 +109,8 @@ def _network(source: object, ensemble: Ensemble) -> Record:
     if isinstance(source, str | os.PathLike):
         is_survey = isinstance(source, str) and source.startswith(SURVEY)
         path = as_path(os.fspath(source).removeprefix(SURVEY * is_survey)).absolute()
-        return {"file": str(path), "survey": is_survey, "sha256": _digest(path)}
+        part = split_part(path)[1]
+        return {"file": str(path), "part": part, "survey": is_survey, "sha256": _digest(path)}
     assert isinstance(network, Graph)  # from NetworkX: no file holds it, so the record does
     nodes = [str(network.label(node)) for node in range(len(network))]
     return {
@@ -121,7 +123,7 @@ def _network(source: object, ensemble: Ensemble) -> Record:
 
 def _digest(path: Path) -> str:
     try:
-        with path.open("rb") as file:
+        with split_part(path)[0].open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. If it has moved, give --network.") from None
@@ -178,7 +180,7 @@ def as_options(record: Record, moved_to: object) -> dict[str, Any]:
 def _network_again(entry: Record, moved_to: Any) -> object:
     if "file" in entry:
         path = as_path(entry["file"] if moved_to is None else moved_to)
-        if _digest(path) != entry["sha256"]:
+        if (_digest(path), split_part(path)[1]) != (entry["sha256"], entry["part"]):
             raise InputError(f"{path} is not the file that this run used: its digest differs.")
         return f"{SURVEY}{path}" if entry["survey"] else path
     if moved_to is not None:
@@ -187,16 +189,6 @@ def _network_again(entry: Record, moved_to: Any) -> object:
         return entry["spec"]
     ends, size = np.array(entry["edges"], dtype=np.int64).reshape(-1, 2), len(entry["nodes"])
     side = None if entry["side"] is None else np.array(entry["side"], dtype=np.int8)
-    if not ((ends >= 0) & (ends < size)).all() or (
-        side is not None and not _divides(side, ends, size)
-    ):
+    if not ((ends >= 0) & (ends < size)).all() or (side is not None and side.shape != (size,)):
         raise ValueError("edges")
     return simple_graph(entry["name"], size, ends, entry["nodes"], side)[0]
-
-
-def _divides(side: Any, ends: Any, size: int) -> bool:
-    return bool(
-        side.shape == (size,)
-        and np.isin(side, (0, 1)).all()
-        and (side[ends].sum(axis=1) == 1).all()
-    )

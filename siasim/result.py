@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import csv
 import io
 import json
 import math
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, BinaryIO, TextIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 import pandas as pd
 
 from equations.errors import InputError
 from siasim.files.output import FilePath, check_figure_path, write_whole
+from siasim.files.tabular import write_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-FORMULA = re.compile(r"'*([=@\t\r]|[-+](?![0-9.]+$))")
-_ROWS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,22 +93,3 @@ def strict(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [strict(item) for item in value]
     return value
-
-
-def write_csv(table: pd.DataFrame, file: TextIO) -> None:
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(map(_inert, table.columns))
-    for start in range(0, len(table), _ROWS_AT_ONCE):
-        columns = (column for _, column in table.iloc[start : start + _ROWS_AT_ONCE].items())
-        writer.writerows(zip(*map(_cells, columns), strict=True))
-
-
-def _cells(column: pd.Series[Any]) -> list[Any]:
-    if pd.api.types.is_numeric_dtype(column) and not column.hasnans:
-        return column.tolist()
-    return ["" if cell is None or cell != cell else _inert(cell) for cell in column.tolist()]
-
-
-def _inert(cell: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
-    return f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell

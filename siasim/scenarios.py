@@ -137,7 +137,7 @@ def read_network(
         from siasim.files.networks import read_network_file
 
         return read_network_file(
-            cast(FilePath, source), options.get("columns"), options.get("bipartite"), notes
+            cast(FilePath, source), options.get("columns"), bool(options.get("bipartite")), notes
         )
     if options.get("columns") is not None or options.get("bipartite"):
         raise InputError("--columns and --bipartite describe a network file, and none was given.")

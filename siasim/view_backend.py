@@ -24,7 +24,7 @@ from equations.model import FlowModel
 from equations.solve import Progress
 from siasim.automata import USUAL_MODEL, make_automaton
 from siasim.files.output import writing
-from siasim.files.text import check_size
+from siasim.files.packed import check_size
 from siasim.flags import spelled
 from siasim.options import given, make_ensemble
 from siasim.result import Result

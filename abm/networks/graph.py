@@ -232,6 +232,10 @@ def simple_graph(
     """The graph with an edge for each row of `ends`, and what was dropped to make it simple."""
     if size == 0:
         raise InputError("the network has no nodes.")
+    if side is not None and not (
+        np.isin(side, (0, 1)).all() and (side[ends].sum(axis=1) == 1).all()
+    ):
+        side = None  # not every edge joins the two sides
     loops = ends[:, 0] == ends[:, 1]
     a, b = ends[~loops].astype(np.int64).T
     keys = np.sort(np.concatenate([a * size + b, b * size + a]))
@@ -249,16 +253,16 @@ def simple_graph(
     return graph, [f"{n:,} {what}{'s' * (n > 1)}" for what, n in dropped.items() if n]
 
 
-def from_networkx(source: nx.Graph[Any], name: str = "graph") -> tuple[Graph, list[str]]:
+def from_networkx(
+    source: nx.Graph[Any], name: str = "graph", labels: Sequence[Hashable] | None = None
+) -> tuple[Graph, list[str]]:
     """A NetworkX graph of any kind, read as simple and undirected, and what that dropped."""
     index = {label: i for i, label in enumerate(source)}
     edges = list(iter(source.edges(data=True)))  # a view's len() would walk it once more
     ends = np.array([[index[edge[end]] for edge in edges] for end in (0, 1)], dtype=np.int64).T
     marks = [source.nodes[label].get("bipartite") for label in source]
     side = np.array(marks, dtype=np.int8) if all(mark in (0, 1) for mark in marks) else None
-    if side is not None and (side[ends].sum(axis=1) != 1).any():
-        side = None  # an edge within one side
-    graph, dropped = simple_graph(name, len(index), ends, list(index), side)
+    graph, dropped = simple_graph(name, len(index), ends, labels or list(index), side)
     if source.is_directed():
         dropped.append("directions")
     if any("weight" in data for _, _, data in edges):

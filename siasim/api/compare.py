@@ -95,7 +95,8 @@ def compare(
                 f"the tolerance is {tolerance:g} and not {USUAL_TOLERANCE:g}, which is too "
                 f"fine for {ensemble.replicates} replicates on Mesa. See --tolerance."
             )
-    allowed = positive("--tolerance", tolerance)
+    if (allowed := positive("--tolerance", tolerance)) > 1:
+        raise InputError("--tolerance is a share of the peak, so at most 1. For 5% give 0.05.")
 
     def compute() -> Result:
         with workers_of(options) as workers, progress_bar(scenario.model.name, progress) as report:

@@ -13,7 +13,8 @@ from abm.scenario import MAX_AGENTS
 from equations.errors import whole
 from equations.memory import require_memory
 from siasim.api.common import plotted
-from siasim.files.output import FilePath
+from siasim.files.export import SUFFIXES, export_graph
+from siasim.files.output import FilePath, check_output_path
 from siasim.options import FileOptions, check_names
 from siasim.result import Result
 from siasim.scenarios import one_graph, read_network
@@ -31,27 +32,32 @@ def network(
     *,
     agents: int | None = None,
     seed: int | None = None,
+    export: FilePath | None = None,
     plot: FilePath | None = None,
     **options: Unpack[FileOptions],
 ) -> Result:
     """Describe a network: a name such as "poisson:m=4", a file, or a NetworkX graph.
 
     A generated network has `agents` nodes, 10,000 by default. A file takes `columns` and
-    `bipartite`. Beside the figures, the result has the table `degrees` and the NetworkX `graph`.
+    `bipartite`. `export` writes a .graphml file, or a .csv edge list. Beside the figures, the
+    result has the table `degrees` and the NetworkX `graph`.
 
     >>> network("regular:k=1", agents=100, seed=1).edges
     50
     """
     check_names(options, FileOptions)
     notes: list[str] = []
+    target = None if export is None else check_output_path(export, SUFFIXES)
     source = read_network(spec, options, notes)
-    if source is COMPLETE:
+    if source is COMPLETE and target is None:
         size = (
             USUAL_NODES if agents is None else whole("--agents", agents, least=1, most=MAX_AGENTS)
         )
         classes = DegreeClasses(np.array([size - 1]), np.array([[float(size)]]))
         return _result(source.name, classes, size * (size - 1) // 2, 1, notes, None)
     graph = one_graph(source, agents, USUAL_NODES, seed, notes)
+    if target is not None:
+        export_graph(graph, target, notes)
     return _result(
         graph.name, graph.classes, graph.edge_count, graph.component_count(), notes, graph
     )

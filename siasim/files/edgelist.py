@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -13,9 +14,11 @@ import pandas as pd
 
 from abm.networks.graph import Graph, simple_graph
 from equations.errors import InputError, quoted
+from siasim.files.matrix import resembles_matrix
 from siasim.files.numbers import is_number
-from siasim.files.table import Columns, Row, Table, column_list, usual_width
+from siasim.files.table import SPREADSHEET_ERROR, Columns, Row, Table, column_list, usual_width
 
+_SEXES = (("man", "woman"), ("men", "women"), ("male", "female"), ("husband", "wife"))
 _NAMED_PAIRS = (
     ("source", "target"),
     ("from", "to"),
@@ -33,12 +36,15 @@ _NAMED_PAIRS = (
     ("person", "contact"),
     ("id", "partner"),
     ("id", "partnerid"),
-    ("man", "woman"),
-    ("male", "female"),
+    *_SEXES,
     *((f"{stem}1", f"{stem}2") for stem in ("id", "node", "vertex", "person", "partner", "name")),
     *((f"{stem}a", f"{stem}b") for stem in ("id", "node", "person", "partner", "name")),
 )
 _LETTER_PAIRS = (("i", "j"), ("u", "v"), ("a", "b"), ("v1", "v2"))  # could be people, too
+_HEADER_WORD = re.compile(
+    r"(?i)(?<![a-z])(id|name|node|vertex|person|partner|source|target|ego|alter|case|contact|actor|"
+    r"index|respondent|participant)s?(?![a-z])"
+)
 _MOMENT = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d+:\d\d.*")
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d+")
 _SAMPLE = 100_000
@@ -51,7 +57,12 @@ def read_edge_list(
     chosen = column_list(columns)
     names = [name.lower() for name in chosen if not name.isdecimal()]
     table = _without_attributes(table).with_header(lambda row: _is_header(row, names))
-    if chosen:
+    is_konect = any(re.match(r"%\s*(a?sym|bip)\b", line) for line in table.comments[:1])
+    if not (chosen or table.header or is_konect):
+        table = _without_doubtful_start(table)
+    if is_konect and not chosen:
+        a, b = 0, 1
+    elif chosen:
         a, b = map(table.column_index, chosen)
         if a == b:
             raise InputError("--columns names one column twice. An edge has two ends.")
@@ -60,18 +71,22 @@ def read_edge_list(
     bipartite = bipartite or any(re.match(r"%\s*bip\b", line) for line in table.comments[:1])
 
     left, right = _ids(table, a, bool(chosen)), _ids(table, b, bool(chosen))
+    if not bipartite and _named_columns(table.header, _SEXES) and not set(left).isdisjoint(right):
+        raise InputError(
+            f"{table.name} has the same ids under {table.column_title(a)} and "
+            f"{table.column_title(b)}. If each column is numbered separately, give --bipartite."
+        )
     if bipartite:
         left, right = [f"1:{name}" for name in left], [f"2:{name}" for name in right]
     codes, labels = pd.factorize(np.array([left, right], dtype=object).T.ravel())
     ends = codes.reshape(-1, 2)
     side = np.zeros(len(labels), dtype=np.int8)
     side[ends[:, 1]] = 1
-    two_sided = not side[ends[:, 0]].any()
-    graph, dropped = simple_graph(
-        Path(table.name).name, len(labels), ends, labels.tolist(), side if two_sided else None
-    )
+    graph, dropped = simple_graph(Path(table.name).name, len(labels), ends, labels.tolist(), side)
     how = [*table.how, f"ids in columns {a + 1} and {b + 1}"]
     how += ["each column numbered separately"] * bipartite
+    if len({name.casefold() for name in labels}) < len(labels):
+        how.append("ids that differ only in capitals kept apart")
     return graph, how, dropped + ["the other columns"] * (usual_width(table.rows) > 2)
 
 
@@ -80,6 +95,39 @@ def _without_attributes(table: Table) -> Table:
     if not all(len(row) > 2 and row[2][:1] == "{" and row[-1][-1] == "}" for row in table.rows):
         return table
     return replace(table, rows=[row[:2] for row in table.rows])
+
+
+def _without_doubtful_start(table: Table) -> Table:
+    """With no known header, a first row may still be one, or count the nodes and edges."""
+    first, rest = table.rows[0], table.rows[1:]
+    if len(first) != 2 or len(rest) < 3:
+        return table
+    if first[1] == str(len(rest)) and first[0].isdecimal() and len(first[0]) < 12:
+        ids = {cell for row in rest for cell in row[:2]}
+        if all(c.isdecimal() and len(c) < 12 for c in ids) and int(first[0]) - max(
+            map(int, ids)
+        ) in (0, 1):
+            raise table.error(
+                0,
+                "this could be an edge, or the numbers of nodes and edges. Put a # before it, or "
+                "for an edge give --columns 1,2.",
+            )
+    if any(map(is_number, first)) or any(not {*first}.isdisjoint(row) for row in rest):
+        return table
+    sample = [cell for row in rest[:1000] for cell in row]
+    has_digits = [bool(re.search(r"\d", cell)) for cell in (*first, *sample)]
+    wordy = all(map(_HEADER_WORD.search, first)) and not any(map(_HEADER_WORD.search, sample))
+    if wordy or (all(has_digits[2:]) and not any(has_digits[:2])):
+        return replace(table, how=table.how[:-1]).with_header(lambda row: row == first)
+    times = Counter(cell for row in rest for cell in row)
+    lone_pairs = sum(all(times[cell] == 1 for cell in row) for row in rest)
+    if len(rest) >= 30 and not lone_pairs and not any(has_digits[:2]):
+        raise table.error(
+            0,
+            "this could be a header, or two people with no other partner. Choose with --columns "
+            f"{','.join(first)} or --columns 1,2.",
+        )
+    return table
 
 
 def _is_header(row: Row, names: list[str]) -> bool:
@@ -98,6 +146,11 @@ def _guess_columns(table: Table) -> tuple[int, int]:
     rows, width = table.rows, usual_width(table.rows)
     if width < 2:
         raise table.error(0, f"an edge needs two ids, and this has only {quoted(rows[0][0])}.")
+    if resembles_matrix(table):
+        raise InputError(
+            f"{table.name} looks like a matrix whose rows and columns do not match. Remove any "
+            "totals or notes. If it lists edges, give --columns."
+        )
     uneven = next((i for i, row in enumerate(rows) if 1 < len(row) != width), None)
     if uneven is not None and max(len(rows[uneven]), width) > len(table.header):
         raise table.error(
@@ -149,7 +202,12 @@ def _ids(table: Table, column: int, chosen: bool) -> list[str]:
             f"column {column + 1} has no id. Each row needs two; a person with no partner can be "
             "listed twice in one row.",
         )
-    if not chosen and all(map(_FRACTION.fullmatch, ids[:100])):
+    if errors := [name for name in set(ids) if name[0] == "#" and SPREADSHEET_ERROR.match(name)]:
+        raise table.error(
+            ids.index(min(errors)), f"{min(errors)} is a spreadsheet's error, not an id."
+        )
+    are_whole = all(name.endswith(".0") for name in ids[:100])  # as pandas writes them
+    if not (chosen or are_whole) and all(map(_FRACTION.fullmatch, ids[:100])):
         raise table.error(
             0,
             f"{quoted(ids[0])} in column {column + 1} looks like a measurement, not an id. Write "

@@ -1,47 +1,50 @@
-"""Network files."""
+"""Network files. The format is told from the contents, and never from the name."""
 
 from __future__ import annotations
 
-import re
+from pathlib import Path
 
 from abm.networks.graph import Graph
-from equations.errors import InputError
+from equations.errors import InputError, located
 from siasim.files.edgelist import read_edge_list
+from siasim.files.graph_formats import read_stated, stated_format
+from siasim.files.matrix import read_matrix
 from siasim.files.output import FilePath
-from siasim.files.table import Columns, Table, parse_table, usual_width
-from siasim.files.text import read_text
-
-_OTHER_FORMATS = {
-    "Matrix Market": r"%%MatrixMarket",
-    "XML": r"<(\?xml|graphml|gexf)",
-    "JSON": r"[\[{]",
-    "GML": r"(?s:.{0,500}?)^\s*graph\s*\[",
-    "Pajek": r"(?s:.{0,500}?)^\*(?i:vertices)",
-}
+from siasim.files.packed import read_contents
+from siasim.files.table import Columns, Table, as_table
+from siasim.files.text import as_text
+from siasim.prose import counted
 
 
 def read_network_file(
-    path: FilePath, columns: Columns | None, bipartite: bool | None, notes: list[str]
+    path: FilePath, columns: Columns | None, bipartite: bool, notes: list[str]
 ) -> Graph:
-    file = read_text(path)
-    for kind, pattern in _OTHER_FORMATS.items():
-        if re.match(pattern, file.text[:2000].lstrip(), re.MULTILINE):
-            raise InputError(f"{file.name} is {kind}. Save it as an edge list, two ids to a row.")
-    table = parse_table(file)
-    if columns is None and _is_square(table):
-        raise InputError(
-            f"{file.name} looks like an adjacency matrix. Save it as an edge list, or if it is "
-            "one, name its id columns with --columns."
-        )
-    graph, how, dropped = read_edge_list(table, columns, bool(bipartite))
+    contents = read_contents(path)
+    file = None if contents.is_workbook else as_text(contents)
+    with located(contents.name):
+        kind = file and stated_format(file.text)
+        if file and kind:
+            if columns is not None:
+                raise InputError(f"it is {kind}, which has no columns. Leave out --columns.")
+            (graph, dropped), how = (
+                read_stated(kind, Path(file.name).name, file.text, bipartite),
+                list(file.how),
+            )
+    if not kind:
+        kind, graph, how, dropped = _from_table(as_table(file or contents), columns, bipartite)
     notes.append(
-        f"{file.name}: {len(graph):,} nodes and {graph.edge_count:,} edges, read as an edge list "
-        f"({', '.join(how)})." + f" Dropped: {', '.join(dropped)}." * bool(dropped)
+        f"{contents.name}: {counted(len(graph), 'node')} and {counted(graph.edge_count, 'edge')}, "
+        f"read as {kind}"
+        + f" ({', '.join(how)})" * bool(how)
+        + f". Dropped: {', '.join(dropped)}" * bool(dropped)
+        + "."
     )
     return graph
 
 
-def _is_square(table: Table) -> bool:
-    width = usual_width(table.rows)
-    zeros = sum(row.count("0") for row in table.rows[:width])
-    return width > 2 and abs(len(table.rows) - width) <= 1 and zeros >= width - 1
+def _from_table(
+    table: Table, columns: Columns | None, bipartite: bool
+) -> tuple[str, Graph, list[str], list[str]]:
+    if columns is None and (matrix := read_matrix(table, bipartite)):
+        return "a matrix", *matrix
+    return "an edge list", *read_edge_list(table, columns, bipartite)

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 from equations.errors import InputError, located
 from siasim.files.output import FilePath
-from siasim.files.table import Table, parse_table, plain_number, usual_width
-from siasim.files.text import read_text
+from siasim.files.table import Table, plain_number, read_table, usual_width
 from ultradiscrete.automaton import State
 from ultradiscrete.semiring import EMPTY, Value, exact
 
@@ -17,7 +16,7 @@ _STEP_NAMES = ("step", "n", "t", "time")
 def read_orbit(path: FilePath, names: Sequence[str], notes: list[str]) -> dict[int, State]:
     """States by step. With no column of steps, the rows count from 0."""
     wanted = {name.lower() for name in names}
-    table = parse_table(read_text(path)).with_header(lambda row: wanted <= set(map(str.lower, row)))
+    table = read_table(path).with_header(lambda row: wanted <= set(map(str.lower, row)))
     step_column, columns = _columns(table, names)
     orbit: dict[int, State] = {}
     last = -1

@@ -11,15 +11,15 @@ import numpy as np
 from abm.networks.degrees import MAX_DEGREE, DegreeLaw
 from abm.networks.mixing import Configuration
 from equations.errors import InputError, quoted
+from siasim.files.numbers import is_number
 from siasim.files.table import (
     Columns,
     Table,
     column_list,
-    parse_table,
     read_cell_number,
+    read_table,
     usual_width,
 )
-from siasim.files.text import read_text
 
 _DEGREE_NAME = re.compile(r"partner|degree|contact|^k$", re.IGNORECASE)
 _TOTAL_NAME = re.compile(r"total|all|both|sum", re.IGNORECASE)
@@ -33,7 +33,7 @@ def read_partner_counts(
     Count columns are pooled, unless one is chosen or they bear the names of the model's groups.
     """
     chosen = column_list(columns, sizes=(1, 2))
-    table = parse_table(read_text(path)).with_header()
+    table = read_table(path).with_header()
     degree_column, count_columns = _layout(table, [table.column_index(c) for c in chosen])
     title = table.column_title
     by_name = {title(i).lower(): i for i in count_columns}
@@ -58,7 +58,10 @@ def _layout(table: Table, chosen: list[int]) -> tuple[int, list[int]]:
     """The column of degrees, and those of counts."""
     width = max(usual_width(table.rows), len(table.header))
     filled = [i for i in range(width) if any(any(row[i : i + 1]) for row in table.rows)]
-    if table.header and not table.header[filled[0]] and len(filled) > 1:
+    filled = [
+        i for i in filled if any(is_number("".join(row[i : i + 1])) for row in table.rows)
+    ] or filled
+    if table.header[filled[0] : filled[0] + 1] == ("",) and len(filled) > 1:
         filled = filled[1:]  # the index that pandas and R write under an empty name
     if len(chosen) == 2:
         if chosen[0] == chosen[1]:

@@ -13,8 +13,7 @@ import pandas as pd
 from equations.errors import InputError, quoted, unknown
 from siasim.files.numbers import is_number
 from siasim.files.output import FilePath
-from siasim.files.table import Row, Table, parse_table, read_cell_number
-from siasim.files.text import read_text
+from siasim.files.table import Row, Table, read_cell_number, read_table
 
 VALUE = "value"
 """The name of a wide table's one quantity."""
@@ -29,7 +28,8 @@ def read_series(
     path: FilePath, select: Sequence[str], decimal: str | None, notes: list[str]
 ) -> pd.DataFrame:
     """A frame with the times as its index, and a column for each quantity. Gaps are NaN."""
-    table = replace(parse_table(read_text(path)).with_header(_is_header), stated_decimal=decimal)
+    table = read_table(path).with_header(_is_header)
+    table = replace(table, stated_decimal=decimal or table.stated_decimal)
     if not table.header:
         raise InputError(f"{table.name} has no header. Begin it with a row such as time,S,I.")
     years = {

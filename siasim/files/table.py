@@ -10,8 +10,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from equations.errors import InputError, quoted, spelled_plainly, unknown
+from equations.memory import require_memory
 from siasim.files.numbers import decimal_mark, is_number, without_grouping
-from siasim.files.text import TextFile
+from siasim.files.output import FilePath
+from siasim.files.packed import Contents, read_contents
+from siasim.files.text import TextFile, as_text
+from siasim.prose import counted
 
 Row = tuple[str, ...]
 Columns = str | Sequence[str | int]
@@ -19,8 +23,9 @@ Columns = str | Sequence[str | int]
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _COMMENT = ("#", "%", "//")
 _DECIMAL_COMMAS = re.compile(r"[^,]*(\d,\d[^,]*)+")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)")
 _SAMPLE = 200
-_MOST_TITLE_ROWS = 30
+MOST_TITLE_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -54,14 +59,20 @@ class Table:
         The header is the first row that `is_header` knows. Failing that, it is a row of words above
         a column of numbers.
         """
-        top = self.rows[:_MOST_TITLE_ROWS]
+        top = self.rows[:MOST_TITLE_ROWS]
         width = usual_width(self.rows)
         known = next((i for i, row in enumerate(top) if is_header(row)), None)
         start = _first_data_row(self.rows, width) if known is None else known + 1
         above = top[start - 1] if start else ()
         header = above if known is not None or len(above) >= min(width, max(2, width - 1)) else ()
         titles = start - bool(header)
-        how = [f"{titles} title row{'s' * (titles > 1)} skipped"] * bool(titles)
+        how = [f"{counted(titles, 'title row')} skipped"] * bool(titles)
+        if not header:  # NumPy and SNAP write the header as the last comment
+            remarks = (
+                tuple(re.split(r"\s*[,;|\t]\s*|\s+", c.lstrip('"#%/ ').strip('"')))
+                for c in self.comments[:MOST_TITLE_ROWS]
+            )
+            header = next((row for row in remarks if len(row) == width and is_header(row)), ())
         how.append("a header" if header else "no header")
         if start >= len(self.rows):
             raise InputError(f"{self.name}: there are no rows below the header.")
@@ -98,27 +109,56 @@ def usual_width(rows: Sequence[Row]) -> int:
     return max(widths, key=lambda width: (widths[width], width))
 
 
-def parse_table(file: TextFile) -> Table:
+def read_table(path: FilePath) -> Table:
+    return as_table(read_contents(path))
+
+
+def as_table(source: Contents | TextFile) -> Table:
+    if isinstance(source, Contents) and source.is_workbook:
+        from siasim.files.workbook import sheet_rows
+
+        title, rows = sheet_rows(source)
+        comments = ["\t".join(row) for row in rows if _is_comment("".join(row[:1]))]
+        numbered = ((i, row) for i, row in enumerate(rows, 1) if not _is_comment("".join(row[:1])))
+        # A sheet's numbers were made text here, and with a point.
+        return replace(
+            _table(source.name, numbered, comments, [f"sheet {title}"]), stated_decimal="."
+        )
+    file = as_text(source) if isinstance(source, Contents) else source
+    cells = sum(map(file.text.count, _SEPARATORS)) + 3 * file.text.count("\n")
+    require_memory(80.0 * cells, f"reading {file.name}", "Use a smaller file.")
     lines = file.text.split("\n")
-    declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
+    declared = re.fullmatch(r'"?sep=([^\w"])"?', lines[0].strip(" "), re.IGNORECASE)
+    lines[0] = "" if declared else lines[0]
     comments = []
     for i, line in enumerate(lines):
-        if line.lstrip(' \t"').startswith(_COMMENT) or (declared and i == 0):
+        if _is_comment(line):
             comments.append(line.strip())
             lines[i] = ""
     separator = declared[1] if declared else _separator(lines)
-    rows, numbers = [], []
-    for number, cells in _split(file.name, lines, separator):
-        row = tuple(map(str.strip, cells))
-        while row and not row[-1]:
-            row = row[:-1]
-        if row:
-            rows.append(row)
-            numbers.append(number)
+    how = [*file.how, f"separated by {_SEPARATORS.get(separator, repr(separator))}"]
+    return _table(file.name, _split(file.name, lines, separator), comments, how)
+
+
+def _is_comment(line: str) -> bool:
+    start = line.lstrip(' \t"')
+    return start.startswith(_COMMENT) and not SPREADSHEET_ERROR.match(start)
+
+
+def _table(
+    name: str, numbered: Iterable[tuple[int, list[str]]], comments: list[str], how: list[str]
+) -> Table:
+    rows, lines = [], []
+    for line, cells in numbered:
+        while cells and not cells[-1].strip():
+            cells.pop()
+        if cells:
+            rows.append(tuple(map(str.strip, cells)))
+            lines.append(line)
     if not rows:
-        raise InputError(f"{file.name}: there is nothing in it but comments and empty rows.")
-    how = f"separated by {_SEPARATORS.get(separator, repr(separator))}"
-    return Table(file.name, rows, numbers, comments, (*file.how, how))
+        raise InputError(f"{name}: there is nothing in it but comments and empty rows.")
+    how += [f"{counted(len(comments), 'comment line')} skipped"] * bool(comments)
+    return Table(name, rows, lines, comments, tuple(how))
 
 
 def _separator(lines: Iterable[str]) -> str:
@@ -137,12 +177,19 @@ def _separator(lines: Iterable[str]) -> str:
 
 def _split(name: str, lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     if separator == " ":
-        lines = (line.replace("\t", " ").replace("\xa0", " ") for line in lines)
+        lines = (line.replace("\t", " ") for line in lines)
+    if separator == "\t":  # a row that was typed in by hand
+        lines = (
+            line
+            if "\t" in line or not all(map(is_number, line.split()))
+            else "\t".join(line.split())
+            for line in lines
+        )
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 0
     try:
         for cells in reader:
-            if reader.line_num > line + 1 and len(cells) == 1:
+            if reader.line_num > line + 1 and len(cells) <= 2:
                 raise csv.Error
             yield line + 1, cells
             line = reader.line_num
@@ -154,9 +201,9 @@ def _split(name: str, lines: Iterable[str], separator: str) -> Iterator[tuple[in
 
 def _first_data_row(rows: Sequence[Row], width: int) -> int:
     """Pass over narrow rows, and rows with no number where the rest of the table has numbers."""
-    body = [row for row in rows[: _SAMPLE + _MOST_TITLE_ROWS] if len(row) == width]
+    body = [row for row in rows[: _SAMPLE + MOST_TITLE_ROWS] if len(row) == width]
     numeric = [i for i in range(width) if all(is_number(row[i]) for row in body[len(body) // 2 :])]
-    for start, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+    for start, row in enumerate(rows[:MOST_TITLE_ROWS]):
         numbers = [i < len(row) and is_number(row[i]) for i in numeric]
         if all(numbers) and sum(map(bool, row)) >= min(width, 2) and (numeric or len(row) >= width):
             return start
@@ -170,11 +217,13 @@ def plain_number(table: Table, row: int, cell: str, whole: bool = False) -> str:
     if not is_number(cell):
         raise table.error(row, f"{quoted(cell)} is not a number.")
     mark = decimal_mark(cell) or table.decimal
-    if mark is None and "," in cell and not whole:
+    is_european = "separated by semicolons" in table.how
+    if mark is None and re.search("[.,]", cell) and (is_european or ("," in cell and not whole)):
+        remedy = (
+            "Write it with no mark." if whole else "Choose with --decimal comma or --decimal point."
+        )
         raise table.error(
-            row,
-            f"{quoted(cell)} could have a decimal comma or a thousands comma. Choose with "
-            "--decimal comma or --decimal point.",
+            row, f"in {quoted(cell)} the mark could be decimal, or set thousands apart. {remedy}"
         )
     return spelled_plainly(without_grouping(cell, mark or "."))
 

@@ -92,3 +92,12 @@ def test_contact_within_one_of_two_groups_is_refused(write):
     text = flow_model({"S": 1, "I": 1, "X": 1}, ("S", "I", {"I": 1}), groups=groups)
     with pytest.raises(siasim.InputError, match="partners join the two groups"):
         siasim.models(write(text))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp932", "cp1252"])
+def test_a_model_file_reads_however_an_editor_saved_it(write, encoding):
+    words = "表ソフト" if encoding == "cp932" else "Modèle\xa0simple"
+    text = Path(SIR).read_text().replace("Susceptible", words).replace("\n", "\r\n")
+    result = siasim.models(write(text.encode(encoding)))
+    assert result.description.startswith(words.replace("\xa0", " "))
+    assert result.parameters == {"beta": 0.4, "gamma": 0.2}

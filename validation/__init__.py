@@ -1,0 +1,1 @@
+"""A longer statistical suite than the tests. `make validate` runs it, and it passes or fails."""

@@ -1,0 +1,25 @@
+"""Print the table of docs/validation.md, and fail if any row does. Name parts to run only those."""
+
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+PARTS = ("exact_laws", "processes", "final_sizes", "convergence", "verdicts", "parsers")
+
+
+def main() -> None:
+    names, failed = sys.argv[1:] or PARTS, 0
+    if not set(names) <= set(PARTS):
+        sys.exit(f"Choose from {', '.join(PARTS)}.")
+    print("| Check | Found | Required | |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in names:
+            for check in import_module(f"validation.{name}").checks(Path(folder)):
+                print(check, flush=True)
+                failed += not check.passed
+    sys.exit(f"{failed} failed." if failed else 0)
+
+
+if __name__ == "__main__":
+    main()

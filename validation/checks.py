@@ -1,0 +1,27 @@
+"""What a check reports, and what the checks share."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+ENGINES = ("fast", "mesa")
+WORKERS = min(os.cpu_count() or 1, 4)
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    found: str
+    required: str
+    passed: bool
+
+    def __str__(self) -> str:
+        return f"| {self.name} | {self.found} | {self.required} | {'pass' if self.passed else 'FAIL'} |"
+
+
+def model_file(folder: Path, text: str) -> Path:
+    path = folder / "model.toml"
+    path.write_text(text)
+    return path
