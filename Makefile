@@ -2,10 +2,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+export PIP_DISABLE_PIP_VERSION_CHECK = 1
 
 .PHONY: demo view test lint wheel validate bench clean
 
-demo: $(VENV)/.view
+demo: $(VENV)/.core
 	mkdir -p figures
 	$(BIN)/siasim automaton --steps 6 --plot figures/automaton.png
 	$(BIN)/siasim compare sia --seed 1 --plot figures/sia.png
@@ -45,6 +46,10 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "siasim needs Python 3.11 or later. Try: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
 
 $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'

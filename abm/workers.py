@@ -192,6 +192,8 @@ class Processes(_Elsewhere):
         self._folder = Path(
             self._stack.enter_context(tempfile.TemporaryDirectory(prefix="siasim-"))
         )
+        # loky renews a worker that has grown, as one does on a large network. No work is lost.
+        warnings.filterwarnings("ignore", "A worker was restarted", module="loky")
         one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         self._pool = ProcessPoolExecutor(
             self._count, initializer=_serve, initargs=[os.getpid()], env=one_thread

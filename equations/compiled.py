@@ -14,19 +14,22 @@ from llvmlite import ir
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Counting references to arrays costs more than a quiet step, and only allocation needs it.
+# Counting references to arrays costs more than a quiet step, so helpers do without.
 _OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the result on disk. It may not allocate."""
+    """Compile a function that Python calls, and keep the result on disk.
+
+    It counts references, or else each random generator that it was handed would never be freed.
+    """
     # Numba renews its cache only when the function's own file changes, though the helpers of other
     # files are compiled in. It files the cache by name, so the name carries their digest.
     function.__qualname__ += f"_{_digest(function.__module__.partition('.')[0])}"
     try:
-        return _compiled(function, cache=True)
+        return _compiled(function, cache=True, _nrt=True)
     except RuntimeError:  # no folder can be written, not even the user's own cache
-        return _compiled(function)
+        return _compiled(function, _nrt=True)
 
 
 def helper(function: Function) -> Function:

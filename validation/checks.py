@@ -6,7 +6,6 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-ENGINES = ("fast", "mesa")
 WORKERS = min(os.cpu_count() or 1, 4)
 
 
@@ -18,7 +17,8 @@ class Check:
     passed: bool
 
     def __str__(self) -> str:
-        return f"| {self.name} | {self.found} | {self.required} | {'pass' if self.passed else 'FAIL'} |"
+        cells = self.name, self.found, self.required, "pass" if self.passed else "FAIL"
+        return f"| {' | '.join(cells)} |"
 
 
 def model_file(folder: Path, text: str) -> Path:

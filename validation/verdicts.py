@@ -19,18 +19,15 @@ _ON_MESA = {
     "replicates": 40,
     "tolerance": 0.1,
 }
-_NETWORK = {
-    "network": "negbin:m=4,var=24",
-    "turnover": float("inf"),
-    "until": 40,
-    "replicates": 500,
-}
+_FIXED = {"network": "negbin:m=4,var=24"}
+_FRESH = _FIXED | {"turnover": float("inf")}
 
 # A name, the trials, the model and its options, the wrong verdict, and the right one if it is due.
 _CASES: list[tuple[str, int, str, dict[str, Any], str, str | None]] = [
     ("True: `sia`", 60, "sia", {}, "disagree", "agree"),
     ("True: `sia`, 40 replicates", 200, "sia", {"replicates": 40}, "disagree", None),
-    ("True: SIR, uneven fresh partners", 20, SIR, _NETWORK, "disagree", "agree"),
+    ("True: SIR, uneven fresh partners", 20, SIR, _FRESH, "disagree", "agree"),
+    ("True: SIR, uneven fixed partners", 20, SIR, _FIXED, "disagree", "agree"),
     ("True: SIR on Mesa", 20, SIR, _ON_MESA, "disagree", "agree"),
     ("False: `mu` 10% high", 60, "sia", {"reference_set": {"mu": 0.275}}, "agree", "disagree"),
     (

@@ -42,6 +42,21 @@ def advance(
     rng: Generator,
 ) -> tuple[int, int]:
     """Take a step for each row of `counts` and `moved`. Return the rows filled, and why no more."""
+    return _steps(law, rates, roster, net, moves, start, counts, moved, rng)
+
+
+@helper
+def _steps(
+    law: Law,
+    rates: Rates,
+    roster: Roster,
+    net: Partners,
+    moves: Moves,
+    start: int,
+    counts: Ints,
+    moved: Ints,
+    rng: Generator,
+) -> tuple[int, int]:
     if start == 0 and not roster.tally[PAUSED]:
         enrol(roster, net.first)
     for row in range(len(counts)):
@@ -92,7 +107,7 @@ def repeat(
             _restore(net.degree, origin.degree)
         net.waiting.fill(0)
         scatter(roster.compartment, origin.counts, rng)
-        rows, status = advance(law, rates, roster, net, moves, 0, counts[r], moved[r], rng)
+        rows, status = _steps(law, rates, roster, net, moves, 0, counts[r], moved[r], rng)
         if status != DONE:
             break
     return rows, status

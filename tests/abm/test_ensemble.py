@@ -1,5 +1,6 @@
 """A replicate's path depends on the seed and on its number, and on nothing else."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -97,3 +98,13 @@ def test_replicates_that_run_inside_one_kernel_call_are_those_that_run_alone(tur
     assert np.array_equal(together.counts, [batch.counts[0] for batch in alone])
     assert np.array_equal(together.moved, [batch.moved[0] for batch in alone])
     assert np.array_equal(together.moved[..., 0].sum(axis=1), 28 - together.counts[:, -1, 0])
+
+
+@pytest.mark.parametrize("network", ["mixed", "scalefree:m=4", "poisson:m=4"])
+def test_the_kernels_keep_no_generator_alive(network):
+    def alive():
+        siasim.run("sia", network=network, agents=50, replicates=30, summary=True)
+        gc.collect()
+        return sum(isinstance(thing, np.random.Generator) for thing in gc.get_objects())
+
+    assert alive() >= alive()
