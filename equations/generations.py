@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from equations.absence import infected_states, split_response, steady_without
+from equations.absence import cleared_start, infected_states, split_response, steady_without
 from equations.infection import Infection
 from equations.model import EquationModel, FlowModel, Form
 from equations.timeline import Floats
@@ -100,8 +100,9 @@ def when_rare(
     infected = infected_states(model)
     if not infected:
         return (), start, None
-    state = steady_without(model, infected, start)
-    new, onward = split_response(model, np.isin(model.states, infected), state)
+    is_infected = np.isin(model.states, infected)
+    state = steady_without(model, infected, cleared_start(model, is_infected))
+    new, onward = split_response(model, is_infected, state)
     if not np.isfinite([new, onward]).all():
         return (), start, None
     return infected, state, Generations(new, onward, model.dt if form is Form.MAP else None)

@@ -205,3 +205,9 @@ class EquationModel(Model):
     @cached_property
     def program(self) -> Program:
         return flatten([self.equations[state] for state in self.states], self.symbols)
+
+    def results_at(self, states: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The equations' values at time 0, for each row of `states`."""
+        constants = self.values_at(self.initial.values())[len(self.states) :]
+        results = self.program([*states.T, *constants])
+        return np.column_stack(np.broadcast_arrays(states[:, 0], *results)[1:])

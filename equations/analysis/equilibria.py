@@ -56,6 +56,7 @@ def _describe(system: System, point: Point) -> Equilibrium:
         return Equilibrium(point, jacobian, np.zeros(0, complex), Stability.UNDEFINED, sensitivity)
 
     values = np.linalg.eigvals(jacobian).astype(complex)
+    values.real[np.abs(values.real) < 1e-13 * np.abs(values).max()] = 0  # rounding
     values = values[np.lexsort([-values.imag, -(np.abs(values) if system.is_map else values.real)])]
     matrix = system.residual(point.state, {})[1]
     if not point.free and np.isfinite(direct).all() and np.linalg.matrix_rank(matrix) == size:

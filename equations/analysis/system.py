@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from equations.conserved import conserved_sums
 from equations.errors import InputError
 from equations.expressions import TIME
 from equations.model import EquationModel, Form
@@ -61,24 +62,7 @@ class System:
 
     @cached_property
     def conserved(self) -> Floats:
-        """A row of weights for each sum of states that never changes, such as a closed total."""
-        states = self.scale * np.random.default_rng(0).uniform(
-            0.05, 1, (4 * self.size + 8, self.size)
-        )
-        changes = self.change(states, {})[0]
-        changes = changes[np.isfinite(changes).all(axis=1)]
-        if len(changes) < 2 * self.size:
-            return np.zeros((0, self.size))
-        sizes = np.abs(changes).max(axis=0) + 1e-300
-        _, singular, directions = np.linalg.svd(changes / sizes, full_matrices=False)
-        weights = directions[singular < 1e-11 * max(singular[0], 1)] / sizes
-        for i, row in enumerate(weights):  # reduced so that the weights are the usual whole numbers
-            pivot = np.abs(row).argmax()
-            row /= row[pivot]
-            weights -= np.outer(weights[:, pivot] * (np.arange(len(weights)) != i), row)
-        return np.asarray(
-            np.where(np.abs(weights - weights.round()) < 1e-7, weights.round(), weights)
-        )
+        return conserved_sums(self.model)
 
     @cached_property
     def totals(self) -> Floats:

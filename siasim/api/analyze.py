@@ -90,6 +90,11 @@ def analyze(
             "There is no R0, since no infection was found that spreads only from case to case."
         )
     else:
+        if np.abs(system.change(home, {})[0]).max() > 1e-8 * system.scale:
+            notes.append(
+                "without infection the population has no steady state, so R0 is taken at its "
+                "starting size."
+            )
         about = ", ".join(
             f"{s} = {readable(x)}"
             for s, x in zip(equations.states, home.tolist(), strict=True)

@@ -147,3 +147,39 @@ def test_derivatives_are_those_of_calculus():
     fading = math.exp(-x) / math.sqrt(x)
     by_x = y * x ** (y - 1) - fading * math.log(y) * (1 + 0.5 / x) + 1
     assert found[0] == pytest.approx([by_x, x**y * math.log(x) + fading / y - 1])
+
+
+SIRS = {"S": "0.05 * R - S * I / 1000", "I": "S * I / 1000 - I / 5", "R": "I / 5 - 0.05 * R"}
+
+
+@pytest.mark.parametrize("form", ["ode", "map"])
+@pytest.mark.parametrize("start", [(500, 100, 400), (100, 900, 0), (0, 1000, 0)])
+def test_r0_of_a_closed_population_counts_those_who_start_infected(write, form, start):
+    equations = {s: f"{s} + {change}" if form == "map" else change for s, change in SIRS.items()}
+    model = equation_model(form, dict(zip("SIR", start, strict=True)), equations)
+    assert siasim.analyze(write(model)).r0 == pytest.approx(5)
+
+
+def renewed_sir(births):
+    deaths = [(state, None, 0.01) for state in "SIR"]
+    flows = [(None, "S", f"{births} * (S + I + R)"), ("S", "I", {"I": 0.5}), ("I", "R", 0.2)]
+    return flow_model({"S": 500, "I": 100, "R": 400}, *flows, *deaths, dt=0.01)
+
+
+@pytest.mark.parametrize("form", ["ode", "map"])
+@pytest.mark.parametrize("births", [0.01, 0.03])
+def test_r0_of_a_growing_population_is_taken_when_the_immune_have_gone(write, form, births):
+    result = siasim.analyze(write(renewed_sir(births)), form=form, until=1)
+    assert result.r0 == pytest.approx(0.5 / 0.21, rel=0.005)
+
+
+def test_r0_of_a_dying_population_is_taken_at_its_start_and_says_so(write):
+    result = siasim.analyze(write(renewed_sir(0)))
+    assert result.r0 == pytest.approx(0.6 * 0.5 / 0.21)
+    assert any("has no steady state" in note for note in result.notes)
+
+
+def test_the_eigenvalue_of_a_conserved_total_is_zero_exactly(write):
+    model = flow_model({"S": 990, "I": 10}, ("S", "I", {"I": 0.5}), ("I", "S", 0.25))
+    endemic = siasim.analyze(write(model)).equilibria[-1]
+    assert endemic["eigenvalues"] == [[0, 0], [pytest.approx(-0.25), 0]]
