@@ -18,6 +18,7 @@ from equations.expressions import Expression, Name
 from equations.fitting import Problem, Unknown
 from equations.model import Form, Model
 from equations.parser import parse
+from siasim.data_times import DataTimes, data_times
 from siasim.files.output import FilePath
 from siasim.files.series import read_series, time_column
 from siasim.options import ScheduleOptions, assignments, listed, names_of, span_of
@@ -25,7 +26,6 @@ from siasim.scenarios import model_and_timeline
 
 MAX_UNKNOWNS = 30
 
-_CALENDAR = (1800, 2300)
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -37,6 +37,11 @@ class Observations:
     frame: pd.DataFrame
     trains: NDArray[np.bool_]
     origin: float
+    unit: str
+    pace: float
+
+    def model_time(self, time: Any) -> Any:
+        return (time - self.origin) * self.pace
 
 
 def make_problem(
@@ -53,13 +58,11 @@ def make_problem(
     name, frame = _frame(data, wishes, notes)
     quantities = _quantities(model, frame, wishes["observe"], notes)
     frame = frame[list(quantities)].dropna(how="all").sort_index(kind="stable")
-    seen = _split(name, frame, wishes["train"], wishes["origin"], notes)
-    times, observed = (
-        seen.frame.index.to_numpy(dtype=float) - seen.origin,
-        seen.frame.to_numpy(copy=True),
-    )
+    clock = data_times(frame.index, model, notes)
+    seen = _split(name, frame, clock, wishes["train"], wishes["origin"], notes)
+    times, observed = seen.model_time(seen.frame.index.to_numpy()), seen.frame.to_numpy(copy=True)
 
-    if seen.origin:  # the model's own start belongs to no particular year
+    if seen.origin or clock.is_calendar:  # the model's own start belongs to no particular date
         taken = {}
         for i, quantity in enumerate(quantities.values()):
             first = observed[times == 0, i]
@@ -77,7 +80,7 @@ def make_problem(
                 )
         model = model.with_initial(taken)
         notes.append(
-            f"the model starts in {seen.origin:g}"
+            f"the model starts at time {seen.origin:g}"
             + f", with {', '.join(taken)} from the data" * bool(taken)
             + "."
         )
@@ -87,7 +90,8 @@ def make_problem(
     if not np.isfinite(observed[seen.trains & (times > 0)]).any():
         raise InputError(f"{name} has no observation after the start to fit. See --train.")
     windows = tuple(
-        replace(w, start=w.start - seen.origin, stop=w.stop - seen.origin) for w in timeline.windows
+        replace(w, start=seen.model_time(w.start), stop=seen.model_time(w.stop))
+        for w in timeline.windows
     )
     timeline = replace(timeline, windows=windows, until=float(times.max()))
     problem = Problem(
@@ -116,12 +120,10 @@ def _frame(data: Any, wishes: Mapping[str, Any], notes: list[str]) -> tuple[str,
     frame = (
         data.set_index(data.columns[time]).select_dtypes("number").rename(columns=str).astype(float)
     )
-    if (
-        not pd.api.types.is_numeric_dtype(frame.index)
-        or not np.isfinite(frame.index).all()
-        or np.isinf(frame).any(axis=None)
-    ):
-        raise InputError("the DataFrame's times and values must be finite numbers.")
+    if frame.index.dtype.kind not in "iufM" or frame.index.hasnans:
+        raise InputError("the DataFrame's times must all be numbers or dates.")
+    if frame.index.isin([-math.inf, math.inf]).any() or np.isinf(frame).any(axis=None):
+        raise InputError("the DataFrame's times and values must be finite.")
     return "the data", frame
 
 
@@ -156,10 +158,15 @@ def _quantities(
 
 
 def _split(
-    name: str, frame: pd.DataFrame, train: object, origin: object, notes: list[str]
+    name: str,
+    frame: pd.DataFrame,
+    clock: DataTimes,
+    train: object,
+    origin: object,
+    notes: list[str],
 ) -> Observations:
     low, high = (-math.inf, math.inf) if train is None else span_of("--train", train, infinite=True)
-    times = frame.index.to_numpy(dtype=float)
+    times = clock.values
     trains = (low <= times) & (times <= high)
     if not trains.any():
         raise InputError(
@@ -168,13 +175,14 @@ def _split(
             + "."
         )
     if origin is None:
-        is_calendar = _CALENDAR[0] <= times.min() and times.max() <= _CALENDAR[1]
-        origin = times[trains].min() if is_calendar else 0
+        origin = times[trains].min() if clock.is_calendar else 0
     start = number("--origin", origin)
     kept = times >= start
     if not kept.all():
         notes.append(f"times before the start, {start:g}, are left out. See --origin.")
-    return Observations(name, frame[kept], trains[kept], start)
+    return Observations(
+        name, frame.set_axis(times)[kept], trains[kept], start, clock.unit, clock.pace
+    )
 
 
 def _free_names(free: object) -> list[str]:

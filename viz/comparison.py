@@ -36,7 +36,7 @@ def comparison_figure(comparison: Comparison, title: str, ode: Floats | None) ->
             _draw_gap(below, comparison, i, colour)
             amount_axis(above, "" if column else "amount, in the model's units")
             below.set_ylabel("" if column else "agents − equations,\nshare of the peak")
-            below.set_xlabel(time_label(model))
+            below.set_xlabel(time_label(model.time_unit))
         keys = {
             "agents: mean ± 2 sd of runs": Patch(color=GREY, alpha=0.3, linewidth=0),
             f"{comparison.reference.against} equations": Line2D([], [], color=INK, linewidth=1),

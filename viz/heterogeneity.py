@@ -55,7 +55,9 @@ def heterogeneity_figure(title: str, cells: Sequence[Cell], outcomes: Outcomes) 
         model = cells[0].scenario.model
         degrees.set(title="How many partners people have", ylabel="share of people")
         over_time.set(
-            title="The course of the epidemic", xlabel=time_label(model), ylabel="prevalence"
+            title="The course of the epidemic",
+            xlabel=time_label(model.time_unit),
+            ylabel="prevalence",
         )
         over_time.set_xlim(0, max(map(_interesting_time, cells)) or 1)
         by_degree.set(title="Who is infected", ylabel=ever)

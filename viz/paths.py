@@ -47,7 +47,7 @@ def path_figure(
             if theory is not None:
                 axes.plot(theory[0], theory[1][:, i], color=colour, linewidth=0.8, linestyle="--")
             amount_axis(axes, name if apart else label)
-        panels[-1].set_xlabel(time_label(model))
+        panels[-1].set_xlabel(time_label(model.time_unit))
         if not apart:
             figure.legend(lines, names, loc="outside right center", ncols=1 + len(names) // 18)
     return figure

@@ -18,8 +18,6 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from equations.model import Model
-
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, RED, GREEN, PINK, ORANGE, SKY = (
     "#0072B2",
@@ -83,8 +81,8 @@ def png(draw: Callable[[], Figure]) -> bytes:
     return file.getvalue()
 
 
-def time_label(model: Model) -> str:
-    return f"time ({model.time_unit})" if model.time_unit else "time"
+def time_label(unit: str) -> str:
+    return f"time ({unit})" if unit else "time"
 
 
 def amount_axis(axes: Axes, label: str) -> None:

@@ -89,9 +89,9 @@ def fit(
 
         times = np.linspace(seen.origin, table.time.max(), 400)
         curves = pd.DataFrame(
-            problem.predicted(found.values, times - seen.origin), times, list(seen.frame)
+            problem.predicted(found.values, seen.model_time(times)), times, list(seen.frame)
         )
-        return fit_figure(title, time_label(problem.model), table, curves)
+        return fit_figure(title, time_label(seen.unit), table, curves)
 
     return Result(table, _words(title, names, found, table, errors), facts, tuple(notes), draw)
 
@@ -102,7 +102,9 @@ def _table(problem: Problem, found: Fit, seen: Observations, until: float | None
     ahead = np.zeros(0)
     if until is not None and until > known.max():
         spacing = (
-            np.median(np.diff(np.unique(known))) if len(set(known)) > 1 else problem.timeline.dt
+            np.median(np.diff(np.unique(known)))
+            if len(set(known)) > 1
+            else problem.timeline.dt / seen.pace
         )
         count = min(math.ceil((until - known.max()) / spacing - 1e-9), _MOST_FORECASTS)
         ahead = np.linspace(known.max(), until, count + 1)[1:]
@@ -116,7 +118,7 @@ def _table(problem: Problem, found: Fit, seen: Observations, until: float | None
         "quantity": seen.frame.columns.to_numpy(),
         "role": roles[:, np.newaxis],
         "observed": observed,
-        "model": problem.predicted(found.values, times - seen.origin),
+        "model": problem.predicted(found.values, seen.model_time(times)),
         "line": straight_line(known[seen.trains], observed[: len(known)][seen.trains], times),
     }
     table = pd.DataFrame(

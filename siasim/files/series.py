@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from equations.errors import InputError, quoted, unknown
@@ -18,7 +21,19 @@ from siasim.files.table import Row, Table, read_cell_number, read_table
 VALUE = "value"
 """The name of a wide table's one quantity."""
 
-_TIME_NAMES = ("time", "year", "t", "date", "day", "week", "month", "step", "period", "time_period")
+_TIME_NAMES = (
+    "time",
+    "date",
+    "year",
+    "t",
+    "day",
+    "week",
+    "month",
+    "hour",
+    "step",
+    "period",
+    "time_period",
+)
 _GAPS = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "..", "...", "-", "–", "—", ":"}
 _YEAR = re.compile(r"(?:X|YR)?((?:18|19|20|21)\d\d)(?:\.0| \[YR\d+\])?")
 _DATE = re.compile(r"(\d{4})-(\d\d)(?:-(\d\d))?(?:[ T]00:00(?::00)?)?")
@@ -27,7 +42,7 @@ _DATE = re.compile(r"(\d{4})-(\d\d)(?:-(\d\d))?(?:[ T]00:00(?::00)?)?")
 def read_series(
     path: FilePath, select: Sequence[str], decimal: str | None, notes: list[str]
 ) -> pd.DataFrame:
-    """A frame with the times as its index, and a column for each quantity. Gaps are NaN."""
+    """A frame with numbers or dates as its index, and a column for each quantity. Gaps are NaN."""
     table = read_table(path).with_header(_is_header)
     table = replace(table, stated_decimal=decimal or table.stated_decimal)
     if not table.header:
@@ -49,7 +64,7 @@ def read_series(
 
 
 def time_column(header: Sequence[str]) -> int | None:
-    names = [re.sub(r"\s*[(\[].*", "", name.lower()) for name in header]
+    names = [re.sub(r"\s*[(\[].*|(?<=...)s$", "", name.lower()) for name in header]
     # T may well be a state, so of that name only the small letter counts.
     found = (names.index(n) for n in _TIME_NAMES if n in names and (n != "t" or "t" in header))
     return next(found, None)
@@ -90,23 +105,23 @@ def _value(table: Table, row: int, column: int) -> float:
     return value
 
 
-def _time(table: Table, row: int, column: int) -> float:
-    """A date becomes a year with a fraction."""
-    cell = _cell(table, row, column)
-    if parts := _DATE.fullmatch(cell):
-        try:
-            day = date(*map(int, parts.groups("1")))
-            return (
-                day.year
-                + (day.timetuple().tm_yday - 1) / date(day.year, 12, 31).timetuple().tm_yday
+def _times(table: Table, rows: list[int], column: int) -> pd.Index[Any]:
+    if any(_DATE.fullmatch(_cell(table, row, column)) for row in rows[:1]):
+        return pd.DatetimeIndex(np.array([_date(table, row, column) for row in rows], "M8[s]"))
+    for row in rows:
+        if not is_number(cell := _cell(table, row, column)) or "inf" in cell.lower():
+            raise table.error(
+                row, f"{quoted(cell)} is not a time. Use numbers, or only dates like 1995-06-30."
             )
-        except ValueError:
-            pass
-    if not is_number(cell) or "inf" in cell.lower():
-        raise table.error(
-            row, f"{quoted(cell)} is not a time. Use numbers, or dates like 1995-06-30."
-        )
-    return _value(table, row, column)
+    return pd.Index([_value(table, row, column) for row in rows], name=table.header[column])
+
+
+def _date(table: Table, row: int, column: int) -> date:
+    cell = _cell(table, row, column)
+    with suppress(ValueError):
+        if parts := _DATE.fullmatch(cell):
+            return date(*map(int, parts.groups("1")))
+    raise table.error(row, f"{quoted(cell)} is not a date like 1995-06-30.")
 
 
 def _several(table: Table, rows: list[int], column: int) -> InputError:
@@ -127,7 +142,7 @@ def _wide(table: Table, rows: list[int], years: dict[int, float]) -> pd.DataFram
 
 
 def _long(table: Table, rows: list[int], time: int) -> pd.DataFrame:
-    times = [_time(table, row, time) for row in rows]
+    times = _times(table, rows, time)
     quantities: dict[str, list[float]] = {}
     for column, name in enumerate(table.header):
         cells = [cell for row in rows if (cell := _cell(table, row, column)).lower() not in _GAPS]
@@ -137,7 +152,7 @@ def _long(table: Table, rows: list[int], time: int) -> pd.DataFrame:
             if name in quantities:
                 raise InputError(f"{table.name} has two columns named {quoted(name)}. Rename one.")
             quantities[name] = [_value(table, row, column) for row in rows]
-        elif len(set(cells)) > 1 and len(set(times)) < len(times):
+        elif len(set(cells)) > 1 and not times.is_unique:
             raise _several(table, rows, column)
     for row in rows:
         if len(table.rows[row]) > len(table.header):

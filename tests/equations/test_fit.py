@@ -77,7 +77,7 @@ def test_calendar_years_a_window_and_a_forecast_beside_a_straight_line(write):
     ids=["long", "wide", "dates and German numbers"],
 )
 def test_long_and_wide_tables_read_alike(write, text):
-    model = write(equation_model("map", {"x": 1}, {"x": "r * x"}, {"r": 1.2}))
+    model = write(equation_model("map", {"x": 1}, {"x": "r * x"}, {"r": 1.2}, time_unit="year"))
     result = siasim.fit(model, write(text, "data.csv"), free="r", select="a", observe="x")
     assert result.table[["time", "observed"]].to_numpy().tolist() == [
         [2000, 1000],
@@ -87,10 +87,47 @@ def test_long_and_wide_tables_read_alike(write, text):
     assert result.parameters["r"] == pytest.approx(2)
 
 
+def doubling(unit):
+    return equation_model("ode", {"x": 1}, {"x": "r * x"}, {"r": 0.1}, time_unit=unit)
+
+
+@pytest.mark.parametrize(
+    ("unit", "header", "times", "doubling_time"),
+    [
+        ("day", "date", ["2020-02-27", "2020-03-03", "2020-03-08"], 5),
+        ("Weeks", "date", ["2019-12-25", "2020-01-01", "2020-01-08"], 1),
+        ("year", "date", ["2001-01-01", "2002-01-01", "2003-01-01"], 1),
+        ("day", "week", [0, 1, 2], 7),
+        ("day", "time (hours)", [0, 48, 96], 2),
+        ("month", "year", [1990, 1991, 1992], 12),
+        ("day", "time", [0, 3, 6], 3),
+        (None, "week", [0, 3, 6], 3),
+    ],
+)
+def test_a_rate_is_fitted_in_the_models_unit_of_time(write, unit, header, times, doubling_time):
+    data = f"{header},x\n" + "".join(f"{time},{2**i}\n" for i, time in enumerate(times))
+    result = siasim.fit(write(doubling(unit)), write(data, "data.csv"), free="r")
+    assert result.parameters["r"] == pytest.approx(np.log(2) / doubling_time, rel=1e-6)
+    assert result.table.model.tolist() == pytest.approx([1, 2, 4], rel=1e-6)
+
+
+def test_windows_and_forecasts_are_in_the_datas_unit_of_time(write):
+    data = pd.DataFrame({"week": [0, 1, 2, 3], "x": [1, 2, 2, 4]})
+    result = siasim.fit(write(doubling("day")), data, free="r", during="r=0@1:2", until=4)
+    assert result.table.model.tolist() == pytest.approx([1, 2, 2, 4, 8], rel=1e-6)
+
+
+def test_dates_need_the_models_unit_of_time(write):
+    data = write("date,x\n2020-01-01,1\n2020-01-02,2\n", "data.csv")
+    with pytest.raises(siasim.InputError, match="time_unit"):
+        siasim.fit(write(doubling(None)), data, free="r")
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("geo,time,I\na,1,5\nb,1,6\n", "2 series, by geo. Choose one, as in --select 'a'"),
+        ("date,I\n2020-01-01,5\n7,6\n", "line 3: '7' is not a date"),
         ("time,cases\n1,5\n2,6\n", "no column is named for a state.*--observe"),
         ("time,I\n1,5\n2,<0.1\n3,6\n", "line 3: '<0.1' is not a number"),
         ("time;I\n1;1,234\n2;2,345\n", "line 2: .*--decimal"),

@@ -68,7 +68,7 @@ class Scene:
                 "equations": run.equations,
                 "path": run.path,
                 "dt": scenario.timeline.dt,
-                "label": time_label(model),
+                "label": time_label(model.time_unit),
                 "key": f"Thick: these agents. Dashed: the {which}.",
             },
         }
