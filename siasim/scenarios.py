@@ -180,9 +180,10 @@ def make_scenario(
     network = read_network(given(options, "network", "mixed"), options, notes, list(model.groups))
     if network is not MIXED and not model.infectious:
         coupled = f"{model.name}-coupled"
-        remedy = f"Use {coupled}" if coupled in builtin_names() else "Add one, or use mixed"
+        remedy = 'Write infection as in contact = { I = "beta" }, or use mixed'
+        remedy = f"Use {coupled}" if coupled in builtin_names() else remedy
         raise InputError(
-            f"{model.name} has no contact flow: nobody's state affects anybody else, so a network "
+            f"{model.name} has no contact flow, and only those pass between partners, so a network "
             f"would change nothing. {remedy}."
         )
     if isinstance(network, Graph) and network.side is not None and not model.groups:

@@ -43,7 +43,7 @@ _NAMED_PAIRS = (
 _LETTER_PAIRS = (("i", "j"), ("u", "v"), ("a", "b"), ("v1", "v2"))  # could be people, too
 _HEADER_WORD = re.compile(
     r"(?i)(?<![a-z])(id|name|node|vertex|person|partner|source|target|ego|alter|case|contact|actor|"
-    r"index|respondent|participant)s?(?![a-z])"
+    r"index|respondent|participant|patient|individual|subject|client)s?(?![a-z])"
 )
 _MOMENT = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d+:\d\d.*")
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d+")
@@ -100,9 +100,9 @@ def _without_attributes(table: Table) -> Table:
 def _without_doubtful_start(table: Table) -> Table:
     """With no known header, a first row may still be one, or count the nodes and edges."""
     first, rest = table.rows[0], table.rows[1:]
-    if len(first) != 2 or len(rest) < 3:
+    if len(first) != 2 or len(rest) < 2:
         return table
-    if first[1] == str(len(rest)) and first[0].isdecimal() and len(first[0]) < 12:
+    if len(rest) > 2 and first[1] == str(len(rest)) and first[0].isdecimal() and len(first[0]) < 12:
         ids = {cell for row in rest for cell in row[:2]}
         if all(c.isdecimal() and len(c) < 12 for c in ids) and int(first[0]) - max(
             map(int, ids)
@@ -116,12 +116,13 @@ def _without_doubtful_start(table: Table) -> Table:
         return table
     sample = [cell for row in rest[:1000] for cell in row]
     has_digits = [bool(re.search(r"\d", cell)) for cell in (*first, *sample)]
-    wordy = all(map(_HEADER_WORD.search, first)) and not any(map(_HEADER_WORD.search, sample))
-    if wordy or (all(has_digits[2:]) and not any(has_digits[:2])):
+    header_words = sum(bool(_HEADER_WORD.search(cell)) for cell in first)
+    header_words *= not any(map(_HEADER_WORD.search, sample))
+    if header_words == 2 or (all(has_digits[2:]) and not any(has_digits[:2])):
         return replace(table, how=table.how[:-1]).with_header(lambda row: row == first)
     times = Counter(cell for row in rest for cell in row)
     lone_pairs = sum(all(times[cell] == 1 for cell in row) for row in rest)
-    if len(rest) >= 30 and not lone_pairs and not any(has_digits[:2]):
+    if header_words or (len(rest) >= 30 and not lone_pairs and not any(has_digits[:2])):
         raise table.error(
             0,
             "this could be a header, or two people with no other partner. Choose with --columns "

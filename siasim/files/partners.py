@@ -23,6 +23,8 @@ from siasim.files.table import (
 
 _DEGREE_NAME = re.compile(r"partner|degree|contact|^k$", re.IGNORECASE)
 _TOTAL_NAME = re.compile(r"total|all|both|sum", re.IGNORECASE)
+_RUNNING_NAME = re.compile(r"cumul|\bcum(?![a-z])", re.IGNORECASE)
+_SHARE_NAME = re.compile(r"%|per ?cent|pct|share|proportion|fraction", re.IGNORECASE)
 
 
 def read_partner_counts(
@@ -74,8 +76,7 @@ def _layout(table: Table, chosen: list[int]) -> tuple[int, list[int]]:
     values = [row[degree : degree + 1] for row in table.rows]
     is_tally = len(set(values)) == len(values) and degree == filled[0]
     if is_tally or len(filled) == 1:
-        counts = [i for i in filled[1:] if not _TOTAL_NAME.fullmatch(table.column_title(i))]
-        return degree, chosen or counts or filled[1:]
+        return degree, chosen or _count_columns(table, filled[1:])
     if chosen == [degree] or (chosen and not named):
         return chosen[0], []
     if chosen:
@@ -85,6 +86,13 @@ def _layout(table: Table, chosen: list[int]) -> tuple[int, list[int]]:
         f"{table.name} could list one respondent in each row, or count people. Choose with "
         f"--columns {title} or --columns {title},PEOPLE."
     )
+
+
+def _count_columns(table: Table, columns: list[int]) -> list[int]:
+    """Running sums, totals and shares restate the counts, so they are the last resort."""
+    for restates in (_RUNNING_NAME.search, _TOTAL_NAME.fullmatch, _SHARE_NAME.search):
+        columns = [i for i in columns if not restates(table.column_title(i))] or columns
+    return columns
 
 
 def _law(table: Table, degree_column: int, count_columns: list[int]) -> DegreeLaw:
