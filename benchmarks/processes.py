@@ -26,21 +26,30 @@ model.agents_from_edgelist(*np.loadtxt(sys.argv[1], dtype=int).T.tolist(), 100_0
 model.verbose_off()
 model.run(200, 1)
 """
+# A process inherits its parent's record of peak memory, so a small parent is put between.
+_WATCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
-def peak_bytes(command: list[str], seed: int = 0, **environment: str) -> float:
+def finish(command: list[str], seed: int = 0, **environment: str) -> float:
+    return subprocess.run(
+        command, env=os.environ | environment, capture_output=True, check=True
+    ).returncode
+
+
+def peak_bytes(command: list[str], seed: int = 0) -> float:
     """Run a command to its end, and give the most memory that it held."""
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen(command, env=os.environ | environment, **quiet)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise SystemExit(f"{' '.join(command)} failed.")
-    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    done = subprocess.run(
+        [sys.executable, "-c", _WATCHER, *command], capture_output=True, check=True
+    )
+    return int(done.stdout) * (1 if sys.platform == "darwin" else 1024)
 
 
-def _siasim(line: str) -> Callable[..., float]:
-    return partial(peak_bytes, [*_SIASIM, *line.split()])
+def _siasim(line: str, how: Callable[..., float] = finish) -> Callable[..., float]:
+    return partial(how, [*_SIASIM, *line.split()])
 
 
 _by_the_clock = partial(in_turn, clock=time.perf_counter)
@@ -48,7 +57,7 @@ _by_the_clock = partial(in_turn, clock=time.perf_counter)
 
 def start_up() -> Iterator[Row]:
     ours, numpy = _by_the_clock(
-        [_siasim("--help"), partial(peak_bytes, [sys.executable, "-c", "import numpy"])], 15
+        [_siasim("--help"), partial(finish, [sys.executable, "-c", "import numpy"])], 15
     )
     yield Row(
         "`siasim --help` ÷ importing NumPy",
@@ -67,7 +76,7 @@ def start_up() -> Iterator[Row]:
         run = partial(run, NUMBA_CACHE_DIR=str(Path(folder, "cache")))
         cold = timed(run, 1, warm=False, clock=time.perf_counter)
         warm, peer = _by_the_clock(
-            [run, partial(peak_bytes, [sys.executable, "-c", _EPIWORLD, str(edges)])], 5
+            [run, partial(finish, [sys.executable, "-c", _EPIWORLD, str(edges)])], 5
         )
     for name, timing in {"first run, which compiles": cold, "later runs": warm}.items():
         work = f"Whole process, 100,000 nodes from a file, {name}: ours ÷ epiworldpy"
@@ -78,10 +87,8 @@ def workers() -> Iterator[Row]:
     for engine, replicates in {"fast": 20_000, "mesa": 60}.items():
         line = f"run sia --network poisson:m=4 --summary --seed 1 --engine {engine} --replicates"
         _siasim(f"{line} 2")()
-        one, two = (
-            timed(_siasim(f"{line} {replicates} --workers {n}"), 1, False, time.perf_counter)
-            for n in (1, 2)
-        )
+        runs = [_siasim(f"{line} {replicates} --workers {n}") for n in (1, 2)]
+        one, two = _by_the_clock(runs, 3, warm=False)
         yield Row(
             f"{replicates:,} replicates, {engine} engine: one worker ÷ two",
             f"{one}, {two}",
@@ -94,7 +101,8 @@ def country() -> Iterator[Row]:
     line = "run blower-coupled --network negbin:m=4,var=24 --seed 1 --agents"
     _siasim(f"{line} 1000")()
     tenth, whole = (
-        timed(_siasim(f"{line} {n}"), 1, False, time.perf_counter) for n in (PEOPLE // 10, PEOPLE)
+        timed(_siasim(f"{line} {n}", peak_bytes), 1, False, time.perf_counter)
+        for n in (PEOPLE // 10, PEOPLE)
     )
     work = f"`blower-coupled`, {PEOPLE:,} people, 50 years"
     yield Row(
@@ -112,6 +120,9 @@ def country() -> Iterator[Row]:
 
 
 def summaries() -> Iterator[Row]:
-    few, many = (_siasim(f"run sia --summary --seed 1 --replicates {n}")() for n in (1000, 100_000))
+    few, many = (
+        _siasim(f"run sia --summary --seed 1 --replicates {n}", peak_bytes)()
+        for n in (1000, 100_000)
+    )
     work = "Peak memory of a summary: 100,000 replicates ÷ 1,000"
     yield Row(work, f"{many / 1e6:.0f} MB, {few / 1e6:.0f} MB", many / few, at_most=1.1)

@@ -11,7 +11,7 @@ from abm.ensemble import Engine, Ensemble
 from abm.fast.roster import AGENTS
 from siasim.scenarios import make_scenario
 from tests.support.inputs import SIR, flow_model
-from tests.support.statistics import assert_mean, assert_share
+from tests.support.statistics import LEVEL, assert_mean, assert_share, fit_to_law
 
 OPEN = (None, "S", 100), ("S", None, 0.25), ("S", "I", {"I": 0})
 
@@ -55,6 +55,20 @@ def test_a_partnership_outlasts_a_step_with_the_exponential_chance(engine):
     run.advance(1)
     assert_share(len(before & edges(run)), 6000, math.exp(-0.4))
     assert len(edges(run)) >= 5998
+
+
+@pytest.mark.parametrize(("people", "matchings"), [(4, 3), (5, 15), (6, 15)])
+def test_every_way_of_pairing_the_free_slots_is_as_likely(write, engine, people, matchings):
+    model = write(flow_model({"S": people, "I": 1}, ("I", None, 1e18), ("S", "I", {"I": 0})))
+    graph = nx.Graph([(i, i + 1) for i in range(0, people + people % 2, 2)])
+    graph.add_node(people)
+    run = simulation(model, engine, network=graph, turnover=1e3, until=1500, place={"I": [people]})
+    seen = []
+    for _ in range(1500):
+        run.advance(1)
+        seen.append(frozenset(edges(run)))
+    assert len(set(seen)) == matchings
+    assert fit_to_law(seen, dict.fromkeys(seen, 1 / matchings)) > LEVEL
 
 
 def test_two_people_with_three_slots_each_share_one_edge(write, engine):
