@@ -44,6 +44,15 @@ def test_a_subclass_has_the_exact_law(write, rule):
     assert fit_to_law(finals, exact.exact_law(rule, "fixed", "density")) > LEVEL
 
 
+def test_a_subclass_feels_every_infective_partner(write):
+    stars = nx.disjoint_union_all([nx.star_graph(3)] * 500)  # the mean degree is 1.5
+    path = write(flow_model({"S": 500, "I": 1500}, ("S", "I", {"I": 1.5 * math.log(2)})))
+    hubs = {"S": list(range(0, 2000, 4))}
+    model = siasim.EpidemicModel(path, network=stars, place=hubs, agent_class=Unchanged, rng=1)
+    model.step()
+    assert_share(model.counts["S"], 500, 1 / 8)
+
+
 def test_a_subclass_can_give_people_hazards_of_their_own(write):
     class Uneven(siasim.Person):
         def hazard(self, term):

@@ -1,6 +1,5 @@
 """Whatever is given, the answer is a result or our own error."""
 
-import contextlib
 import inspect
 import json
 import math
@@ -11,11 +10,12 @@ import typing
 
 import networkx as nx
 import pytest
-from hypothesis import given
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import siasim
 from equations.parser import parse
+from equations.program import flatten
 from siasim.files.table import as_table
 from siasim.files.text import TextFile
 from tests.support import fuzzing
@@ -110,11 +110,28 @@ def test_a_damaged_file_gives_a_result_or_our_own_error(parser, tmp_path):
     assert min(fuzzing.fuzz(parser, tmp_path, 400)) > 10
 
 
-@given(st.text("xy12.e+-*/^(), minaxlog", max_size=25))
-def test_an_expression_that_parses_prints_as_itself(text):
-    with contextlib.suppress(siasim.InputError):
-        printed = str(parse(text, "xy"))
-        assert str(parse(printed, "xy")) == printed
+FORMULAS = st.recursive(
+    st.sampled_from(["x", "y", "2.5", "x^2", "y^-1"]),
+    lambda part: st.builds(
+        str.format,
+        st.sampled_from(["{} + {}", "{} - {}", "{} * {}", "{} / {}", "-{}", "max({}, {})"]),
+        *[part | part.map("({})".format)] * 2,
+    ),
+    max_leaves=8,
+)
+
+
+@settings(max_examples=300)
+@given(FORMULAS)
+def test_a_formula_and_its_printed_form_have_the_value_that_python_gives(text):
+    values = {"x": 1.3, "y": 0.47}
+    try:
+        expected = eval(text.replace("^", "**"), dict(values))
+    except ZeroDivisionError:
+        reject()
+    for written in (text, str(parse(text, values))):
+        found = flatten([parse(written, values)], list(values))(list(values.values()))
+        assert list(found) == pytest.approx([expected])
 
 
 @given(
