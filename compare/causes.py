@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 from abm.networks.graph import Graph
 from compare.comparison import Comparison
-from compare.reference import Against, shortcomings
+from compare.reference import Against, Reference, shortcomings
+
+_LEAST_EXPLAINED = 0.1
+"""Different parameters are a cause if they account for this share of the worst gap."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,14 @@ def _parameters(comparison: Comparison) -> Cause | None:
         for name, value in comparison.changed.items()
         if value != usual[name]
     ]
-    return Cause("different parameters", f"{'; '.join(differences)}.") if differences else None
+    if not differences:
+        return None
+    scenario, judgement = comparison.ensemble.scenario, comparison.judgement
+    own = Reference.of(comparison.ensemble, comparison.reference.against, scenario.rounded_model)
+    shift = own.solution.path[scenario.timeline.recorded] - comparison.equations
+    if shift[judgement.worst] / scenario.weight / judgement.gap[judgement.worst] < _LEAST_EXPLAINED:
+        return None
+    return Cause("different parameters", f"{'; '.join(differences)}.")
 
 
 def _structure(comparison: Comparison) -> Cause | None:

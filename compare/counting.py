@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,13 +11,17 @@ from abm.ensemble import Batch, Ensemble
 from abm.scenario import Scenario
 from compare.estimates import Estimate, Ratio, share_of
 from equations.expressions import Name, total
-from equations.generations import Linearised
+from equations.generations import Generations, Linearised
 from equations.infection import Infection
 from equations.model import Flow, FlowModel
 from equations.modelfile import MAX_STATES
+from equations.timeline import MAX_STEPS, Timeline
 
 _DEPLETION = 0.004
 """The share of the partner slots that the counted generations should use up, at most."""
+_SLOW_START = 5
+"""All but about 1% of major outbreaks are less than this many e-foldings behind the mean."""
+_MOST_GENERATIONS = 20
 
 
 def starter_of(infection: Infection) -> str:
@@ -24,7 +29,7 @@ def starter_of(infection: Infection) -> str:
 
 
 def _seeded(
-    scenario: Scenario, linear: Linearised, model: FlowModel, starter: str, cases: int
+    scenario: Scenario, linear: Linearised, model: FlowModel, starter: str, cases: int, until: float
 ) -> Scenario:
     """The scenario from the state with no infection, and a few cases placed at random."""
     amounts = dict(zip(linear.infection.model.states, linear.state.tolist(), strict=True))
@@ -35,7 +40,8 @@ def _seeded(
         state: amounts.get(state, 0.0) * (1 - seeded / size * (state in side))
         for state in model.states
     }
-    timeline = replace(scenario.timeline, every=max(scenario.timeline.steps, 1), windows=())
+    dt = scenario.timeline.dt
+    timeline = Timeline(dt, min(until, dt * MAX_STEPS / 2), every=MAX_STEPS)
     model = replace(model, initial=initial | {starter: seeded})
     return replace(scenario, model=model, timeline=timeline, placements=())
 
@@ -47,16 +53,21 @@ class OutbreakCount:
     smaller, and above it major ones are far larger.
     """
 
-    def __init__(self, ensemble: Ensemble, linear: Linearised) -> None:
-        infection = linear.infection
-        scenario = _seeded(ensemble.scenario, linear, infection.model, starter_of(infection), 1)
+    def __init__(self, ensemble: Ensemble, linear: Linearised, expected: Generations) -> None:
+        infection, scenario = linear.infection, ensemble.scenario
+        self._size = scenario.agents ** (2 / 3)
+        growth = expected.growth_rate
+        until = (math.log(self._size) + _SLOW_START) / growth if growth > 0 else 0
+        until = min(until, _MOST_GENERATIONS * expected.infectious_time)
+        until = max(until, scenario.timeline.until)
+        scenario = _seeded(scenario, linear, infection.model, starter_of(infection), 1, until)
         self.ensemble = replace(ensemble, scenario=scenario, by_degree=False)
         self._cases = [infection.cases[term.flow] for term in infection.model.terms]
         self._major = 0
 
     def add(self, batch: Batch) -> None:
         cases = batch.moved[:, :, self._cases].sum(axis=(1, 2))
-        self._major += int(np.sum(cases >= self.ensemble.scenario.agents ** (2 / 3)))
+        self._major += int(np.sum(cases >= self._size))
 
     @property
     def estimate(self) -> Estimate:
@@ -70,14 +81,15 @@ class GenerationCount:
     it spans two generations, there and back.
     """
 
-    def __init__(self, ensemble: Ensemble, linear: Linearised, expected: float) -> None:
+    def __init__(self, ensemble: Ensemble, linear: Linearised, expected: Generations) -> None:
         infection, scenario = linear.infection, ensemble.scenario
         self._span = len(infection.model.sides)
         model = by_generation(infection, last=1 + self._span)
         classes = scenario.classes.statistics
         cases = _DEPLETION * scenario.agents * (classes.mean / classes.c if classes.c else 1)
-        cases = max(1, int(cases / max(expected, 1) ** (1 + self._span)))
-        scenario = _seeded(scenario, linear, model, f"{starter_of(infection)} 0", cases)
+        cases = max(1, int(cases / max(expected.r0, 1) ** (1 + self._span)))
+        until = (1 + self._span) * expected.infectious_time
+        scenario = _seeded(scenario, linear, model, f"{starter_of(infection)} 0", cases, until)
         self.ensemble = replace(ensemble, scenario=scenario, by_degree=False)
         self._terms = [
             [term.target in names and term.source not in names for term in model.terms]
@@ -86,12 +98,11 @@ class GenerationCount:
         self._ratio = Ratio()
 
     @staticmethod
-    def suits(infection: Infection) -> bool:
-        """A case's generation is known only if it has an infector."""
+    def suits(infection: Infection, expected: Generations) -> bool:
+        """A case needs an infector to have a generation, and an end to have a count."""
         by_contact = all(flow.contact for flow in infection.model.flows if infection.is_case(flow))
-        return (
-            by_contact and len(infection.model.states) + 3 * len(infection.infected) <= MAX_STATES
-        )
+        fits = len(infection.model.states) + 3 * len(infection.infected) <= MAX_STATES
+        return by_contact and fits and expected.infectious_time < math.inf
 
     def add(self, batch: Batch) -> None:
         self._ratio.add(*(batch.moved[:, :, terms].sum(axis=(1, 2)) for terms in self._terms))

@@ -22,6 +22,10 @@ class Estimate(NamedTuple):
     def about(cls, value: float, half_width: float) -> Estimate:
         return cls(float(value), float(value - half_width), float(value + half_width))
 
+    def within(self, least: float, most: float) -> Estimate:
+        """Without the part of the interval that is impossible."""
+        return Estimate(*np.clip(self, least, most).tolist())
+
 
 def half_width(moments: Moments) -> Floats:
     """Student's, for the mean. One replicate has none."""

@@ -135,10 +135,10 @@ def study(
 
     degrees, agents, curves = _agents(scenario, outcomes, run(replace(ensemble, by_degree=True)))
     counts: dict[str, OutbreakCount | GenerationCount] = {
-        "outbreak": OutbreakCount(ensemble, linear)
+        "outbreak": OutbreakCount(ensemble, linear, invasion.generations)
     }
-    if GenerationCount.suits(infection):
-        counts["r0"] = GenerationCount(ensemble, linear, theory["r0"])
+    if GenerationCount.suits(infection, invasion.generations):
+        counts["r0"] = GenerationCount(ensemble, linear, invasion.generations)
     for name, count in counts.items():
         for batch in run(count.ensemble):
             count.add(batch)
@@ -178,10 +178,10 @@ def _agents(
     top = int(mean.argmax())
     near_top = times[~(mean + width < mean[top] - width[top])]
     estimates = dict.fromkeys(MEASURES, Estimate()) | {
-        "peak": Estimate.about(mean[top], width[top]),
+        "peak": Estimate.about(mean[top], width[top]).within(0, 1),
         "peak_time": Estimate(times[top], near_top[0], near_top[-1]),
-        "final_size": mean_of(size),
-        "prevalence": Estimate.about(mean[-1], width[-1]),
+        "final_size": mean_of(size).within(0, 1),
+        "prevalence": Estimate.about(mean[-1], width[-1]).within(0, 1),
     }
     when = 0 if outcomes.counts_ever_infected else 1
     seen = np.flatnonzero(census[:, when].sum(axis=1) >= _FEWEST_IN_A_CLASS)

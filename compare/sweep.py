@@ -14,7 +14,8 @@ from compare.estimates import half_width
 from equations.program import share
 from equations.solve import Progress
 
-MEASURES = ("prevalence", "peak", "infections")
+MEASURES = {"prevalence": 1, "peak": 1, "infections": np.inf}
+"""Each with the most that it can be."""
 
 
 def measure(ensemble: Ensemble, replicates: range, progress: Progress) -> Arrays:
@@ -37,7 +38,7 @@ def measure(ensemble: Ensemble, replicates: range, progress: Progress) -> Arrays
 
 def column_names(states: Sequence[str], has_infection: bool) -> list[str]:
     names = [f"{state}_{statistic}" for state in states for statistic in ("mean", "sd")]
-    return names + [m + end for m in MEASURES * has_infection for end in ("", "_low", "_high")]
+    return names + [m + end for m in [*MEASURES] * has_infection for end in ("", "_low", "_high")]
 
 
 def summarised(moments: Moments, states: int, has_infection: bool) -> list[float]:
@@ -45,4 +46,5 @@ def summarised(moments: Moments, states: int, has_infection: bool) -> list[float
     mean, width = moments.mean, half_width(moments)
     amounts = np.column_stack([mean, moments.sd])[:states]
     measures = np.column_stack([mean, mean - width, mean + width])[states:]
+    measures = np.clip(measures, 0, [[most] for most in MEASURES.values()])
     return [*amounts.ravel().tolist(), *measures.ravel().tolist() * has_infection]

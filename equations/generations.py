@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from equations.timeline import Floats
 _LEAK = 1e-13
 """Every state loses this share, so that an infection which never ends has a finite sum."""
 _ENDLESS = 1e8
+_MOST_STEPS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,24 @@ class Generations:
             return float(np.linalg.eigvals(self.new + self.onward).real.max())
         radius = _radius(self.new + self.onward)
         return math.log(radius) / self.dt if radius else -math.inf
+
+    @cached_property
+    def infectious_time(self) -> float:
+        """How long a map's case takes to make 99% of its own cases.
+
+        Infinite if that is too long.
+        """
+        assert self.dt is not None
+        made: list[Floats] = []
+        latest = self.new.sum(axis=0)
+        first = latest.max()
+        while len(made) < _MOST_STEPS:
+            made.append(latest)
+            latest = latest @ self.onward
+            if latest.max() <= 1e-7 * first:
+                so_far = np.cumsum(made, axis=0)
+                return self.dt * (1 + int((so_far < 0.99 * so_far[-1]).sum(axis=0).max()))
+        return math.inf
 
 
 def _radius(matrix: Floats) -> float:

@@ -112,7 +112,8 @@ def _network(source: object, ensemble: Ensemble) -> Record:
         part = split_part(path)[1]
         return {"file": str(path), "part": part, "survey": is_survey, "sha256": _digest(path)}
     assert isinstance(network, Graph)  # from NetworkX: no file holds it, so the record does
-    nodes = [str(network.label(node)) for node in range(len(network))]
+    labels = map(network.label, range(len(network)))
+    nodes = [label if isinstance(label, int | np.integer) else str(label) for label in labels]
     return {
         "name": network.name,
         "nodes": nodes,

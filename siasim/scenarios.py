@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from abm.ensemble import Engine
 from abm.networks import spec
@@ -33,9 +33,6 @@ from siasim.options import (
     seed_of,
 )
 from siasim.prose import counted
-
-if TYPE_CHECKING:
-    pass
 
 MAX_MODEL_BYTES = 1_000_000
 
@@ -119,6 +116,22 @@ def step_notes(timeline: Timeline) -> list[str]:
                 f"no step starts in the --during window of {window.name}, so it is unused."
             )
     return notes
+
+
+def overridden_notes(timeline: Timeline, option: str, names: Collection[str]) -> list[str]:
+    return [
+        f"--during sets {name}, so {option} changes it only outside that window."
+        for name in dict.fromkeys(window.name for window in timeline.windows)
+        if name in names
+    ]
+
+
+def at_every_step(scenario: Scenario, notes: list[str]) -> Scenario:
+    """For commands that report a peak, which could fall between recorded steps."""
+    if scenario.timeline.every == 1:
+        return scenario
+    notes.append("--every changes nothing here: peaks are found over all the steps.")
+    return replace(scenario, timeline=replace(scenario.timeline, every=1))
 
 
 def read_network(

@@ -15,7 +15,7 @@ from abm.mesa_engine.person import Person
 from abm.networks.graph import Graph
 from abm.scenario import Scenario
 from abm.start import draw_start
-from equations.errors import InputError
+from equations.errors import InputError, unknown
 from equations.memory import require_memory
 from equations.model import Incidence, Term
 from equations.timeline import Ints
@@ -126,6 +126,9 @@ class Population(mesa.Model):
     def _set_rates(self) -> None:
         """Evaluate each term. A contact's rate is for each partner who is infective."""
         setup, model = self.setup, self.setup.model
+        for name in self.parameters:
+            if name not in model.parameters:
+                raise unknown("parameter", name, model.parameters)
         parameters = self.parameters | setup.timeline.in_force(self.clock)
         amounts = [count * setup.weight for count in self.census.counts.values()]
         inputs = np.array(

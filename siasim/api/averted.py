@@ -30,7 +30,7 @@ from siasim.options import (
 from siasim.progress import Stages, progress_bar
 from siasim.prose import paragraph, readable
 from siasim.result import Result
-from siasim.scenarios import make_scenario
+from siasim.scenarios import make_scenario, overridden_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,6 +68,7 @@ def averted(
     changed["during"] = [*listed(options.get("during")), *listed(with_during)]
     changed |= {"network": baseline.network, "agents": baseline.agents}
     other = make_scenario(model, cast(Any, changed), engine_of(options), notes)
+    notes += overridden_notes(baseline.timeline, "--with-set", assignments("--with-set", with_set))
     if not np.isclose(baseline.weight, other.weight):
         notes.append(
             "--with-init changes the starting total, so the two populations differ in size."

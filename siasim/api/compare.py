@@ -36,7 +36,7 @@ from siasim.progress import progress_bar
 from siasim.prose import paragraph, readable
 from siasim.records import record
 from siasim.result import Result
-from siasim.scenarios import make_scenario, read_model
+from siasim.scenarios import make_scenario, overridden_notes, read_model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -87,6 +87,7 @@ def compare(
         name: number(name, value)
         for name, value in assignments("--reference-set", reference_set).items()
     }
+    notes += overridden_notes(scenario.timeline, "--reference-set", changed)
 
     if tolerance is None:
         tolerance = effort.mesa_tolerance(ensemble) if on_mesa else USUAL_TOLERANCE

@@ -33,6 +33,7 @@ from siasim.options import (
 from siasim.progress import Stages, progress_bar
 from siasim.prose import aligned, counted, paragraph
 from siasim.result import Result
+from siasim.scenarios import at_every_step
 from siasim.studies import study_networks, study_scenarios
 
 if TYPE_CHECKING:
@@ -67,7 +68,8 @@ def heterogeneity(
     scenarios = study_scenarios(
         model, study_networks(mean, variance, network), turnovers, options, notes
     )
-    infection = Infection(scenarios[0].model)
+    scenarios = [at_every_step(scenario, notes) for scenario in scenarios]
+    infection = Infection(scenarios[0].model.with_parameters(scenarios[0].timeline.in_force(0)))
     if not infection.infected:
         raise InputError(
             f"{infection.model.name} has no infection that spreads only from person to person."
@@ -115,6 +117,10 @@ def _lasting(scenario: Scenario, until: float) -> Scenario:
 
 def _theory_notes(scenarios: list[Scenario]) -> Iterator[str]:
     for scenario in scenarios:
+        if len(scenario.timeline.changes) > 1:
+            yield "R0 and the chance of an outbreak are for the parameters at time 0."
+        if scenario.placements:
+            yield "R0 and the chance of an outbreak are for a start at random, not by --place."
         if not has_equations(scenario):
             yield (
                 f"at turnover {scenario.turnover:g} no equations are exact for this model, so some "
@@ -164,7 +170,7 @@ def _words(title: str, cells: list[Cell], outcomes: Outcomes) -> str:
 
     def entry(cell: Cell, measure: str, style: str) -> str:
         value, low, high = cell.agents[measure]
-        parts = (value, (high - low) / 2, cell.theory[measure])
+        parts = (value, max(high - value, value - low), cell.theory[measure])
         agents, width, theory = ("-" if math.isnan(x) else format(x, style) for x in parts)
         return f"{agents} ±{width.removesuffix('%')} ({theory})"
 
@@ -178,9 +184,9 @@ def _words(title: str, cells: list[Cell], outcomes: Outcomes) -> str:
         for cell in cells
     ]
     key = (
-        "Each entry is the agents' mean ± its 95% interval, with the theory in brackets. Turnover "
-        "0 is fixed partners, where R0 = T(c - 1); inf is fresh partners, where R0 is the mixed "
-        "value times c/m. An outbreak is a major one from one case. The peak is that of the share "
-        f"of the living in {' or '.join(outcomes.infection.infected)}."
+        "Each entry is the agents' mean ± the wider side of its 95% interval, with the theory in "
+        "brackets. Turnover 0 is fixed partners, where R0 = T(c - 1); inf is fresh partners, where "
+        "R0 is the mixed value times c/m. An outbreak is a major one from one case. The peak is "
+        f"that of the share of the living in {' or '.join(outcomes.infection.infected)}."
     )
     return f"{title}\n\n{aligned(pd.DataFrame(rows))}\n\n{paragraph(key)}"

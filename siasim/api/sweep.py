@@ -36,7 +36,7 @@ from siasim.progress import progress_bar
 from siasim.prose import counted, excerpt
 from siasim.records import record
 from siasim.result import Result
-from siasim.scenarios import make_scenario, read_model
+from siasim.scenarios import at_every_step, make_scenario, overridden_notes, read_model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,6 +46,7 @@ MAX_POINTS = 10_000
 _USUAL_REPLICATES = {Engine.FAST: 100, Engine.MESA: 10}
 _OPTIONS = ("turnover", "agents", "dt", "until")
 _NETWORK = "network."
+_MOST_NOTES = 5
 
 
 @plotted
@@ -75,7 +76,10 @@ def sweep(
     ensemble = make_ensemble(base, options, _USUAL_REPLICATES[engine_of(options)], notes)
     grid = _grid(vary, base)
     points = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
-    scenarios = [_at(point, definition, base, options) for point in points]
+    own_notes: list[str] = []
+    scenarios = [_at(point, definition, base, options, own_notes) for point in points]
+    notes += overridden_notes(base.timeline, "--vary", grid)
+    notes += [note for note in dict.fromkeys(own_notes) if note not in notes][:_MOST_NOTES]
     sound = [scenario for scenario in scenarios if isinstance(scenario, Scenario)]
     infected = tuple(infected_in_all([base, *sound[:: 1 + len(sound) // 100], *sound[-1:]]))
     columns = column_names(base.model.states, bool(infected))
@@ -97,13 +101,17 @@ def sweep(
         blank = [math.nan] * len(columns)
         table[columns] = [blank if isinstance(result, InputError) else result for result in results]
         table["error"] = pd.Series(failed, dtype=object)
-        if errors := [error for error in failed if error]:
+        errors = [error for error in failed if error]
+        if len(errors) == len(points):
+            raise InputError(f"every point failed. The first: {errors[0]}")
+        if errors:
             notes.append(
                 f"{counted(len(errors), 'point')} failed: see the column error. The first: "
                 f"{errors[0]}"
             )
         brief = [name for name in columns if name.startswith(shown.removesuffix("_mean"))]
         text = f"{title}\n\n{excerpt(table[[*grid, *brief]], 40)}"
+        text += f"\n\nInfected means in {' or '.join(infected)}." * bool(infected)
         facts = {**ensemble_facts(ensemble), "infected": infected, "failed": len(errors)}
         return Result(table, text, facts, tuple(notes))
 
@@ -149,7 +157,11 @@ def _values(option: str, values: object) -> list[float]:
 
 
 def _at(
-    point: dict[str, float], definition: Any, base: Scenario, options: EnsembleOptions
+    point: dict[str, float],
+    definition: Any,
+    base: Scenario,
+    options: EnsembleOptions,
+    notes: list[str],
 ) -> Scenario | InputError:
     """A name is the model's own before it is an option's or the network's."""
     changed: dict[str, Any] = {**options, "network": base.network}
@@ -165,7 +177,9 @@ def _at(
     if settings:
         changed["network"] = spec.with_settings(base.network.name, settings)
     try:
-        return make_scenario(definition, cast(Any, changed), engine_of(options), [])
+        return at_every_step(
+            make_scenario(definition, cast(Any, changed), engine_of(options), notes), notes
+        )
     except InputError as error:
         return error
 

@@ -112,3 +112,10 @@ def test_mesa_runs_fewer_agents_by_default_and_says_so():
     result = siasim.run("vaccination-coupled", engine="mesa", until=0.5, seed=1)
     assert result.agents < 180_510
     assert f"Mesa runs {result.agents:,} agents and not 180,510" in result.notes[0]
+
+
+def test_a_mistyped_parameter_is_an_error():
+    model = siasim.EpidemicModel(SIR, agents=100, rng=1)
+    model.parameters["betta"] = 0
+    with pytest.raises(siasim.InputError, match="betta"):
+        model.step()

@@ -187,11 +187,11 @@ def test_r0_among_agents_follows_the_theory_with_births_deaths_and_turnover():
     options = {"network": "poisson:m=4", "turnover": 0.3, "agents": 10_000, "dt": 1}
     setup = scenario("anderson-may", set={"nu": 0.02, "beta": 0.05}, **options)
     linear = linearise(Infection(setup.model), Form.MAP)
-    r0 = Invasion(linear, setup.classes, setup.turnover).generations.r0
-    count = GenerationCount(Ensemble(setup, Engine.FAST, 150, seed=1), linear, r0)
+    expected = Invasion(linear, setup.classes, setup.turnover).generations
+    count = GenerationCount(Ensemble(setup, Engine.FAST, 150, seed=1), linear, expected)
     count.add(count.ensemble.run(range(150)))
     value, low, high = count.estimate
-    assert abs(value - r0) < high - low < 0.25
+    assert abs(value - expected.r0) < high - low < 0.25
 
 
 def test_outbreak_chances_are_the_closed_forms_for_one_infectious_step(write):

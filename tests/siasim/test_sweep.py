@@ -269,3 +269,9 @@ def test_a_later_format_is_refused_plainly(tmp_path):
     (tmp_path / "run.json").write_text(json.dumps({"format": 2}))
     with pytest.raises(siasim.InputError, match="reads format 1"):
         siasim.load(tmp_path)
+
+
+def test_a_repeat_keeps_nodes_that_are_named_by_numbers(tmp_path):
+    options = {"init": {"S": 30, "I": 4}, "table": "transmissions", "seed": 1}
+    first = siasim.run(SIR, network=nx.karate_club_graph(), out=tmp_path, **options)
+    assert_frame_equal(siasim.repeat(tmp_path).table, first.table)

@@ -1,0 +1,75 @@
+"""What the options of `heterogeneity`, `sweep` and `compare` may change, and what they may not."""
+
+import math
+
+import pytest
+
+import siasim
+from tests.support.inputs import SIR, flow_model
+from tests.support.statistics import assert_share
+
+EVEN_AND_FRESH = {"variance": 0, "turnover": math.inf, "seed": 1}
+STEPS_INFECTIVE = 1 / -math.expm1(-0.2)
+
+
+def test_r0_and_outbreaks_are_counted_to_their_end_however_short_the_run():
+    result = siasim.heterogeneity(SIR, until=5, agents=50_000, replicates=400, **EVEN_AND_FRESH)
+    (row,) = result.table.itertuples()
+    assert row.r0_agents == pytest.approx(0.4 * STEPS_INFECTIVE, rel=0.03)
+    assert_share(round(400 * row.outbreak), 400, row.outbreak_theory)
+
+
+def test_r0_is_not_counted_for_an_infection_that_never_ends(write):
+    model = write(flow_model({"S": 990, "I": 10}, ("S", "I", {"I": 0.5}), until=20))
+    (row,) = siasim.heterogeneity(model, replicates=20, **EVEN_AND_FRESH).table.itertuples()
+    assert (row.r0, math.isnan(row.r0_agents), row.outbreak) == (math.inf, True, 1)
+
+
+def test_r0_is_that_of_the_parameters_in_force_at_the_start():
+    result = siasim.heterogeneity(SIR, during="beta=0.1@0:50", replicates=20, **EVEN_AND_FRESH)
+    (row,) = result.table.itertuples()
+    assert (row.r0, row.outbreak) == (pytest.approx(0.1 * STEPS_INFECTIVE), 0)
+    assert any("parameters at time 0" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("command", "options"),
+    [(siasim.heterogeneity, EVEN_AND_FRESH), (siasim.sweep, {"vary": {"beta": [1]}, "seed": 1})],
+)
+def test_a_peak_does_not_depend_on_which_steps_are_recorded(command, options):
+    peaks = {
+        command(SIR, every=n, replicates=5, workers=1, **options).table.peak[0] for n in (1, 40)
+    }
+    assert len(peaks) == 1
+
+
+def test_the_interval_of_a_share_stays_above_zero():
+    table = siasim.sweep(
+        SIR, vary={"beta": [0.18]}, replicates=2, workers=1, until=60, seed=1
+    ).table
+    assert 0 == table.prevalence_low[0] < table.prevalence[0]
+
+
+@pytest.mark.parametrize(
+    ("line", "note"),
+    [
+        ("compare {} --during beta=1@0 --reference-set beta=2", "only outside that window"),
+        ("averted {} --during beta=1@0 --with-set beta=2", "only outside that window"),
+        ("sweep {} --during beta=1@0 --vary beta=2,3", "only outside that window"),
+        ("sweep {} --vary turnover=0,1", "--turnover changes nothing"),
+        ("heterogeneity {} --variance 4 --turnover inf --place I=partners", "not by --place"),
+    ],
+)
+def test_an_option_that_goes_unused_gets_a_note(cli, line, note):
+    assert note in cli(f"{line.format(SIR)} --replicates 5 --workers 1 --seed 1").err
+
+
+def test_a_sweep_with_no_sound_point_is_bad_input(cli):
+    outcome = cli(f"sweep {SIR} --vary gamma=-1,-2 --workers 1")
+    assert (outcome.status, "every point failed" in outcome.err) == (2, True)
+
+
+def test_a_trifling_change_of_parameter_is_not_blamed():
+    options = {"network": "poisson:m=4", "against": "mixed", "replicates": 20, "seed": 1}
+    result = siasim.compare(SIR, reference_set={"gamma": 0.2001}, **options)
+    assert [cause["name"] for cause in result.causes] == ["network structure"]
