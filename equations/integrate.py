@@ -16,6 +16,7 @@ from equations.timeline import Floats, Timeline
 
 MAX_SOLVER_STEPS = 200_000
 
+_FEWEST_LOOKS = 200
 _RELATIVE_ERROR = 1e-10
 # When an infection that a drug has all but cleared comes back depends on how low it fell. So the
 # error is relative however small a state gets, unless rounding noise about 0 makes that too slow.
@@ -32,6 +33,7 @@ def curve(model: EquationModel, timeline: Timeline, end: float) -> Iterator[Any]
     stops = np.minimum([*timeline.changes[1:], np.inf], end)
     table = timeline.parameter_table(model.parameters)
     vanished = _Vanished(model, 1e-125 * smallest)
+    longest = _longest_step(model, timeline, end)
     for time, stop, parameters in zip(timeline.changes, stops, table, strict=True):
 
         def slope(now: float, values: Floats, parameters: Floats = parameters) -> Floats:
@@ -40,8 +42,16 @@ def curve(model: EquationModel, timeline: Timeline, end: float) -> Iterator[Any]
         for floor, steps in _FLOORS.items():
             if time >= stop:
                 break
-            solver = LSODA(slope, time, state, stop, rtol=_RELATIVE_ERROR, atol=floor * smallest)
-            for _ in range(steps):
+            solver = LSODA(
+                slope,
+                time,
+                state,
+                stop,
+                max_step=longest,
+                rtol=_RELATIVE_ERROR,
+                atol=floor * smallest,
+            )
+            for _ in range(steps + int((stop - time) / longest)):
                 with warnings.catch_warnings(action="ignore"):  # its status says the same
                     solver.step()
                 model.check_finite(solver.y, solver.t)
@@ -59,6 +69,11 @@ def curve(model: EquationModel, timeline: Timeline, end: float) -> Iterator[Any]
                 f"{model.name}: the ODE solver cannot get past time {time:g}. The solution blows "
                 "up or changes too fast there. Check the parameters, or lower --until."
             )
+
+
+def _longest_step(model: EquationModel, timeline: Timeline, end: float) -> float:
+    """A calm solution earns long steps, which could pass over a pulse in a rate that uses t."""
+    return min(timeline.dt, end / _FEWEST_LOOKS) if model.uses_time else np.inf
 
 
 class _Vanished:

@@ -202,6 +202,10 @@ class EquationModel(Model):
         equations = {state: e.replacing({TIME.name: -TIME}) for state, e in self.backward.items()}
         return replace(self, equations=equations, backward={})
 
+    @property
+    def uses_time(self) -> bool:
+        return any(TIME.name in equation.names for equation in self.equations.values())
+
     @cached_property
     def program(self) -> Program:
         return flatten([self.equations[state] for state in self.states], self.symbols)

@@ -26,6 +26,8 @@ from siasim.scenarios import model_and_timeline
 
 MAX_UNKNOWNS = 30
 
+_LONGEST_LEAD = 20
+"""Data that begin this many times their own span after 0 may well count from elsewhere."""
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -176,6 +178,11 @@ def _split(
         )
     if origin is None:
         origin = times[trains].min() if clock.is_calendar else 0
+        if 0 < _LONGEST_LEAD * np.ptp(times) < times.min() - origin:
+            raise InputError(
+                f"the times in {name} begin at {times.min():g}, long after 0. Say when the model "
+                f"starts, as in --origin {times.min():g}."
+            )
     start = number("--origin", origin)
     kept = times >= start
     if not kept.all():

@@ -12,7 +12,7 @@ from ultradiscrete.jump import Path, Return, Stretch, Visit, pieces
 from ultradiscrete.polynomial import Polynomial
 from ultradiscrete.semiring import EMPTY, Value
 
-_WORK = 20_000
+_WORK = 4000
 
 
 @dataclass(frozen=True)

@@ -139,7 +139,8 @@ class _Follower:
         _, eigenvalue = self.system.leading(
             last.point.state, {self.name: last.value}, len(last.point.free)
         )
-        if abs(eigenvalue.imag) > 1e-7 * abs(eigenvalue):
+        # Rounding can split a double root into a pair, but with next to no imaginary part.
+        if abs(eigenvalue.imag) > 1e-4 * abs(above.growth - below.growth):
             kind = "Neimark-Sacker" if self.system.is_map else "Hopf"
         elif self.system.is_map and eigenvalue.real < 0:
             kind = "flip"

@@ -11,7 +11,6 @@ import numpy as np
 
 from equations.conserved import conserved_sums
 from equations.errors import InputError
-from equations.expressions import TIME
 from equations.model import EquationModel, Form
 from equations.slopes import slopes
 from equations.timeline import Floats
@@ -24,7 +23,7 @@ Overrides = Mapping[str, Any]
 
 
 def refuse_time_dependence(model: EquationModel) -> None:
-    if any(TIME.name in equation.names for equation in model.equations.values()):
+    if model.uses_time:
         raise InputError(f"{model.name} depends on the time, t, so it has no equilibria.")
 
 

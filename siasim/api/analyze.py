@@ -87,7 +87,10 @@ def analyze(
     parts += ["No equilibrium was found."] * (not found)
     if generations is None:
         parts.append(
-            "There is no R0, since no infection was found that spreads only from case to case."
+            paragraph(
+                "No R0 was found. It needs an infection that spreads only from case to case, and a "
+                "state for those who can catch it: S, and not 1 - I."
+            )
         )
     else:
         if np.abs(system.change(home, {})[0]).max() > 1e-8 * system.scale:

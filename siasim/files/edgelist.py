@@ -47,6 +47,7 @@ _HEADER_WORD = re.compile(
 )
 _MOMENT = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d+:\d\d.*")
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d+")
+_LIKE_GAPS = ("NA", "N/A", "NaN", "nan", "NULL", "None")
 _SAMPLE = 100_000
 
 
@@ -58,6 +59,8 @@ def read_edge_list(
     names = [name.lower() for name in chosen if not name.isdecimal()]
     table = _without_attributes(table).with_header(lambda row: _is_header(row, names))
     is_konect = any(re.match(r"%\s*(a?sym|bip)\b", line) for line in table.comments[:1])
+    if not chosen:
+        _refuse_other_lists(table)
     if not (chosen or table.header or is_konect):
         table = _without_doubtful_start(table)
     if is_konect and not chosen:
@@ -71,6 +74,8 @@ def read_edge_list(
     bipartite = bipartite or any(re.match(r"%\s*bip\b", line) for line in table.comments[:1])
 
     left, right = _ids(table, a, bool(chosen)), _ids(table, b, bool(chosen))
+    if _are_floats(left) != _are_floats(right):  # pandas writes 2.0 in a column that once had a gap
+        left, right = ([name.removesuffix(".0") for name in ids] for ids in (left, right))
     if not bipartite and _named_columns(table.header, _SEXES) and not set(left).isdisjoint(right):
         raise InputError(
             f"{table.name} has the same ids under {table.column_title(a)} and "
@@ -87,7 +92,24 @@ def read_edge_list(
     how += ["each column numbered separately"] * bipartite
     if len({name.casefold() for name in labels}) < len(labels):
         how.append("ids that differ only in capitals kept apart")
+    how += [f"{name} taken as a person's name" for name in _LIKE_GAPS if name in labels]
     return graph, how, dropped + ["the other columns"] * (usual_width(table.rows) > 2)
+
+
+def _refuse_other_lists(table: Table) -> None:
+    top = table.header or table.rows[0]
+    is_named = _named_columns(top, _NAMED_PAIRS)
+    if not is_named and _named_columns(top[:3], [("id", "label"), ("id", "name")]):
+        raise InputError(
+            f"{table.name} looks like a table of people, not of edges. If it lists edges, give "
+            "--columns."
+        )
+    heads = [comment.split() for comment in table.comments]
+    are_names = len(heads) > 1 and all(len(head) == 2 for head in heads)
+    if are_names and not {name for _, name in heads}.isdisjoint(row[0] for row in table.rows):
+        raise InputError(
+            f"{table.name} looks like LGL, which is not read. Save it as an edge list."
+        )
 
 
 def _without_attributes(table: Table) -> Table:
@@ -195,6 +217,10 @@ def _overlap(a: list[str], b: list[str]) -> float:
     return len({*a} & {*b}) / len({*a, *b})
 
 
+def _are_floats(ids: list[str]) -> bool:
+    return all(name.endswith(".0") for name in ids)
+
+
 def _ids(table: Table, column: int, chosen: bool) -> list[str]:
     ids = [row[column] if column < len(row) else "" for row in table.rows]
     if "" in ids:
@@ -207,8 +233,7 @@ def _ids(table: Table, column: int, chosen: bool) -> list[str]:
         raise table.error(
             ids.index(min(errors)), f"{min(errors)} is a spreadsheet's error, not an id."
         )
-    are_whole = all(name.endswith(".0") for name in ids[:100])  # as pandas writes them
-    if not (chosen or are_whole) and all(map(_FRACTION.fullmatch, ids[:100])):
+    if not (chosen or _are_floats(ids)) and all(map(_FRACTION.fullmatch, ids[:100])):
         raise table.error(
             0,
             f"{quoted(ids[0])} in column {column + 1} looks like a measurement, not an id. Write "

@@ -66,6 +66,8 @@ def read_matrix(table: Table, bipartite: bool) -> tuple[Graph, list[str], list[s
     across = list(layout.across or (down if down and not bipartite else numbers[: layout.width]))
     down = down or (numbers[: len(body)] if bipartite else across)
     for names in (down, across):
+        if re.fullmatch(r"(?i)(grand |row |column )?(totals?|sum|all)", names[-1]):
+            raise InputError(f"{table.name} is a matrix with totals. Remove {quoted(names[-1])}.")
         if len(set(names)) < len(names):
             repeated = next(name for name in names if names.count(name) > 1)
             raise InputError(
@@ -108,8 +110,8 @@ def resembles_matrix(table: Table) -> bool:
 
 
 def _plain(name: str) -> str:
-    """R puts an X before a number in a header, and a dot for a space."""
-    return re.sub(r"\W", ".", re.sub(r"^X(?=\d)", "", name)).casefold()
+    """R puts an X or a V before a number in a header, and a dot for a space."""
+    return re.sub(r"\W", ".", re.sub(r"^[XV](?=\d)", "", name)).casefold()
 
 
 def _is_zero(cell: str) -> bool:

@@ -35,7 +35,7 @@ def read_partner_counts(
     Count columns are pooled, unless one is chosen or they bear the names of the model's groups.
     """
     chosen = column_list(columns, sizes=(1, 2))
-    table = read_table(path).with_header()
+    table = read_table(path).with_header(lambda row: row == ("", "0"))  # a pandas Series
     degree_column, count_columns = _layout(table, [table.column_index(c) for c in chosen])
     title = table.column_title
     by_name = {title(i).lower(): i for i in count_columns}

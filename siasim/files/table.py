@@ -64,7 +64,8 @@ class Table:
         known = next((i for i, row in enumerate(top) if is_header(row)), None)
         start = _first_data_row(self.rows, width) if known is None else known + 1
         above = top[start - 1] if start else ()
-        header = above if known is not None or len(above) >= min(width, max(2, width - 1)) else ()
+        is_wide = len(above) >= min(width, max(2, width - 1)) or above == ("x",)  # R's for a vector
+        header = above if known is not None or is_wide else ()
         titles = start - bool(header)
         how = [f"{counted(titles, 'title row')} skipped"] * bool(titles)
         if not header:  # NumPy and SNAP write the header as the last comment
@@ -77,6 +78,8 @@ class Table:
         if start >= len(self.rows):
             raise InputError(f"{self.name}: there are no rows below the header.")
         rows, lines = self.rows[start:], self.lines[start:]
+        if header and _has_row_numbers(header, rows):
+            header, how = ("", *header), [*how, "row numbers first"]
         return replace(self, rows=rows, lines=lines, header=header, how=(*self.how, *how))
 
     def column_title(self, index: int) -> str:
@@ -92,6 +95,15 @@ class Table:
             return names.index(text.lower())
         choices = [*filter(None, self.header), *map(str, range(1, width + 1))]
         raise InputError(f"{self.name}: {unknown('column', text, choices)}")
+
+
+def _has_row_numbers(header: Row, rows: Sequence[Row]) -> bool:
+    """R writes them in a first column, for which the header has no cell."""
+    if not all(
+        len(row) == len(header) + 1 and re.fullmatch("[1-9][0-9]{0,9}", row[0]) for row in rows
+    ):
+        return False
+    return len({row[0] for row in rows}) == len(rows)
 
 
 def column_list(columns: Columns | None, sizes: tuple[int, ...] = (2,)) -> list[str]:

@@ -183,3 +183,10 @@ def test_the_eigenvalue_of_a_conserved_total_is_zero_exactly(write):
     model = flow_model({"S": 990, "I": 10}, ("S", "I", {"I": 0.5}), ("I", "S", 0.25))
     endemic = siasim.analyze(write(model)).equilibria[-1]
     assert endemic["eigenvalues"] == [[0, 0], [pytest.approx(-0.25), 0]]
+
+
+@pytest.mark.parametrize("gamma", [0.1, 0.2, 0.3])
+@pytest.mark.parametrize("form", ["ode", "map"])
+def test_the_threshold_of_a_closed_sir_has_no_oscillation(gamma, form):
+    result = siasim.analyze(SIR, set={"gamma": gamma}, threshold="beta=0.01:1", form=form)
+    assert {threshold["kind"] for threshold in result.thresholds} == {"transcritical"}

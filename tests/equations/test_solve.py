@@ -87,3 +87,11 @@ def test_a_stiff_system_has_its_published_solution(write):
 def test_the_risk_groups_run_as_agents():
     result = siasim.compare("risk-groups", init={"z": 0.01}, replicates=50, seed=1)
     assert result.verdict == "agree"
+
+
+@pytest.mark.parametrize(
+    ("pulse", "area"), [("exp(-(t - 50)^2)", math.sqrt(math.pi)), ("max(0, 1 - (t - 50)^2)", 4 / 3)]
+)
+def test_the_solver_does_not_step_over_a_pulse(write, pulse, area):
+    model = write(flow_model({"S": 1, "V": 0}, ("S", "V", pulse), until=1000))
+    assert siasim.solve(model, form="ode").table.S.iloc[-1] == pytest.approx(math.exp(-area))

@@ -67,6 +67,9 @@ FORMS = {
     "ids after other columns": FRAME.assign(day=3)[["day", "Target", "Source"]].to_csv(index=False),
     "an unknown header": "Index case,Named contact\n" + rows("{},{}"),
     "a clinic's header": "Patient,Contact\n" + rows("{},{}"),
+    "R's write.table": '"from" "to"\n'
+    + "".join(f'"{i}" "{a}" "{b}"\n' for i, (a, b) in enumerate(EDGES, 1)),
+    "GML with igraph's NaN": by_networkx(nx.write_gml).replace(b"id 0", b"id 0 x NaN y -Inf"),
     "a header in a comment": "# day source target\n" + rows("1 {} {}"),
     "title and empty rows": "Contacts, spring\n\n,\n" + CSV + ",\n\n",
     "Excel's sep line": "sep=|\n" + rows("{}|{}"),
@@ -158,6 +161,9 @@ def test_two_sides_are_kept_apart(write, text, options):
         ("4 3\n1 2\n2 3\n3 4\n", "line 1: this could be an edge, or the numbers"),
         ("1 2 3 4\n2 3\n3 4\n4 5\n", "line 1: this row has 4 cells"),
         ("Pupil,Contact\nAnn,Bo\nBo,Cy\n", "line 1: this could be a header"),
+        (",a,b,c,Total\na,0,1,0,1\nb,1,0,1,2\nc,0,1,0,1\nTotal,1,2,1,4\n", "Remove 'Total'"),
+        ("# ann\nbo 1\ncy 1\n# bo\ncy 1\n", "LGL"),
+        ("Id,Label\n1,ann\n2,bo\n3,cy\n", "a table of people"),
         ("man,woman\n1,1\n1,2\n", "give --bipartite"),
         (",a,b,c\nx,1,1,0\ny,0,1,1\n", "give --bipartite"),
         ("from,to\na,b\nc,\n", "line 3: column 2 has no id"),
@@ -222,6 +228,8 @@ def test_a_name_that_looks_like_a_formula_is_written_as_text(tmp_path):
         ("Survey\n\nk;people;total\n0;1.000,0;9\n2;3.000;9\nTotal;4.000;18\n", None, 1.5),
         ("partners,n,weighted %,cumulative\n0,1,40,1\n2,3,60,4\n", None, 1.5),
         ("partners,percent,cum. percent\n0,25,25\n2,75,100\n", None, 1.5),
+        (",0\n0,0\n1,2\n2,2\n3,2\n", None, 1.5),
+        ('"x"\n"1" 0\n"2" 2\n"3" 2\n"4" 2\n', None, 1.5),
         ("id,partners\n1,0\n2,2\n3,2\n4,2\n", "partners", 1.5),
         ("0\n2\n2\n2\n", None, 1.5),
     ],
@@ -282,3 +290,22 @@ def test_a_list_of_numbered_people_is_read_right_or_not_at_all(write, cells):
             ), text
             read += 1
     assert read > 200 or cells is WRITERS["times first"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b\n1,2.0\n2,3.0\n3,1.0\n",
+        '"V1" "V2"\n"1" 2 3\n"2" 3 1\n"4" 1 2\n',
+        '"","V1","V2","V3"\n"1",0,1,1\n"2",1,0,1\n"3",1,1,0\n',
+        '"V1" "V2" "V3"\n"1" 0 1 1\n"2" 1 0 1\n"3" 1 1 0\n',
+    ],
+)
+def test_numbered_people_survive_the_habits_of_r_and_pandas(write, text):
+    graph = siasim.network(write(text, "network")).graph
+    assert edge_set(graph) == edge_set(nx.cycle_graph("123"))
+
+
+def test_an_id_that_looks_like_a_gap_gets_a_note(write):
+    (note,) = siasim.network(write("from,to\n4,NA\n5,NA\n", "network")).notes
+    assert "NA taken as a person's name" in note
