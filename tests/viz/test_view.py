@@ -203,6 +203,13 @@ def test_two_tabs_are_kept_apart(page, visit, address):
     expect(page.locator(".sia-figures")).to_contain_text("engine Mesa")
 
 
+def test_a_tab_that_closes_during_play_asks_for_no_more(page):
+    play_until(page, 0.5)
+    page.evaluate("dispatchEvent(new Event('pagehide'))")  # as on closing, but the page stays
+    page.wait_for_timeout(500)  # several steps would be due
+    assert page.locator(".sia-bar button").first.inner_text() == "Play"
+
+
 def test_the_automaton_page_is_exact_and_a_click_infects_a_cell(visit, address):
     page = visit(address, "Automaton")
     rows = page.locator(".sia-orbit tr")

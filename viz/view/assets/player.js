@@ -76,10 +76,16 @@ function render({ model, el }) {
     dirty = false;
   }
 
+  const pause = () => setPlaying(false);
+  addEventListener("pagehide", pause); // the connection closes then, and a frame may still follow
   model.on("msg:custom", receive);
   model.send({ ask: "setup" });
   tick();
-  return () => cancelAnimationFrame(loop, model.off("msg:custom", receive));
+  return () => {
+    cancelAnimationFrame(loop);
+    model.off("msg:custom", receive);
+    removeEventListener("pagehide", pause);
+  };
 }
 
 export default { render };
