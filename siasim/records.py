@@ -42,11 +42,8 @@ def record(
     """
 
     def make() -> Record:
-        scenario, model, timeline = (
-            ensemble.scenario,
-            ensemble.scenario.model,
-            ensemble.scenario.timeline,
-        )
+        scenario = ensemble.scenario
+        model, timeline = scenario.model, scenario.timeline
         # Unless it was given, a sweep's number of agents may follow what it varies.
         agents = (
             scenario.agents if command != "sweep" or options.get("agents") is not None else None

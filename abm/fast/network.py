@@ -57,6 +57,7 @@ def _steps(
     moved: Ints,
     rng: Generator,
 ) -> tuple[int, int]:
+    """Apart from `advance`, since a kernel counts references and a helper does not."""
     if start == 0 and not roster.tally[PAUSED]:
         enrol(roster, net.first)
     for row in range(len(counts)):

@@ -58,12 +58,12 @@ def read_edge_list(
     chosen = column_list(columns)
     names = [name.lower() for name in chosen if not name.isdecimal()]
     table = _without_attributes(table).with_header(lambda row: _is_header(row, names))
-    is_konect = any(re.match(r"%\s*(a?sym|bip)\b", line) for line in table.comments[:1])
+    konect = re.match(r"%\s*(a?sym|bip)\b", "".join(table.comments[:1]))
     if not chosen:
         _refuse_other_lists(table)
-    if not (chosen or table.header or is_konect):
+    if not (chosen or table.header or konect):
         table = _without_doubtful_start(table)
-    if is_konect and not chosen:
+    if konect and not chosen:
         a, b = 0, 1
     elif chosen:
         a, b = map(table.column_index, chosen)
@@ -71,7 +71,7 @@ def read_edge_list(
             raise InputError("--columns names one column twice. An edge has two ends.")
     else:
         a, b = _named_columns(table.header, _NAMED_PAIRS + _LETTER_PAIRS) or _guess_columns(table)
-    bipartite = bipartite or any(re.match(r"%\s*bip\b", line) for line in table.comments[:1])
+    bipartite = bipartite or (konect is not None and konect[1] == "bip")
 
     left, right = _ids(table, a, bool(chosen)), _ids(table, b, bool(chosen))
     if _are_floats(left) != _are_floats(right):  # pandas writes 2.0 in a column that once had a gap

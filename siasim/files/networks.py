@@ -26,10 +26,8 @@ def read_network_file(
         if file and kind:
             if columns is not None:
                 raise InputError(f"it is {kind}, which has no columns. Leave out --columns.")
-            (graph, dropped), how = (
-                read_stated(kind, Path(file.name).name, file.text, bipartite),
-                list(file.how),
-            )
+            graph, dropped = read_stated(kind, Path(file.name).name, file.text, bipartite)
+            how = list(file.how)
     if not kind:
         kind, graph, how, dropped = _from_table(as_table(file or contents), columns, bipartite)
     notes.append(

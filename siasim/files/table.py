@@ -39,6 +39,7 @@ class Table:
     how: tuple[str, ...]
     header: Row = ()
     stated_decimal: str | None = None
+    separator: str | None = None
 
     @cached_property
     def decimal(self) -> str | None:
@@ -149,7 +150,8 @@ def as_table(source: Contents | TextFile) -> Table:
             lines[i] = ""
     separator = declared[1] if declared else _separator(lines)
     how = [*file.how, f"separated by {_SEPARATORS.get(separator, repr(separator))}"]
-    return _table(file.name, _split(file.name, lines, separator), comments, how)
+    table = _table(file.name, _split(file.name, lines, separator), comments, how)
+    return replace(table, separator=separator)
 
 
 def _is_comment(line: str) -> bool:
@@ -229,7 +231,7 @@ def plain_number(table: Table, row: int, cell: str, whole: bool = False) -> str:
     if not is_number(cell):
         raise table.error(row, f"{quoted(cell)} is not a number.")
     mark = decimal_mark(cell) or table.decimal
-    is_european = "separated by semicolons" in table.how
+    is_european = table.separator == ";"
     if mark is None and re.search("[.,]", cell) and (is_european or ("," in cell and not whole)):
         remedy = (
             "Write it with no mark." if whole else "Choose with --decimal comma or --decimal point."
