@@ -1,5 +1,6 @@
 """One graph, saved in many ways. Each reads as that graph, or names the option that is needed."""
 
+import bz2
 import contextlib
 import gzip
 import io
@@ -309,3 +310,9 @@ def test_numbered_people_survive_the_habits_of_r_and_pandas(write, text):
 def test_an_id_that_looks_like_a_gap_gets_a_note(write):
     (note,) = siasim.network(write("from,to\n4,NA\n5,NA\n", "network")).notes
     assert "NA taken as a person's name" in note
+
+
+@pytest.mark.parametrize("level", range(1, 10))
+def test_bzip2_is_read_at_every_level(write, level):
+    graph = siasim.network(write(bz2.compress(CSV.encode(), level), "packed")).graph
+    assert nx.utils.edges_equal(graph.edges, EDGES)
