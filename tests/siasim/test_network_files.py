@@ -5,6 +5,7 @@ import contextlib
 import gzip
 import io
 import lzma
+import re
 import zipfile
 
 import networkx as nx
@@ -35,10 +36,15 @@ def by_networkx(writer, graph=GRAPH):
     return file.getvalue()
 
 
+def undated(xml):
+    """The fuzzer damages these files, and repeats only if their bytes hold no time of writing."""
+    return re.sub(rb"\d{4}-\d\d-\d\d", b"2000-01-01", re.sub(rb"T[\d:]{8}Z", b"T00:00:00Z", xml))
+
+
 def zipped(**members):
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         for name, text in members.items():
-            archive.writestr(name, text)
+            archive.writestr(zipfile.ZipInfo(name), text)
     return file.getvalue()
 
 
@@ -48,7 +54,11 @@ def workbook(**sheets):
         sheet = book.create_sheet(title)
         for row in cells:
             sheet.append(row)
-    book.save(file := io.BytesIO())
+    book.save(saved := io.BytesIO())
+    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for name in source.namelist():
+            part = undated(source.read(name)) if name.startswith("docProps") else source.read(name)
+            archive.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED)
     return file.getvalue()
 
 
@@ -85,7 +95,7 @@ FORMS = {
     "UTF-16": CSV.encode("utf-16"),
     "UTF-16 with no mark": CSV.encode("utf-16-be"),
     "Windows-1252": CSV.encode("cp1252"),
-    "gzip": gzip.compress(CSV.encode()),
+    "gzip": gzip.compress(CSV.encode(), mtime=0),
     "xz": lzma.compress(CSV.encode()),
     "zip": zipped(**{"README.txt": "About", "__MACOSX/._edges": "x", "edges.csv": CSV}),
     "a matrix": MATRIX.to_csv(),
@@ -100,7 +110,7 @@ FORMS = {
     .decode()
     .replace("utf-8", "utf-16")
     .encode("utf-16"),
-    "GEXF": by_networkx(nx.write_gexf),
+    "GEXF": undated(by_networkx(nx.write_gexf)),
     "GML": by_networkx(nx.write_gml),
     "Pajek": by_networkx(nx.write_pajek),
     "Pajek's lists": "*Vertices 5\n"
