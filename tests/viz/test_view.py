@@ -241,6 +241,21 @@ def test_the_compare_page_can_cancel_and_gives_the_verdict(visit, address):
     assert download(page, "Table").startswith(b"time,compartment,equations,mean")
 
 
+def test_half_typed_text_outlasts_the_progress_of_a_run(visit, address):
+    page = visit(address, "Compare")
+    enter(page, "replicates", "5000000")
+    expect(page.locator(".sia-command")).to_contain_text("--replicates 5000000")
+    press(page, "Run")
+    expect(page.get_by_text("Running:")).to_be_visible()
+    field = page.get_by_label("replicates", exact=True)
+    field.fill("12")
+    page.wait_for_timeout(2000)  # the progress is redrawn several times
+    typed = field.input_value()
+    press(page, "Cancel")
+    assert typed == "12"
+    expect(page.locator(".sia-command")).to_contain_text("--replicates 12 ")
+
+
 def test_the_heterogeneity_page_runs_two_networks_above_the_study(visit, address):
     page = visit(address, "Heterogeneity")
     expect(page.locator(".sia-figures")).to_contain_text(

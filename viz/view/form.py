@@ -95,12 +95,27 @@ def _entry(form: Any, table: str, name: str) -> Callable[[Any], None]:
     return lambda text: edit(form, **{table: {**getattr(form.value, table), name: str(text or "")}})
 
 
+@solara.component
+def _Text(label: str, value: str, on_value: Callable[[str], None]) -> None:
+    """Unlike Solara's InputText, it keeps half-typed text when the page is redrawn."""
+    box = solara.v.TextField(label=label, dense=True, hide_details="auto")
+
+    def show() -> None:
+        solara.get_widget(box).v_model = value
+
+    def commit(widget: Any, *_: object) -> None:
+        if widget.v_model != value:
+            on_value(widget.v_model)
+
+    solara.use_effect(show, [value])
+    solara.v.use_event(box, "focusout", commit)
+    solara.v.use_event(box, "keyup.enter", commit)
+
+
 def Field(form: Any, name: str, label: str = "", table: str = "fields", usual: object = "") -> None:
     shown = f"{usual:.12g}" if isinstance(usual, float) else str(usual)
     value = getattr(form.value, table).get(name, shown)
-    solara.InputText(label or name, value, on_value=_entry(form, table, name), dense=True).key(
-        f"{table} {name}"
-    )
+    _Text(label or name, value, _entry(form, table, name)).key(f"{table} {name}")
 
 
 def Choice(form: Any, name: str, choices: list[str], usual: str) -> None:
@@ -135,12 +150,7 @@ def NetworkPicker(backend: Backend, form: Any, kinds: Mapping[str, str]) -> None
         if form.value.network in form.value.networks:
             Field(form, "columns")
         elif kinds[form.value.network]:
-            solara.InputText(
-                "settings",
-                form.value.settings,
-                on_value=lambda text: edit(form, settings=text),
-                dense=True,
-            )
+            _Text("settings", form.value.settings, lambda text: edit(form, settings=text))
 
 
 @solara.component
