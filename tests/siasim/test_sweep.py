@@ -21,6 +21,7 @@ from pandas.testing import assert_frame_equal
 import siasim
 from abm.workers import Processes
 from tests.support.inputs import ROOT, SIR, flow_model
+from tests.support.processes import interruptible
 
 SWEEP = f"sweep {SIR} --network poisson:m=4 --vary beta=0.2:0.8:4 --vary m=3,6 --replicates 160"
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals")
@@ -32,7 +33,7 @@ def contents(folder):
 
 def start(line, **options):
     command = [sys.executable, "-m", *line.split()]
-    return subprocess.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True, **options)
+    return interruptible(command, stdout=subprocess.DEVNULL, start_new_session=True, **options)
 
 
 def wait_until(condition, process):

@@ -4,7 +4,6 @@ import os
 import re
 import shutil
 import signal
-import subprocess
 import sys
 import tempfile
 import time
@@ -12,6 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
+
+from tests.support.processes import interruptible
 
 VIEW = [sys.executable, "-m", "siasim", "view", "--no-browser", "--port", "0"]
 _ANY_APP = (
@@ -37,13 +38,7 @@ def server(command=VIEW):
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "log")
         with log.open("w") as file:
-            process = subprocess.Popen(
-                command,
-                cwd=folder,
-                stdout=file,
-                stderr=file,
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-            )
+            process = interruptible(command, cwd=folder, stdout=file, stderr=file)
         try:
             while not (address := re.search(r"http://[\d.]+:\d+", log.read_text())):
                 assert process.poll() is None, log.read_text()
