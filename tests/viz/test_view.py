@@ -227,12 +227,16 @@ def test_the_automaton_page_is_exact_and_a_click_infects_a_cell(visit, address):
     assert f"1,{10**25 - 4},{10**25 + 1},2" in download(page, "Table").decode()
 
 
-def test_the_compare_page_can_cancel_and_gives_the_verdict(visit, address):
-    page = visit(address, "Compare")
+def start_a_long_comparison(page):
     enter(page, "replicates", "5000000")
     expect(page.locator(".sia-command")).to_contain_text("--replicates 5000000")
     press(page, "Run")
     expect(page.get_by_text("Running:")).to_be_visible()
+
+
+def test_the_compare_page_can_cancel_and_gives_the_verdict(visit, address):
+    page = visit(address, "Compare")
+    start_a_long_comparison(page)
     press(page, "Cancel")
     enter(page, "replicates", "1000")
     expect(page.locator(".sia-command")).to_contain_text("--replicates 1000")
@@ -243,10 +247,7 @@ def test_the_compare_page_can_cancel_and_gives_the_verdict(visit, address):
 
 def test_half_typed_text_outlasts_the_progress_of_a_run(visit, address):
     page = visit(address, "Compare")
-    enter(page, "replicates", "5000000")
-    expect(page.locator(".sia-command")).to_contain_text("--replicates 5000000")
-    press(page, "Run")
-    expect(page.get_by_text("Running:")).to_be_visible()
+    start_a_long_comparison(page)
     field = page.get_by_label("replicates", exact=True)
     field.fill("12")
     page.wait_for_timeout(2000)  # the progress is redrawn several times
