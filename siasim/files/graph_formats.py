@@ -56,9 +56,8 @@ def read_stated(kind: str, name: str, text: str, bipartite: bool) -> Read:
             # Without this key a repeated edge is an error, and labels need not exist or differ.
             plain = re.sub(r"\bmultigraph\s+[01]\b", "", text)
             marked = re.sub(r"(?m)^([ \t]*graph\s*\[)", r"\1 multigraph 1 ", plain, count=1)
-            marked = re.sub(
-                r'("[^"]*")|\b(NaN|Inf)\b', lambda m: m[1] or m[2].upper(), marked
-            )  # igraph's
+            # igraph writes NaN and Inf, which NetworkX reads only in capitals.
+            marked = re.sub(r'("[^"]*")|\b(NaN|Inf)\b', lambda m: m[1] or m[2].upper(), marked)
             graph = nx.parse_gml(marked, label=cast(str, None))
         elif "<!ENTITY" in text:
             raise InputError("XML entities are not read. Save the file without them.")
