@@ -164,3 +164,11 @@ def test_a_released_folder_is_the_same_work_for_the_same_command(cli, tmp_path, 
     outcome = cli(f"{cases.FOLDERS[name]} --out out --format csv")
     assert outcome.out == before["results.csv"].decode(), outcome.err
     assert {path.name: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_the_pieces_of_a_released_folder_are_never_mixed_with_new_ones(tmp_path):
+    folder = shutil.copytree(PINNED / "unfinished", tmp_path / "out")
+    with pytest.raises(siasim.InputError, match="begun with other versions"):
+        siasim.run("sia", replicates=2, until=3, out=folder)
+    assert (folder / "pieces" / "0.npz").exists()
+    assert siasim.repeat(folder).replicates == 2
