@@ -8,7 +8,7 @@ import numpy as np
 
 from abm.ensemble import Batch
 from abm.scenario import Scenario
-from equations.infection import Infection
+from equations.invasion.infection import Infection
 from equations.model import FlowModel
 from equations.timeline import Floats
 

@@ -11,8 +11,8 @@ from abm.ensemble import Batch, Ensemble
 from abm.scenario import Scenario
 from compare.estimates import Estimate, Ratio, share_of
 from equations.expressions import Name, total
-from equations.generations import Generations, Linearised
-from equations.infection import Infection
+from equations.invasion.generations import Generations, Linearised
+from equations.invasion.infection import Infection
 from equations.model import Flow, FlowModel
 from equations.modelfile import MAX_STATES
 from equations.timeline import MAX_STEPS, Timeline

@@ -18,8 +18,8 @@ from compare.reference import Against, Reference, nearest_equations
 from compare.theory.classes import Stratified
 from compare.theory.edge import obstacle
 from compare.theory.invasion import Invasion
-from equations.generations import Linearised
-from equations.infection import Infection
+from equations.invasion.generations import Linearised
+from equations.invasion.infection import Infection
 from equations.program import share
 from equations.timeline import Floats, Ints
 

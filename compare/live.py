@@ -14,8 +14,8 @@ from abm.networks.graph import DegreeClasses
 from abm.networks.mixing import Everyone
 from compare.reference import Against, Reference, nearest_equations, shortcomings
 from compare.theory.invasion import Invasion
-from equations.generations import linearise
-from equations.infection import Infection
+from equations.invasion.generations import linearise
+from equations.invasion.infection import Infection
 from equations.model import FlowModel, Form
 from equations.timeline import Floats, Window
 
@@ -41,7 +41,7 @@ class LiveRun:
         against = Against.MIXED if shortcomings(scenario, nearest) else nearest
         path = Reference.of(ensemble, against, scenario.rounded_model).solution.path
         infection, r0 = Infection(scenario.rounded_model.with_parameters(parameters)), math.nan
-        if infection.infected:
+        if infection.spreads:
             turnover = math.inf if isinstance(scenario.network, Everyone) else scenario.turnover
             r0 = Invasion(linearise(infection, Form.MAP), classes, turnover).generations.r0
         self.ensemble, self.parameters, self.r0 = ensemble, dict(parameters), r0

@@ -67,6 +67,7 @@ FLAGS = {
     "crossing": Flag(dict, "STATE=LEVEL", "Report when a state passes a level."),
     "phase": Flag(str, "A,B", "Plot one state against another."),
     "threshold": Flag(str, "NAME=LO:HI", "Find where stability changes along a parameter or dt."),
+    "negative": Flag(bool, "", "List equilibria with a negative part too."),
     "data": Flag(str, "DATA", "A table with time in a column, or years across the top."),
     "free": Flag(list, "NAME[=LO:HI],...", "The parameters or starting values to fit."),
     "tie": Flag(dict, "NAME=FORMULA", "A value that follows from others, such as A2=A1/50."),
@@ -115,7 +116,7 @@ COMMANDS = {
     "analyze": Command(
         "Find the equilibria, their stability, and R0.",
         "model",
-        "form threshold set init dt until rule format plot",
+        "form threshold negative set init dt until rule format plot",
         {"until": Flag(float, "T", "For a map's Lyapunov exponent. Default: 5,000 steps.")},
     ),
     "fit": Command(

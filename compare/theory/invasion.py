@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from abm.networks.graph import DegreeClasses
-from equations.generations import Generations, Linearised
+from equations.invasion.generations import Generations, Linearised
 from equations.model import FlowModel, Incidence, Rule
 from equations.program import share
 from equations.timeline import Floats

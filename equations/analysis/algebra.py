@@ -27,7 +27,7 @@ class _GiveUp(BaseException):
 
 
 def all_equilibria(system: System) -> list[Point] | None:
-    """Those with no negative part. None if the system is not rational, or takes too long."""
+    """The equilibria. None if the system is not rational, or takes too long."""
     unknowns = sympy.symbols(f"x:{system.size}")
     try:
         with _deadline(SECONDS):
@@ -59,7 +59,7 @@ def _cases(system: System, unknowns: Any) -> Iterator[Any]:
             )
             above, below = zip(*fractions, strict=True)
             divisors = [*below, *(group for group in groups if group not in empty)]
-            for basis in _components([*above, *zeros], unknowns, set()):
+            for basis in _components([*above, *zeros], unknowns, system.is_signed, set()):
                 if not any(basis.contains(divisor) for divisor in divisors):
                     yield basis
 
@@ -129,15 +129,15 @@ def _fractions(system: System, unknowns: Any, groups: set[Any]) -> list[tuple[An
     return [sympy.together(change).as_numer_denom() for change in changes]
 
 
-def _components(equations: list[Any], unknowns: Any, seen: set[Any]) -> list[Any]:
-    """Bases whose members do not factor, with together the same solutions at or above 0."""
-    split = _split(equations, unknowns)
+def _components(equations: list[Any], unknowns: Any, is_signed: bool, seen: set[Any]) -> list[Any]:
+    """Bases whose members do not factor, with together the same solutions that are wanted."""
+    split = _split(equations, unknowns, is_signed)
     if split is None:
         basis = sympy.groebner(equations, *unknowns, order="grevlex", domain="QQ")
         if basis.exprs == [1] or tuple(basis.exprs) in seen:
             return []
         seen.add(tuple(basis.exprs))
-        split = _split(basis.exprs, unknowns)
+        split = _split(basis.exprs, unknowns, is_signed)
     if split is None:
         finite = basis.is_zero_dimensional
         basis = (
@@ -145,13 +145,13 @@ def _components(equations: list[Any], unknowns: Any, seen: set[Any]) -> list[Any
             if finite
             else sympy.groebner(basis.exprs, *unknowns, order="lex", domain="QQ")
         )
-        split = _split(basis.exprs, unknowns)
+        split = _split(basis.exprs, unknowns, is_signed)
     if split is None:
         return [basis]
-    return [part for branch in split for part in _components(branch, unknowns, seen)]
+    return [part for branch in split for part in _components(branch, unknowns, is_signed, seen)]
 
 
-def _split(equations: list[Any], unknowns: Any) -> list[list[Any]] | None:
+def _split(equations: list[Any], unknowns: Any, is_signed: bool) -> list[list[Any]] | None:
     """Simpler systems to solve instead, if there are any."""
     for i, equation in enumerate(equations):
         polynomial, rest = sympy.Poly(equation, *unknowns), [*equations[:i], *equations[i + 1 :]]
@@ -160,9 +160,10 @@ def _split(equations: list[Any], unknowns: Any) -> list[list[Any]] | None:
         factors = polynomial.factor_list()[1]
         if len(factors) != 1 or factors[0][1] > 1:
             return [[factor.as_expr(), *rest] for factor, _ in factors]
-        # Terms of one sign cancel only if each is 0. That also rids a line N = 0 of its negative
-        # parts.
-        if len(polynomial.terms()) > 1 and len({c > 0 for c in polynomial.coeffs()}) == 1:
+        # With no state negative, terms of one sign cancel only if each is 0. That also rids a line
+        # N = 0 of its negative parts.
+        one_sign = len({coefficient > 0 for coefficient in polynomial.coeffs()}) == 1
+        if one_sign and len(polynomial.terms()) > 1 and not is_signed:
             return [[*(sympy.Monomial(m, unknowns).as_expr() for m in polynomial.monoms()), *rest]]
     return None
 
@@ -184,6 +185,7 @@ def _points(basis: Any, unknowns: Any, system: System) -> list[Point]:
                 known | {unknowns[i]: root}
                 for known in partial
                 for root in _roots(own, unknowns[i], known)
+                if root >= 0 or system.is_signed
             ]
         if partial:
             return [Point(np.array([float(known[x]) for x in unknowns]), free) for known in partial]
@@ -198,7 +200,7 @@ def _roots(equations: list[Any], unknown: Any, known: dict[Any, Any]) -> list[An
     polynomial = sympy.Poly(equations[0].subs(known), unknown)
     if polynomial.is_zero:
         raise _GiveUp
-    roots = (root for root in polynomial.real_roots() if root >= 0)
+    roots = polynomial.real_roots()
     return [root if root.is_Rational else sympy.Rational(root.evalf(_DIGITS)) for root in roots]
 
 
@@ -214,8 +216,6 @@ def _includes(known: Point, basis: Any, point: Point, unknowns: Any) -> bool:
 def _is_zero(system: System, point: Point) -> bool:
     """A numerator can vanish where its fraction does not."""
     change, jacobian = system.change(point.state, {})  # NaN, if it is undefined, fails below
-    terms = (
-        np.abs(np.nan_to_num(jacobian, posinf=0, neginf=0)) @ point.state
-        + point.state * system.is_map
-    )
+    sizes = np.abs(point.state)
+    terms = np.abs(np.nan_to_num(jacobian, posinf=0, neginf=0)) @ sizes + sizes * system.is_map
     return bool((np.abs(change) <= 1e-7 * terms).all())

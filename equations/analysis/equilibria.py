@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
@@ -35,7 +35,7 @@ class Equilibrium:
 
 
 def equilibria(system: System) -> tuple[list[Equilibrium], bool]:
-    """Those with no negative part, the emptiest first, and whether they are sure to be all."""
+    """The system's equilibria, the emptiest first, and whether they are sure to be all."""
     from equations.analysis.algebra import all_equilibria  # imports SymPy
 
     proved = all_equilibria(system)
@@ -43,10 +43,16 @@ def equilibria(system: System) -> tuple[list[Equilibrium], bool]:
     points.sort(
         key=lambda point: (sum(point.support), *(not x for x in point.support), *point.state)
     )
-    return [_describe(system, point) for point in points], proved is not None
+    return [describe(system, point) for point in points], proved is not None
 
 
-def _describe(system: System, point: Point) -> Equilibrium:
+def left_out(system: System) -> list[Point]:
+    """The isolated equilibria with a negative part that a numerical search finds."""
+    points = search(replace(system, is_signed=True))
+    return [point for point in points if point.state.min() < 0 and not point.free]
+
+
+def describe(system: System, point: Point) -> Equilibrium:
     size, growth = system.size, system.leading(point.state, {})[0]
     by = range(size + len(system.model.parameters))
     derivatives = slopes(system.model.program, system.inputs(point.state, {}), by)[1]

@@ -1,6 +1,6 @@
 """Equilibria by Newton's method from many starts at once. It may miss some.
 
-Each start has some states at 0, and they stay there. The others stay positive.
+Each start has some states at 0, and they stay there. The others keep their sign.
 """
 
 from __future__ import annotations
@@ -30,17 +30,20 @@ def starts(system: System, count: int) -> Floats:
     # A face on which an empty state is always being filled holds no equilibrium.
     probes = faces * system.scale * 10 ** rng.uniform(-3, 1, (4, *faces.shape))
     filling = system.change(probes, {})[0]
-    faces = faces[~(((filling > 0).all(axis=0) & ~faces).any(axis=1))][:_MOST_FACES]
+    is_filled = filling != 0 if system.is_signed else filling > 0
+    faces = faces[~((is_filled.all(axis=0) & ~faces).any(axis=1))][:_MOST_FACES]
     chosen = faces[np.arange(count) % len(faces)] if len(faces) else np.ones((count, size))
     spread = rng.uniform(0.2, 1, (count, 1)) * rng.uniform(-5, 3, (count, size))
-    return np.vstack([system.home, chosen * system.scale * 10**spread])
+    signs = rng.choice([-1, 1], (count, size)) if system.is_signed else 1
+    return np.vstack([system.home, chosen * signs * system.scale * 10**spread + 0])
 
 
 def settle(system: System, states: Floats, other: Overrides) -> tuple[Floats, NDArray[np.bool_]]:
     """Where each state ends, and whether that is an equilibrium."""
     states, found = _newton(system, states, other)
     # A state that is too small to change the others may only be on its way to 0.
-    emptied = np.where(states < 1e-11 * states.max(axis=1, keepdims=True), 0, states)
+    sizes = np.abs(states)
+    emptied = np.where(sizes < 1e-11 * sizes.max(axis=1, keepdims=True), 0, states)
     with np.errstate(all="ignore"):
         as_good = np.abs(_relative(system, emptied, other)[0]).max(axis=1) < 1e-8
     return np.where(as_good[:, np.newaxis], emptied, states), found
@@ -59,7 +62,7 @@ def _newton(system: System, states: Floats, other: Overrides) -> tuple[Floats, N
             states[going] *= np.clip(1 + step, 0.05, 20)
         still = np.abs(step).max(axis=1) < 1e-9
         found[going] = sound & still & (np.abs(residual).max(axis=1) < 1e-8)
-        sizes = np.where(states[going] > 0, states[going] / system.scale, 1)
+        sizes = np.where(states[going] != 0, np.abs(states[going]) / system.scale, 1)
         going = going[sound & ~still & (sizes.min(axis=1) > 1e-25) & (sizes.max(axis=1) < 1e25)]
         if not len(going):
             break
@@ -69,10 +72,11 @@ def _newton(system: System, states: Floats, other: Overrides) -> tuple[Floats, N
 def _relative(system: System, states: Floats, other: Overrides) -> tuple[Floats, Floats]:
     """Each equation as a share of its own terms, and its derivatives by each state's logarithm."""
     residual, jacobian = system.residual(states, other)
-    scaled = np.nan_to_num(jacobian * states[:, np.newaxis], posinf=0, neginf=0)
+    with np.errstate(all="ignore"):  # a derivative may be infinite where its state is 0
+        scaled = np.nan_to_num(jacobian * states[:, np.newaxis], posinf=0, neginf=0)
     terms = np.abs(scaled).sum(axis=2)
     if system.is_map:  # what a step adds is known only to the rounding of the state
-        terms[:, : system.size] += 1e-6 * states
+        terms[:, : system.size] += 1e-6 * np.abs(states)
     terms = np.where(terms > 0, terms, np.abs(residual) + 1e-300)
     return residual / terms, np.nan_to_num(scaled / terms[..., np.newaxis], posinf=0, neginf=0)
 
@@ -81,9 +85,9 @@ def distinct(system: System, states: Floats, other: Overrides) -> list[Point]:
     """One of each, and of a line of them the first."""
     points: list[Point] = []
     with np.errstate(all="ignore"):
-        logs = np.log(states).round(4)
-    states = states[np.sort(np.unique(logs, axis=0, return_index=True)[1])]
-    faces = states > 0
+        rounded = np.hstack([np.log(np.abs(states)).round(4), np.sign(states)])
+    states = states[np.sort(np.unique(rounded, axis=0, return_index=True)[1])]
+    faces = states != 0
     for state, face, scaled in zip(states, faces, _relative(system, states, other)[1], strict=True):
         _, singular, directions = np.linalg.svd(scaled[:, face])
         loose = directions[singular < 1e-8]
@@ -121,4 +125,6 @@ def _is_end(system: System, point: Point, line: Point, other: Overrides) -> bool
 
 def search(system: System) -> list[Point]:
     states, found = settle(system, starts(system, min(1500, 300_000 // system.size**2)), {})
+    if not system.is_signed:  # the home state may be negative
+        found &= states.min(axis=1) >= 0
     return distinct(system, states[found], {})

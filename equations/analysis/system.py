@@ -34,6 +34,8 @@ class System:
     model: EquationModel
     home: Floats
     """Of a whole line of equilibria, the point nearest to this stands for it."""
+    is_signed: bool = False
+    """Whether a state may be negative. As a rule it is an amount, and may not."""
 
     @property
     def size(self) -> int:
@@ -88,10 +90,10 @@ class System:
 
         Conserved sums are left out, and so are `free` neutral directions.
         """
-        jacobian = self._within.T @ self.change(state, other)[1] @ self._within
+        jacobian = self.change(state, other)[1]
         if not np.isfinite(jacobian).all():
             return np.nan, np.nan
-        values = np.linalg.eigvals(jacobian)
+        values = np.linalg.eigvals(self._within.T @ jacobian @ self._within)
         values = values[np.argsort(np.abs(values))[free:]]
         if not len(values):
             return 0.0, 0

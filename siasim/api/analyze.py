@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -10,15 +11,18 @@ import pandas as pd
 
 from equations.analysis import orbits
 from equations.analysis.bifurcation import Diagram, diagram
-from equations.analysis.equilibria import Equilibrium, Stability, equilibria
-from equations.analysis.system import System, refuse_time_dependence
+from equations.analysis.equilibria import Equilibrium, Stability, equilibria, left_out
+from equations.analysis.shares import SteadyShares, steady_shares
+from equations.analysis.system import Point, System, refuse_time_dependence
 from equations.derive import equation_model
 from equations.errors import InputError, choice, quoted, unknown, whole
-from equations.generations import when_rare
+from equations.invasion.rare import when_rare
 from equations.model import FlowModel, Form
 from equations.solve import checked_coefficients
 from siasim.api.common import plotted
+from siasim.api.r0 import r0_facts, r0_notes, r0_words
 from siasim.files.output import FilePath
+from siasim.notes import Caveat
 from siasim.options import ValueOptions, check_names, span_of
 from siasim.prose import aligned, paragraph, readable
 from siasim.result import Result
@@ -42,6 +46,7 @@ def analyze(
     *,
     form: str | None = None,
     threshold: str | None = None,
+    negative: bool = False,
     plot: FilePath | None = None,
     **options: Unpack[ValueOptions],
 ) -> Result:
@@ -49,7 +54,8 @@ def analyze(
 
     `form` is "ode" (a flow model's default) or "map". A map also gets its largest `lyapunov`
     exponent. `threshold="NAME=LO:HI"` asks instead where stability changes along a parameter or
-    `dt`.
+    `dt`. With `negative`, equilibria that have a negative part are listed too. A population that
+    grows or shrinks for ever has its steady `shares`.
 
     >>> round(analyze("therapy").r0, 6)
     3.84
@@ -62,8 +68,11 @@ def analyze(
     refuse_time_dependence(equations)
     if isinstance(definition, FlowModel):
         checked_coefficients(definition, timeline, 0, np.array(list(definition.initial.values())))
-    infected, home, generations = when_rare(definition, equations.form)
-    system = System(equations, home)
+    if negative and threshold is not None:
+        raise InputError("--threshold follows equilibria with no negative part. Drop --negative.")
+    rare = when_rare(definition, equations.form)
+    home = np.array(list(definition.initial.values())) if isinstance(rare, str) else rare.state
+    system = System(equations, home, is_signed=bool(negative))
     title = f"{definition.name}: {f'map, dt = {timeline.dt:g}' if system.is_map else 'ODE'}"
     facts: dict[str, Any] = {"model": definition.name, "form": equations.form.value}
     for weights, total in zip(system.conserved, system.totals, strict=True):
@@ -74,42 +83,29 @@ def analyze(
         return _thresholds(system, threshold, title, facts, notes)
 
     found, complete = equilibria(system)
+    omitted = [] if negative else left_out(system)
+    if omitted:
+        notes.append(_left_out_note(system, omitted))
+    notes += r0_notes(rare)
     if not complete:
-        notes.append("the equilibria come from a numerical search, so the list may be incomplete.")
+        notes.append(
+            Caveat("the equilibria come from a numerical search, so the list may be incomplete.")
+        )
     facts |= {
         "equilibria": [_facts(system, equilibrium) for equilibrium in found],
         "complete": complete,
-        "infected": infected,
-        "r0": generations and generations.r0,
-        "growth_rate": generations and generations.growth_rate,
+        "left_out": [_named(system, point.state) for point in omitted],
+        **r0_facts(rare),
     }
+    facts["shares"] = [
+        _shares_facts(system, steady, facts["infected"]) for steady in steady_shares(equations)
+    ]
     parts = [title, *(_words(system, i, equilibrium) for i, equilibrium in enumerate(found, 1))]
-    parts += ["No equilibrium was found."] * (not found)
-    if generations is None:
-        parts.append(
-            paragraph(
-                "No R0 was found. It needs an infection that spreads only from case to case, and a "
-                "state for those who can catch it: S, and not 1 - I."
-            )
-        )
-    else:
-        if np.abs(system.change(home, {})[0]).max() > 1e-8 * system.scale:
-            notes.append(
-                "without infection the population has no steady state, so R0 is taken at its "
-                "starting size."
-            )
-        about = ", ".join(
-            f"{s} = {readable(x)}"
-            for s, x in zip(equations.states, home.tolist(), strict=True)
-            if x
-        )
-        parts.append(
-            paragraph(
-                f"R0 = {generations.r0:.6g}, for {', '.join(infected)} arriving at "
-                f"{about or 'an empty population'}. While rare, the infection grows at the rate "
-                f"{generations.growth_rate:.6g}."
-            )
-        )
+    if not found:
+        parts.append(f"No equilibrium{'' if negative else ' with no negative part'} was found.")
+    if facts["shares"]:
+        parts.append(_shares_words(facts["shares"]))
+    parts.append(r0_words(rare, is_stated=not isinstance(definition, FlowModel)))
     if system.is_map:
         steps = orbits.USUAL_STEPS if options.get("until") is None else timeline.steps
         steps = whole("the number of steps up to --until", steps, least=1, most=orbits.MAX_STEPS)
@@ -129,6 +125,40 @@ def analyze(
     rows = [(i, e.stability.value, *e.point.state) for i, e in enumerate(found, 1)]
     table = pd.DataFrame(rows, columns=["equilibrium", "stability", *equations.states])
     return Result(table, "\n\n".join(parts), facts, tuple(notes), draw)
+
+
+def _left_out_note(system: System, points: list[Point]) -> str:
+    first = _state_words(system, points[0].state)
+    if len(points) == 1:
+        return f"an equilibrium with a negative part is left out: {first}. --negative shows it."
+    return (
+        f"{len(points)} equilibria with a negative part are left out, such as {first}. "
+        "--negative shows them."
+    )
+
+
+def _shares_facts(system: System, steady: SteadyShares, infected: Sequence[str]) -> dict[str, Any]:
+    shares = _named(system, steady.shares)
+    return {
+        "shares": shares,
+        "prevalence": sum(shares[name] for name in infected) if infected else None,
+        "growth_rate": steady.growth_rate,
+        "stable": steady.stability is Stability.STABLE,
+        "stability": steady.stability.value,
+        "is_line": steady.is_line,
+    }
+
+
+def _shares_words(shares: list[dict[str, Any]]) -> str:
+    lines = ["The population can keep steady shares while its size changes for ever:"]
+    for steady in shares:
+        parts = [f"{name} {readable(share)}" for name, share in steady["shares"].items()]
+        if steady["prevalence"] is not None:
+            parts.append(f"so prevalence {readable(steady['prevalence'])}")
+        kind = steady["stability"] + (", one of a whole family" if steady["is_line"] else "")
+        line = f"  {kind}: {', '.join(parts)}, growing at the rate {steady['growth_rate']:.6g}."
+        lines.append(paragraph(line, "    "))
+    return "\n".join(lines)
 
 
 def _named(system: System, values: Any) -> dict[str, float]:
@@ -173,7 +203,7 @@ def _words(system: System, number: int, equilibrium: Equilibrium) -> str:
             f"  eigenvalues: {', '.join(values) or 'none, as there is no derivative here'}", "    "
         )
     )
-    filled = point.state > 0
+    filled = point.state != 0
     if (
         equilibrium.stability is Stability.STABLE
         and filled.any()
@@ -240,4 +270,8 @@ def _threshold_words(found: Diagram) -> list[str]:
         for t in found.thresholds
     ]
     low, high = found.values[[0, -1]]
-    return lines or [f"No change of stability was found for {found.name} from {low:g} to {high:g}."]
+    nothing = (
+        f"No change of stability was found for {found.name} from {low:g} to {high:g}, among the "
+        "equilibria with no negative part."
+    )
+    return lines or [paragraph(nothing)]

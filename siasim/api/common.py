@@ -9,6 +9,7 @@ from typing import Any, ParamSpec
 from abm.ensemble import Ensemble
 from abm.networks.mixing import Everyone
 from siasim.files.output import as_path, check_figure_path, make_folder
+from siasim.notes import log_caveats
 from siasim.prose import counted
 from siasim.result import Result
 
@@ -16,7 +17,10 @@ Options = ParamSpec("Options")
 
 
 def plotted(command: Callable[Options, Result]) -> Callable[Options, Result]:
-    """Serve a command's `plot` option. The path is checked before the work, not after."""
+    """Serve a command's `plot` option, and log its caveats.
+
+    The path is checked before the work, not after.
+    """
 
     @wraps(command)
     def with_plot(*arguments: Options.args, **options: Options.kwargs) -> Result:
@@ -28,6 +32,7 @@ def plotted(command: Callable[Options, Result]) -> Callable[Options, Result]:
                 make_folder(as_path(out))
             check_figure_path(path, animated=moves)
         result = command(*arguments, **options)
+        log_caveats(result.notes)
         if path is not None:
             result.plot(path)
         return result

@@ -16,8 +16,9 @@ from compare.effort import study_replicates
 from compare.heterogeneity import MEASURES, Cell, Outcomes, has_equations, study, until_over
 from compare.reference import has_short_cycles
 from equations.errors import InputError
-from equations.generations import linearise
-from equations.infection import Infection
+from equations.invasion.generations import linearise
+from equations.invasion.infection import Infection
+from equations.invasion.rare import NO_SPREAD
 from equations.model import Form
 from siasim.api.common import plotted
 from siasim.files.output import FilePath
@@ -70,10 +71,8 @@ def heterogeneity(
     )
     scenarios = [at_every_step(scenario, notes) for scenario in scenarios]
     infection = Infection(scenarios[0].model.with_parameters(scenarios[0].timeline.in_force(0)))
-    if not infection.infected:
-        raise InputError(
-            f"{infection.model.name} has no infection that spreads only from person to person."
-        )
+    if not infection.spreads:
+        raise InputError(f"{infection.model.name}: {NO_SPREAD}")
     outcomes, linear = Outcomes(infection), linearise(infection, Form.MAP)
     if outcomes.is_one_wave and options.get("until") is None:
         scenarios = [_lasting(s, until_over(s, infection)) for s in scenarios]

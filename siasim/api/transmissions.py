@@ -9,7 +9,7 @@ import pandas as pd
 
 from abm.ensemble import Ensemble
 from abm.history import NOBODY, follow
-from equations.infection import Infection
+from equations.invasion.infection import Infection
 from equations.memory import require_memory
 from equations.solve import Progress, unwatched
 

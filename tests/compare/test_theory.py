@@ -14,8 +14,8 @@ from compare.theory.classes import Stratified
 from compare.theory.degree import degree_equations
 from compare.theory.edge import edge_equations
 from compare.theory.invasion import Invasion
-from equations.generations import linearise
-from equations.infection import Infection
+from equations.invasion.generations import linearise
+from equations.invasion.infection import Infection
 from equations.model import Form
 from siasim.scenarios import make_scenario
 from tests.support.inputs import SIR, flow_model, real_data

@@ -38,3 +38,7 @@ def equation_model(form, initial, equations, parameters=None, **settings):
 
 def _pairs(table):
     return [f"{key} = {json.dumps(value)}" for key, value in table.items() if value is not None]
+
+
+def stored_model(name):
+    return str(ROOT / "tests" / "data" / "models" / f"{name}.toml")

@@ -1,4 +1,9 @@
-"""The next-generation method (Diekmann, Heesterbeek and Metz, 1990)."""
+"""The next-generation method (Diekmann, Heesterbeek and Metz, 1990).
+
+The infected states' block of the Jacobian is split into F, the new cases, and T, all that happens
+to existing ones. R₀ is the spectral radius of F·(−T)⁻¹ for an ODE, and of F·(1 − T)⁻¹ for a map.
+It is above 1 exactly when the block F + T is unstable, however the block is split.
+"""
 
 from __future__ import annotations
 
@@ -8,10 +13,19 @@ from functools import cached_property
 
 import numpy as np
 
-from equations.absence import cleared_start, infected_states, split_response, steady_without
-from equations.infection import Infection
-from equations.model import EquationModel, FlowModel, Form
+from equations.derive import equation_model, fluxes, hazards, one_step
+from equations.invasion.absence import steady_without
+from equations.invasion.infection import Infection
+from equations.model import Form, Model
+from equations.program import Program, flatten
+from equations.slopes import slopes
 from equations.timeline import Floats
+
+TRACE = 1e-13
+"""Derivatives are taken with this share of the population infected.
+
+With nobody at all, one of max(0, I) or of I/N could be taken on the wrong side, or not exist.
+"""
 
 _LEAK = 1e-13
 """Every state loses this share, so that an infection which never ends has a finite sum."""
@@ -72,11 +86,25 @@ def _radius(matrix: Floats) -> float:
     return float(np.abs(np.linalg.eigvals(matrix)).max())
 
 
+def response(
+    program: Program, model: Model, state: Floats, columns: list[int], trace: float
+) -> Floats:
+    """What one of each infected state adds to each output of a program: [output, infected].
+
+    It is the derivative at `state`, when the amount `trace` of that infected state has been added.
+    """
+    probes = state + trace * np.eye(len(state))[columns]
+    constants = model.values_at(state)[len(state) :]
+    derivatives = slopes(program, [*probes.T, *constants], columns)[1]
+    return np.asarray(np.einsum("joj->oj", derivatives))
+
+
 @dataclass(frozen=True, eq=False)
 class Linearised:
     """The infected compartments about the state without them, when everyone meets everyone."""
 
     infection: Infection
+    """With its imports off."""
     state: Floats
     by_contact: Floats
     otherwise: Floats
@@ -90,39 +118,29 @@ class Linearised:
 
 
 def linearise(infection: Infection, form: Form) -> Linearised:
-    model, index = infection.model, {state: i for i, state in enumerate(infection.infected)}
-    state = infection.absent(form)
+    """A flow model's block of the Jacobian, with imports off, at the state free of infection."""
+    closed = infection.without_imports
+    equations = equation_model(closed.model, form)
+    state = steady_without(equations, closed.infected, infection.cleared_start())
+    return linearise_at(closed, form, state, TRACE)
+
+
+def linearise_at(infection: Infection, form: Form, state: Floats, trace: float) -> Linearised:
+    """Split the block by the flows: one from outside the infected makes new cases."""
+    model, index = infection.model, {name: i for i, name in enumerate(infection.infected)}
+    rates = hazards(model)
+    moved = one_step(model, rates).moved if form is Form.MAP else fluxes(model, rates)
+    program = flatten(moved, model.symbols)
+    by_flow = response(program, model, state, infection.columns, trace * (state.sum() or 1))
+
     by_contact, otherwise, onward = np.zeros((3, len(index), len(index)))
     if form is Form.MAP:
         onward += np.eye(len(index))
-    for flow, response in zip(model.flows, infection.response(form, state), strict=True):
+    for flow, added in zip(model.flows, by_flow, strict=True):
         if flow.source in index:
-            onward[index[flow.source]] -= response
+            onward[index[flow.source]] -= added
         if flow.target in index:
             new = by_contact if flow.contact else otherwise
-            (onward if flow.source in index else new)[index[flow.target]] += response
-    return Linearised(
-        infection, state, by_contact, otherwise, onward, model.dt if form is Form.MAP else None
-    )
-
-
-def when_rare(
-    model: FlowModel | EquationModel, form: Form
-) -> tuple[tuple[str, ...], Floats, Generations | None]:
-    """The infected states, the state without them, and their generations if there are any."""
-    start = np.array(list(model.initial.values()))
-    if isinstance(model, FlowModel):
-        infection = Infection(model)
-        if not infection.infected:
-            return (), start, None
-        linear = linearise(infection, form)
-        return infection.infected, linear.state, linear.mixed
-    infected = infected_states(model)
-    if not infected:
-        return (), start, None
-    is_infected = np.isin(model.states, infected)
-    state = steady_without(model, infected, cleared_start(model, is_infected))
-    new, onward = split_response(model, is_infected, state)
-    if not np.isfinite([new, onward]).all():
-        return (), start, None
-    return infected, state, Generations(new, onward, model.dt if form is Form.MAP else None)
+            (onward if flow.source in index else new)[index[flow.target]] += added
+    dt = model.dt if form is Form.MAP else None
+    return Linearised(infection, state, by_contact, otherwise, onward, dt)

@@ -1,0 +1,128 @@
+"""The infection in a flow model: its compartments, its new cases, and its imports."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from equations.expressions import ZERO, Call
+from equations.invasion.routes import Routes, reached, reversed_links
+from equations.model import Flow, FlowModel
+from equations.timeline import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Infection:
+    """The infected are those who infect or will come to, unless the model's file names them."""
+
+    model: FlowModel
+
+    @cached_property
+    def routes(self) -> Routes:
+        return Routes(self.model)
+
+    @cached_property
+    def infected(self) -> tuple[str, ...]:
+        """A stated list is completed with the stages that it needs to pass from case to case."""
+        routes, stated = self.routes, set(self.model.infected)
+        if stated:
+            strains = [strain for strain in routes.strains if strain & stated]
+            found = stated | (set().union(*strains) - routes.maybe_uninfected)
+        else:
+            found = routes.carriers.difference(self.background)
+        return self._in_order(found)
+
+    @cached_property
+    def background(self) -> tuple[str, ...]:
+        """Imported strains, where the same people have another that only spreads among them.
+
+        Such is a vaccine strain that newcomers carry. It is part of the population that the other
+        strain invades.
+        """
+        routes, model = self.routes, self.model
+        if model.infected:
+            return ()
+        arriving = routes.amounts(set(model.states) - routes.carriers)
+        fed = {flow.target for flow, amount in zip(model.flows, arriving, strict=True) if amount}
+        imported = set().union(*(strain for strain in routes.strains if strain & fed))
+        shared = [group for group in routes.populations if group & (routes.carriers - imported)]
+        return self._in_order(imported & set().union(*shared))
+
+    @cached_property
+    def columns(self) -> list[int]:
+        return [self.model.states.index(state) for state in self.infected]
+
+    def is_case(self, flow: Flow) -> bool:
+        return flow.target in self.infected and flow.source not in self.infected
+
+    @cached_property
+    def cases(self) -> list[bool]:
+        """For each flow, whether it is a new infection."""
+        return [self.is_case(flow) for flow in self.model.flows]
+
+    @cached_property
+    def susceptible(self) -> tuple[str, ...]:
+        return self._in_order({f.source for f in self.model.flows if f.source and self.is_case(f)})
+
+    @cached_property
+    def reinfects(self) -> bool:
+        """Whether someone who has been a case can become a new case."""
+        return not reached(self.infected, self._transfers).isdisjoint(self.susceptible)
+
+    @cached_property
+    def imports(self) -> list[Flow]:
+        """The flows that bring cases even while nobody is infected."""
+        arriving = self.routes.amounts(set(self.model.states).difference(self.infected))
+        flows = zip(self.model.flows, arriving, strict=True)
+        return [flow for flow, amount in flows if amount and self.is_case(flow)]
+
+    @cached_property
+    def without_imports(self) -> Infection:
+        """The same infection, in a model where every case comes from another."""
+        flows = [self._spread_only(f) if self.is_case(f) else f for f in self.model.flows]
+        kept = tuple(flow for flow in flows if flow is not None)
+        return Infection(replace(self.model, flows=kept, infected=self.infected))
+
+    @cached_property
+    def spreads(self) -> bool:
+        """Whether one case can cause another."""
+        return any(self.is_case(flow) and self._spread_only(flow) for flow in self.model.flows)
+
+    def cleared_start(self) -> Floats:
+        """The start, with each infected starter put back among the susceptibles that it came from.
+
+        Where it could have come from several, they share it as they share the start.
+        """
+        states = self.model.states
+        start = np.array(list(self.model.initial.values()))
+        cleared = np.where(np.isin(states, self.infected), 0, start)
+        within = {link for link in self._transfers if set(link) <= set(self.infected)}
+        for state, column in zip(self.infected, self.columns, strict=True):
+            stages = reached([state], reversed_links(within))
+            origins = [a for a, b in self._transfers - within if b in stages]
+            takers = np.isin(states, origins)
+            if takers.any():
+                weights = start * takers if start[takers].any() else takers
+                cleared += start[column] * weights / weights.sum()
+        return cleared
+
+    def _spread_only(self, flow: Flow) -> Flow | None:
+        """The part of a flow that the infected cause, if there is any."""
+        if flow.rate is None:
+            contact = {name: b for name, b in flow.contact.items() if name in self.infected}
+            return replace(flow, contact=contact) if contact else None
+        if set(flow.rate.names).isdisjoint(self.infected):
+            return None
+        if flow not in self.imports:
+            return flow
+        imported = flow.rate.replacing(dict.fromkeys(self.infected, ZERO))
+        return replace(flow, rate=Call("max", (flow.rate - imported, ZERO)))
+
+    @cached_property
+    def _transfers(self) -> set[tuple[str, str]]:
+        return {(f.source, f.target) for f in self.model.flows if f.source and f.target}
+
+    def _in_order(self, states: set[str]) -> tuple[str, ...]:
+        return tuple(state for state in self.model.states if state in states)
