@@ -11,20 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
-from scipy.special import stdtrit
 
 from equations.errors import InputError
 from equations.expressions import Expression
+from equations.fit_intervals import FAILED, Intervals, Optimum, intervals
 from equations.model import EquationModel, FlowModel, Form
 from equations.program import flatten
 from equations.solve import Progress, along, solve_at, unwatched
 from equations.timeline import Floats, Timeline
 
-_FAILED = 1e6
-"""The residual of parameters at which the model cannot be solved."""
 _RESTARTS = 5
-_FLAT = 1e-6
-"""A direction in which the fit changes this little, beside the steepest, is undetermined."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +31,10 @@ class Unknown:
     start: float
     low: float
     high: float
+    typical: float | None = None
+    """For a `start` that is guessed from noisy data, a value of the right size and sign."""
+    is_asked: bool = True
+    """False for a starting value that is fitted although the user did not free it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,12 +74,20 @@ class Problem:
         size = np.sqrt(np.nansum(self.observed**2, axis=0) / np.maximum(self._known.sum(axis=0), 1))
         return np.where(size > 0, size, 1)
 
+    def scaled_data(self) -> tuple[Floats, NDArray[np.intp]]:
+        """For each residual, its datum as a share of the quantity's size, and that quantity."""
+        return (self.observed / self._scale)[self._known], np.nonzero(self._known)[1]
+
+    def scaled_errors(self, values: Floats) -> Floats:
+        """The model less the data, by time and quantity, as shares of each quantity's size."""
+        return (self.predicted(values, self.times) - self.observed) / self._scale
+
     def residuals(self, values: Floats) -> Floats:
         try:
-            gaps = (self.predicted(values, self.times) - self.observed) / self._scale
+            errors = self.scaled_errors(values)
         except InputError:
-            return np.full(self._known.sum(), _FAILED)
-        return np.clip(np.nan_to_num(gaps[self._known], nan=_FAILED), -_FAILED, _FAILED)
+            return np.full(self._known.sum(), FAILED)
+        return np.clip(np.nan_to_num(errors[self._known], nan=FAILED), -FAILED, FAILED)
 
 
 def _assigned(
@@ -93,43 +101,80 @@ def _assigned(
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`low` and `high` bound 95% intervals, and are NaN where the data give none."""
+    """The best value of each unknown, and how far it can be trusted."""
 
     values: Floats
-    low: Floats
-    high: Floats
-    flat: NDArray[np.bool_]
-    """The unknowns that could change, alone or together, and fit as well."""
+    intervals: Intervals
     misfit: float
     """The root mean square of the residuals, as a share of the data's size."""
-    spare: int
-    """Observations beyond those that the unknowns use up."""
     converged: bool
+
+
+@dataclass(frozen=True, eq=False)
+class _Coordinates:
+    """The points that the search moves through, in which every unknown has a size of about 1.
+
+    A positive unknown is searched in logarithms. A start that is guessed from data is not, since
+    its best value may well be 0.
+    """
+
+    centre: Floats
+    """The values around which later searches begin."""
+    unit: Floats
+    from_data: NDArray[np.bool_]
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def of(cls, unknowns: Sequence[Unknown]) -> _Coordinates:
+        centre = np.array([u.start if u.typical is None else u.typical for u in unknowns])
+        return cls(
+            centre,
+            unit=np.where(centre != 0, np.abs(centre), 1.0),
+            from_data=np.array([u.typical is not None for u in unknowns]),
+            low=np.array([u.low for u in unknowns], dtype=float),
+            high=np.array([u.high for u in unknowns], dtype=float),
+        )
+
+    @cached_property
+    def _in_logs(self) -> NDArray[np.bool_]:
+        return np.asarray((self.centre > 0) & (self.low >= 0) & ~self.from_data)
+
+    @cached_property
+    def _shift(self) -> Floats:
+        """SciPy's difference step is a share of the point, so a start of 0 is moved away from 0."""
+        return np.where(self.from_data, 2 * np.sign(self.centre), 0)
+
+    def point_of(self, values: Floats) -> Floats:
+        ratios = values / self.unit
+        with np.errstate(all="ignore"):
+            return np.where(self._in_logs, np.log(ratios) + 1, ratios + self._shift)
+
+    def values_at(self, point: Floats) -> Floats:
+        ratios = np.where(self._in_logs, np.exp(np.clip(point - 1, -60, 60)), point - self._shift)
+        return np.clip(self.unit * ratios, self.low, self.high)
+
+    def sizes(self, values: Floats) -> Floats:
+        """The size of each value, with a floor for one that has ended near 0."""
+        return np.maximum(np.abs(values), np.where(self.from_data, 1, 1e-3) * self.unit)
 
 
 def fit(problem: Problem, progress: Progress = unwatched) -> Fit:
     """Search from the start, then from others around it until two reach the same best fit."""
-    start, low, high = np.array([(u.start, u.low, u.high) for u in problem.unknowns]).T
+    start = np.array([unknown.start for unknown in problem.unknowns], dtype=float)
     problem.predicted(start, problem.times)  # a model that cannot be solved at all says why
-    in_logs, unit = (start > 0) & (low >= 0), np.where(start != 0, np.abs(start), 1)
-
-    def inward(values: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            return np.where(in_logs, np.log(values / unit) + 1, values / unit)
-
-    def outward(point: Floats) -> Floats:
-        return np.asarray(
-            np.clip(unit * np.where(in_logs, np.exp(np.clip(point - 1, -60, 60)), point), low, high)
-        )
+    space = _Coordinates.of(problem.unknowns)
 
     def residuals(point: Floats) -> Floats:
-        return problem.residuals(outward(point))
+        return problem.residuals(space.values_at(point))
 
     settings: dict[str, Any] = dict.fromkeys(("ftol", "xtol", "gtol"), 1e-12)
     settings |= {"diff_step": 1e-6, "max_nfev": 150}  # a step well above the ODE solver's error
-    rng, runs, bounds = np.random.default_rng(0), [], (inward(low), inward(high))
+    rng, runs = np.random.default_rng(0), []
+    bounds = space.point_of(space.low), space.point_of(space.high)
     for attempt in range(1 + _RESTARTS):
-        first = np.clip(inward(start) + rng.normal(0, 0.3 * attempt, len(start)), *bounds)
+        around = space.point_of(space.centre if attempt else start)
+        first = np.clip(around + rng.normal(0, 0.3 * attempt, len(start)), *bounds)
         runs.append(least_squares(residuals, first, bounds=bounds, **settings))
         progress((attempt + 1) / (1 + _RESTARTS))
         costs = sorted(run.cost for run in runs)
@@ -138,57 +183,35 @@ def fit(problem: Problem, progress: Progress = unwatched) -> Fit:
             break
     # Of fits that are as good, the first is nearest to the user's own start.
     best = next(run for run in runs if _is_as_good(run.cost, costs[0]))
-    return _with_intervals(problem, outward(best.x), unit, low, high, bool(best.success))
+    values = space.values_at(best.x)
+    optimum = Optimum(
+        problem.residuals,
+        values,
+        space.sizes(values),
+        space.low,
+        space.high,
+        *problem.scaled_data(),
+    )
+    asked = np.array([unknown.is_asked for unknown in problem.unknowns])
+    misfit = float(np.sqrt(np.mean(best.fun**2)))
+    return Fit(values, intervals(optimum, asked), misfit, bool(best.success))
 
 
 def _is_as_good(cost: float, best: float) -> bool:
     return cost <= best * (1 + 1e-5) + 1e-18
 
 
-def _with_intervals(
-    problem: Problem, values: Floats, unit: Floats, low: Floats, high: Floats, converged: bool
-) -> Fit:
-    """The sandwich estimate (HC3), which holds whether the noise is even or grows with the data."""
-    residuals, sizes = problem.residuals(values), np.maximum(np.abs(values), 1e-3 * unit)
-    columns = []
-    for i, nudge in enumerate(np.diag(1e-4 * sizes)):
-        up, down = np.minimum(values + nudge, high), np.maximum(values - nudge, low)
-        columns.append(
-            (problem.residuals(up) - problem.residuals(down)) / (up - down)[i] * sizes[i]
-        )
-    jacobian = np.column_stack(columns)
-    _, singular, directions = np.linalg.svd(jacobian, full_matrices=len(jacobian) < len(values))
-    rank = int(np.sum(singular > max(_FLAT * singular[0], 1e-9)))
-    flat = (np.abs(directions[rank:]) > 0.01).any(axis=0)
+def serial_correlation(problem: Problem, values: Floats) -> float:
+    """How far neighbouring residuals lie on the same side, in standard deviations.
 
-    influence = np.linalg.pinv(jacobian, rcond=_FLAT)
-    leverage = np.einsum("ij,ji->i", jacobian, influence)
-    spare = len(residuals) - rank
-    half_width = np.full(len(values), math.nan)
-    if spare > 0:
-        # A point that the fit must pass through says nothing of its own noise, so it takes the
-        # mean.
-        noise = np.where(
-            leverage < 0.99,
-            (residuals / np.maximum(1 - leverage, 0.01)) ** 2,
-            residuals @ residuals / spare,
-        )
-        shares = influence**2
-        # Satterthwaite's degrees of freedom: fewer when a few points carry the estimate.
-        freedom = np.clip(shares.sum(axis=1) ** 2 / ((shares**2).sum(axis=1) + 1e-300), 1, spare)
-        half_width = np.where(
-            flat, math.nan, stdtrit(freedom, 0.975) * np.sqrt(shares @ noise) * sizes
-        )
-    misfit = float(np.sqrt(np.mean(residuals**2)))
-    return Fit(
-        values,
-        np.maximum(values - half_width, low),
-        np.minimum(values + half_width, high),
-        flat,
-        misfit,
-        spare,
-        converged,
-    )
+    With p the product of each residual and that of the same quantity just before, this is
+    Σ p/√(Σ p²). For independent errors it is about standard normal, however uneven they are
+    (Lobato, Nankervis and Savin, 2001). Fitting pulls it a little below 0.
+    """
+    errors = problem.scaled_errors(values)
+    series = [column[~np.isnan(column)] for column in errors.T]
+    products = np.concatenate([column[1:] * column[:-1] for column in series])
+    return float(products.sum() / (np.linalg.norm(products) or 1))
 
 
 def straight_line(times: Floats, observed: Floats, at: Floats) -> Floats:

@@ -21,6 +21,7 @@ from equations.parser import parse
 from siasim.data_times import DataTimes, data_times
 from siasim.files.output import FilePath
 from siasim.files.series import read_series, time_column
+from siasim.fit_starts import observed_starts, start_note, with_solvable_guesses
 from siasim.options import ScheduleOptions, assignments, listed, names_of, span_of
 from siasim.scenarios import model_and_timeline
 
@@ -41,6 +42,8 @@ class Observations:
     origin: float
     unit: str
     pace: float
+    is_dated: bool
+    """Whether the calendar or the user set `origin`, so that it is not simply the data's 0."""
 
     def model_time(self, time: Any) -> Any:
         return (time - self.origin) * self.pace
@@ -62,33 +65,8 @@ def make_problem(
     frame = frame[list(quantities)].dropna(how="all").sort_index(kind="stable")
     clock = data_times(frame.index, model, notes)
     seen = _split(name, frame, clock, wishes["train"], wishes["origin"], notes)
-    times, observed = seen.model_time(seen.frame.index.to_numpy()), seen.frame.to_numpy(copy=True)
-
-    if seen.origin or clock.is_calendar:  # the model's own start belongs to no particular date
-        taken = {}
-        for i, quantity in enumerate(quantities.values()):
-            first = observed[times == 0, i]
-            is_state = isinstance(quantity, Name) and quantity.name in model.initial
-            if (
-                is_state
-                and str(quantity) not in (options.get("init") or {})
-                and np.isfinite(first).any()
-            ):
-                taken[str(quantity)] = float(np.nanmean(first))
-                observed[times == 0, i] = (
-                    observed[times == 0, i]
-                    if str(quantity) in _free_names(wishes["free"])
-                    else math.nan
-                )
-        model = model.with_initial(taken)
-        notes.append(
-            f"the model starts at time {seen.origin:g}"
-            + f", with {', '.join(taken)} from the data" * bool(taken)
-            + "."
-        )
-    unknowns, ties = _unknowns(model, wishes["free"]), _ties(model, wishes["tie"])
-    if both := [u.name for u in unknowns if u.name in ties]:
-        raise InputError(f"{both[0]} is both free and tied. Choose one.")
+    times, observed = seen.model_time(seen.frame.index.to_numpy()), seen.frame.to_numpy()
+    ties = _ties(model, wishes["tie"])
     if not np.isfinite(observed[seen.trains & (times > 0)]).any():
         raise InputError(f"{name} has no observation after the start to fit. See --train.")
     windows = tuple(
@@ -100,12 +78,25 @@ def make_problem(
         model,
         timeline,
         form,
-        unknowns,
+        [],
         ties,
         list(quantities.values()),
         times[seen.trains],
         observed[seen.trains],
     )
+
+    # The model's own start belongs to no particular date. If the data begin on the date at which
+    # the model starts, they have the last word on the states that they observe.
+    starts = {}
+    if seen.is_dated and (times == 0).any():
+        starts = observed_starts(problem, given=assignments("--init", options.get("init")))
+    free = _unknowns(model, wishes["free"], starts)
+    if both := [name for name in free if name in ties]:
+        raise InputError(f"{both[0]} is both free and tied. Choose one.")
+    unknowns = [*free.values(), *(start for name, start in starts.items() if name not in free)]
+    problem = with_solvable_guesses(replace(problem, unknowns=unknowns), starts)
+    if seen.is_dated:
+        notes.append(start_note(problem, seen.origin))
     return problem, seen
 
 
@@ -187,34 +178,35 @@ def _split(
     kept = times >= start
     if not kept.all():
         notes.append(f"times before the start, {start:g}, are left out. See --origin.")
+    is_dated = clock.is_calendar or start != 0
     return Observations(
-        name, frame.set_axis(times)[kept], trains[kept], start, clock.unit, clock.pace
+        name, frame.set_axis(times)[kept], trains[kept], start, clock.unit, clock.pace, is_dated
     )
 
 
-def _free_names(free: object) -> list[str]:
-    return [text.partition("=")[0].strip() for text in names_of("--free", free)]
-
-
-def _unknowns(model: Model, free: object) -> list[Unknown]:
-    values, found = {**model.parameters, **model.initial}, {}
-    for name, text in zip(_free_names(free), names_of("--free", free), strict=True):
+def _unknowns(model: Model, free: object, starts: Mapping[str, Unknown]) -> dict[str, Unknown]:
+    """The values that the user frees. An observed start keeps its guess from the data."""
+    guesses = {name: start.start for name, start in starts.items()}
+    values, found = {**model.parameters, **model.initial, **guesses}, {}
+    for text in names_of("--free", free):
+        name = text.partition("=")[0].strip()
         with located("--free"):
             if name not in values:
                 raise unknown("name", name, values)
-            usual = (0 if values[name] >= 0 else -math.inf, math.inf)
+            default = (0 if values[name] >= 0 else -math.inf, math.inf)
             low, high = (
-                span_of(name, text.partition("=")[2], infinite=True) if "=" in text else usual
+                span_of(name, text.partition("=")[2], infinite=True) if "=" in text else default
             )
         start = values[name]
         if not low <= start <= high:
             start = (low + high) / 2 if math.isfinite(high - low) else min(max(start, low), high)
-        found[name] = Unknown(name, start, low, high)
+        typical = starts[name].typical if name in starts else None
+        found[name] = Unknown(name, start, low, high, typical)
     if not 0 < len(found) <= MAX_UNKNOWNS:
         raise InputError(
             f"name 1 to {MAX_UNKNOWNS} values to fit, as in --free {next(iter(values))}."
         )
-    return list(found.values())
+    return found
 
 
 def _ties(model: Model, tie: object) -> dict[str, Expression]:

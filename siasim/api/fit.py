@@ -2,28 +2,36 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from equations import fitting
 from equations.errors import number
-from equations.fitting import Fit, Problem, straight_line
+from equations.expressions import Name
+from equations.fitting import Fit, Problem, serial_correlation, straight_line
 from siasim.api.common import plotted
 from siasim.files.output import FilePath
 from siasim.fit_problem import Observations, make_problem
+from siasim.fit_starts import fixed_starts
 from siasim.options import ScheduleOptions, check_names
 from siasim.progress import progress_bar
-from siasim.prose import aligned, counted, excerpt, paragraph
+from siasim.prose import aligned, counted, excerpt, paragraph, readable
 from siasim.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_FORECASTS = 200
+_EXACT = 1e-6
+"""A misfit below this is the error of the search and the solver, and not noise in the data."""
+_CORRELATED = 2.33
+"""Independent errors give a serial correlation above this less than once in a hundred fits."""
 
 
 @plotted
@@ -46,8 +54,9 @@ def fit(
     """Fit the `free` parameters or starting values to data, by bounded least squares.
 
     The result has `parameters`, their 95% `intervals`, the names that are `undetermined`, and the
-    `forecast` errors on the times outside `train`. All times, `until` and `during` among them, are
-    the data's own, such as calendar years.
+    `forecast` errors on the times outside `train`. With calendar times or an `origin`, the starts
+    of observed states are fitted too, and those that are not in `free` are in `fitted_starts`. All
+    times, `until` and `during` among them, are the data's own, such as calendar years.
     """
     check_names(options, ScheduleOptions)
     notes: list[str] = []
@@ -65,22 +74,24 @@ def fit(
 
     until = options.get("until")
     table = _table(problem, found, seen, None if until is None else number("--until", until))
-    names = [unknown.name for unknown in problem.unknowns]
-    doubts = dict(_doubts(problem, found))
+    estimates, starts = _estimates(problem, found)
+    undetermined = dict(_undetermined(problem, found))
     errors = _errors(table)
     facts = {
         "model": problem.model.name,
-        "parameters": dict(zip(names, found.values.tolist(), strict=True)),
-        "intervals": dict(
-            zip(names, np.column_stack([found.low, found.high]).tolist(), strict=True)
-        ),
-        "undetermined": [name for name in names if any(name in group for group in doubts)],
+        "parameters": {name: value for name, value, _, _ in estimates},
+        "intervals": {name: [low, high] for name, _, low, high in estimates},
+        "fitted_starts": starts,
+        "undetermined": [
+            name for name, *_ in estimates if any(name in group for group in undetermined)
+        ],
         "misfit": found.misfit,
         "forecast": errors.set_index("quantity").to_dict("index"),
         "origin": seen.origin,
     }
-    notes += doubts.values()
-    notes += _cautions(problem, found)
+    notes += undetermined.values()
+    notes += _noise_caveats(problem, found, seen)
+    notes += _search_caveats(problem, found)
     title = f"{problem.model.name} fitted to {seen.name}"
 
     def draw() -> Figure:
@@ -93,7 +104,21 @@ def fit(
         )
         return fit_figure(title, time_label(seen.unit), table, curves)
 
-    return Result(table, _words(title, names, found, table, errors), facts, tuple(notes), draw)
+    return Result(table, _words(title, problem, found, table, errors), facts, tuple(notes), draw)
+
+
+def _estimates(
+    problem: Problem, found: Fit
+) -> tuple[list[tuple[str, float, float, float]], dict[str, float]]:
+    """The name, value and interval of each free value, and the starts that were fitted unasked."""
+    rows = np.column_stack([found.values, found.intervals.low, found.intervals.high]).tolist()
+    estimates, starts = [], {}
+    for unknown, (value, low, high) in zip(problem.unknowns, rows, strict=True):
+        if unknown.is_asked:
+            estimates.append((unknown.name, value, low, high))
+        else:
+            starts[unknown.name] = value
+    return estimates, starts
 
 
 def _table(problem: Problem, found: Fit, seen: Observations, until: float | None) -> pd.DataFrame:
@@ -142,15 +167,22 @@ def _errors(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _doubts(problem: Problem, found: Fit) -> Iterator[tuple[tuple[str, ...], str]]:
-    names = np.array([unknown.name for unknown in problem.unknowns], dtype=object)
-    if flat := tuple(names[found.flat]):
+def _asked(problem: Problem, chosen: NDArray[np.bool_]) -> tuple[str, ...]:
+    """The names of the `chosen` unknowns, of those that the user freed."""
+    pairs = zip(problem.unknowns, chosen, strict=True)
+    return tuple(unknown.name for unknown, is_chosen in pairs if is_chosen and unknown.is_asked)
+
+
+def _undetermined(problem: Problem, found: Fit) -> Iterator[tuple[tuple[str, ...], str]]:
+    """Groups of names that the data do not fix, each with its note."""
+    intervals = found.intervals
+    if flat := _asked(problem, intervals.flat):
         yield (
             flat,
             f"the data cannot determine {', '.join(flat)}: other values fit as well. Fix one with "
             "--set, or add data.",
         )
-    if wide := tuple(names[found.high - found.low > 2 * np.abs(found.values)]):
+    if wide := _asked(problem, intervals.high - intervals.low > 2 * np.abs(found.values)):
         yield (
             wide,
             f"the data barely determine {', '.join(wide)}: the interval is over twice as wide as "
@@ -158,27 +190,62 @@ def _doubts(problem: Problem, found: Fit) -> Iterator[tuple[tuple[str, ...], str
         )
 
 
-def _cautions(problem: Problem, found: Fit) -> Iterator[str]:
-    if found.spare <= 0:
-        yield "the fit uses up every observation, so there are no intervals and nothing tests it."
+def _noise_caveats(problem: Problem, found: Fit, seen: Observations) -> Iterator[str]:
+    """Reasons to doubt that the intervals allow rightly for the noise in the data."""
+    if found.misfit < _EXACT or found.intervals.spare <= 0:
+        return
+    if not seen.is_dated:  # otherwise the note on the start has said so
+        at_start = ~np.isnan(problem.observed[problem.times == 0]).all(axis=0)
+        measured = list(itertools.compress(problem.quantities, at_start))
+        if fixed := [state for state in fixed_starts(problem) if Name(state) in measured]:
+            yield (
+                f"the start of {', '.join(fixed[:10])} is taken as exact. If it is known only from "
+                "the data at time 0, add it to --free, or the intervals are too narrow."
+            )
+    if few := _asked(problem, found.intervals.freedom < 2):
+        yield (
+            f"the interval of {', '.join(few)} rests on one or two observations, whose noise is "
+            "hard to judge, so it is only a guide."
+        )
+    if serial_correlation(problem, found.values) > _CORRELATED:
+        yield (
+            "the data run above or below the model for long stretches. The model or a fixed value "
+            "may be wrong, or the errors not independent, and then the intervals are too narrow."
+        )
+
+
+def _search_caveats(problem: Problem, found: Fit) -> Iterator[str]:
+    """Reasons to doubt the point at which the search ended."""
+    if found.intervals.spare <= 0:
+        yield (
+            "the fit uses up every observation that depends on it, so there are no intervals and "
+            "nothing tests it."
+        )
     if not found.converged:
         yield "the search had not settled when it stopped. Try another start with --set."
+    if found.intervals.at_edge:
+        yield (
+            "the search ended beside values at which the model cannot be solved, such as a "
+            "negative rate or start, so the values and their intervals are only a guide."
+        )
     for unknown, value in zip(problem.unknowns, found.values.tolist(), strict=True):
-        if min(value - unknown.low, unknown.high - value) < 1e-6 * (abs(unknown.start) or 1):
+        distance = min(value - unknown.low, unknown.high - value)
+        if unknown.is_asked and distance < 1e-6 * (abs(unknown.start) or 1):
             yield f"{unknown.name} ended at a bound, so its interval is only a guide."
 
 
 def _words(
-    title: str, names: list[str], found: Fit, table: pd.DataFrame, errors: pd.DataFrame
+    title: str, problem: Problem, found: Fit, table: pd.DataFrame, errors: pd.DataFrame
 ) -> str:
     used = int((table.role == "fitted").sum())
-    values = pd.DataFrame(
-        {"name": names, "value": found.values, "95% from": found.low, "to": found.high}
-    )
+    estimates, starts = _estimates(problem, found)
     parts = [
         f"{title}: {counted(used, 'observation')}, misfit {found.misfit:.1%} of their size",
-        aligned(values),
+        aligned(pd.DataFrame(estimates, columns=["name", "value", "95% from", "to"])),
     ]
+    if starts:
+        values = ", ".join(f"{name} = {readable(value)}" for name, value in starts.items())
+        parts.append(paragraph(f"Fitted start: {values}", "  "))
     for row in errors.itertuples():
         line = (
             f"Held out, {row.quantity}: the model is off by {row.model_error:.1%} on average and "
