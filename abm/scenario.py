@@ -119,6 +119,11 @@ class Scenario:
         return counts
 
     @cached_property
+    def effective_placements(self) -> tuple[Placement, ...]:
+        """Those that place somebody. The others would only use up random numbers."""
+        return tuple(p for p in self.placements if self.counts[p.compartment])
+
+    @cached_property
     def classes(self) -> DegreeClasses:
         """The degrees to be expected. Where everyone meets everyone, each agent has one slot."""
         if isinstance(self.network, Everyone):

@@ -53,6 +53,5 @@ def draw_start(scenario: Scenario, rng: Generator) -> Start:
         nodes = network.draw_graph(scenario.sizes, rng)
     else:
         nodes = network.draw_nodes(scenario.sizes, rng)
-    return Start(
-        scenario, nodes, place(nodes, scenario.counts, scenario.side_of, scenario.placements, rng)
-    )
+    placed = place(nodes, scenario.counts, scenario.side_of, scenario.effective_placements, rng)
+    return Start(scenario, nodes, placed)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy.integrate import LSODA
+from scipy.integrate import LSODA, RK23
 
 from equations.errors import InputError
 from equations.model import EquationModel
@@ -17,6 +17,7 @@ from equations.timeline import Floats, Timeline
 MAX_SOLVER_STEPS = 200_000
 
 _FEWEST_LOOKS = 200
+_SLIVER = 1e-13
 _RELATIVE_ERROR = 1e-10
 # When an infection that a drug has all but cleared comes back depends on how low it fell. So the
 # error is relative however small a state gets, unless rounding noise about 0 makes that too slow.
@@ -42,7 +43,9 @@ def curve(model: EquationModel, timeline: Timeline, end: float) -> Iterator[Any]
         for floor, steps in _FLOORS.items():
             if time >= stop:
                 break
-            solver = LSODA(
+            # Windows can end and begin a rounding error apart, and LSODA refuses so short a span.
+            method = RK23 if stop - time < _SLIVER * stop else LSODA
+            solver = method(
                 slope,
                 time,
                 state,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -54,8 +54,7 @@ def solve_at(
     if form is Form.ODE:
         grid, place = np.unique(np.append(0, times), return_inverse=True)
         return _path(model, equation_model(model, form), timeline, grid, unwatched)[place[1:]]
-    beyond = 0 if timeline.reaches_until else timeline.dt
-    grid, path = solve(model, replace(timeline, until=timeline.until + beyond), form)
+    grid, path = solve(model, timeline.to_whole_step(), form)
     return np.column_stack([np.interp(times, grid, values) for values in path.T])
 
 

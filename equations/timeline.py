@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
@@ -18,6 +18,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 MAX_STEPS = 10_000_000
+
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -61,12 +63,29 @@ class Timeline:
                 f"time {self.until:g} is {self.until / self.dt:.3g} steps of {self.dt:g} away, and "
                 f"the limit is {MAX_STEPS:,}. Raise --dt or lower --until."
             )
+        vars(self)["windows"] = tuple(map(self._on_steps, self.windows))
         for a, b in combinations(self.windows, 2):
             if a.name == b.name and a.start < b.stop and b.start < a.stop:
                 raise InputError(
                     f"--during gives {a.name} two values at time {max(a.start, b.start):g}. "
                     "End one window before the next begins."
                 )
+
+    def _on_steps(self, window: Window) -> Window:
+        """The window, with an end that misses a step only by rounding, as 0.1·3 does, put on it."""
+        slack = _ROUNDING * min(self.dt, window.stop - window.start)
+
+        def snapped(time: float) -> float:
+            if not 0 < time / self.dt <= MAX_STEPS:
+                return time
+            step = self.time_at(round(time / self.dt))
+            return step if abs(step - time) < slack else time
+
+        return replace(window, start=snapped(window.start), stop=snapped(window.stop))
+
+    def to_whole_step(self) -> Timeline:
+        """The same, but running on to the first step at or after `until`."""
+        return self if self.reaches_until else replace(self, until=self.time_at(self.steps + 1))
 
     @cached_property
     def steps(self) -> int:

@@ -48,6 +48,9 @@ class Observations:
     def model_time(self, time: Any) -> Any:
         return (time - self.origin) * self.pace
 
+    def data_time(self, time: float) -> float:
+        return self.origin + time / self.pace
+
 
 def make_problem(
     source: FilePath,

@@ -24,6 +24,7 @@ from equations.modelfile import parse_model
 from equations.timeline import Timeline, Window
 from siasim.files.output import FilePath
 from siasim.files.text import read_text
+from siasim.notes import Caveat
 from siasim.options import (
     FileOptions,
     ScenarioOptions,
@@ -33,10 +34,13 @@ from siasim.options import (
     seed_of,
 )
 from siasim.prose import counted
+from siasim.steps import end_notes, window_notes
 
 MAX_MODEL_BYTES = 1_000_000
 
 SURVEY = "degrees:"
+_NEARLY_ALL = 0.99
+"""A chance of ending in one step at which partners look fresh."""
 _WINDOW = re.compile(r"([^=]+)=([^@]+)@([^:]+)(?::(.*))?")
 
 
@@ -99,23 +103,6 @@ def _window(text: object, parameters: Mapping[str, float]) -> Window:
             raise unknown("parameter", name, parameters)
         end = read_number("the end", stop) if stop else math.inf
         return Window(name, read_number(name, value), read_number("the start", start), end)
-
-
-def step_notes(timeline: Timeline) -> list[str]:
-    """Where whole steps cannot do what was asked."""
-    notes = []
-    if not timeline.reaches_until:
-        notes.append(
-            f"steps of {timeline.dt:g} do not reach {timeline.until:g} exactly, so the run ends at "
-            f"{timeline.times[-1]:g}."
-        )
-    for window in timeline.windows:
-        first, last = timeline.times[:-1].searchsorted([window.start, window.stop])
-        if first == last:
-            notes.append(
-                f"no step starts in the --during window of {window.name}, so it is unused."
-            )
-    return notes
 
 
 def overridden_notes(timeline: Timeline, option: str, names: Collection[str]) -> list[str]:
@@ -252,18 +239,26 @@ def _placement(scenario: Scenario, state: str, how: object) -> Placement | None:
 
 
 def _scenario_notes(scenario: Scenario) -> list[str]:
-    notes = step_notes(scenario.timeline)
+    notes = [*end_notes(scenario.timeline), *window_notes(scenario.timeline)]
     for (state, amount), count in zip(scenario.model.initial.items(), scenario.counts, strict=True):
         if amount and not count:
             notes.append(
-                f"{state} starts at {amount:g}, which rounds to no agent: one agent stands for "
-                f"{scenario.weight:g}."
+                Caveat(
+                    f"{state} starts at {amount:g}, which rounds to no agent: one agent stands for "
+                    f"{scenario.weight:g}."
+                )
             )
     for placement in scenario.placements:
         state, count = scenario.model.states[placement.compartment], len(placement.nodes)
-        notes += [f"{state} starts with the named nodes alone: {counted(count, 'agent')}."] * bool(
-            count
-        )
+        if count:
+            notes.append(f"{state} starts with the named nodes alone: {counted(count, 'agent')}.")
+        elif placement not in scenario.effective_placements:
+            notes.append(f"{state} starts empty, so placing it changes nothing. See --init.")
     if scenario.turnover and isinstance(scenario.network, Everyone):
         notes.append(f"--turnover changes nothing when the network is {scenario.network.name}.")
+    elif scenario.has_edges and scenario.ending_chance > _NEARLY_ALL:
+        notes.append(
+            f"at turnover {scenario.turnover:g} each partner still lasts a whole step. That is not "
+            "--turnover inf, where each contact has a fresh partner, unless --dt is short."
+        )
     return notes

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -15,14 +16,17 @@ from equations import fitting
 from equations.errors import number
 from equations.expressions import Name
 from equations.fitting import Fit, Problem, serial_correlation, straight_line
+from equations.model import FlowModel, Form
 from siasim.api.common import plotted
 from siasim.files.output import FilePath
 from siasim.fit_problem import Observations, make_problem
 from siasim.fit_starts import fixed_starts
+from siasim.notes import Caveat
 from siasim.options import ScheduleOptions, check_names
 from siasim.progress import progress_bar
 from siasim.prose import aligned, counted, excerpt, paragraph, readable
 from siasim.result import Result
+from siasim.steps import long_step_notes, unused_window_notes, window_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -89,9 +93,10 @@ def fit(
         "forecast": errors.set_index("quantity").to_dict("index"),
         "origin": seen.origin,
     }
-    notes += undetermined.values()
-    notes += _noise_caveats(problem, found, seen)
-    notes += _search_caveats(problem, found)
+    notes += map(Caveat, undetermined.values())
+    notes += _step_notes(problem, found, seen, float(table.time.max()))
+    notes += map(Caveat, _noise_caveats(problem, found, seen))
+    notes += map(Caveat, _search_caveats(problem, found))
     title = f"{problem.model.name} fitted to {seen.name}"
 
     def draw() -> Figure:
@@ -188,6 +193,18 @@ def _undetermined(problem: Problem, found: Fit) -> Iterator[tuple[tuple[str, ...
             f"the data barely determine {', '.join(wide)}: the interval is over twice as wide as "
             "the value.",
         )
+
+
+def _step_notes(problem: Problem, found: Fit, seen: Observations, end: float) -> Iterator[str]:
+    """What whole steps do to the fitted model, up to the last time in the table."""
+    model = problem.model_at(found.values)
+    timeline = replace(problem.timeline, until=seen.model_time(end))
+    if problem.form is Form.ODE:
+        yield from unused_window_notes(timeline)
+        return
+    yield from window_notes(timeline.to_whole_step(), seen.data_time)
+    if isinstance(model, FlowModel):
+        yield from long_step_notes(model, timeline.to_whole_step(), seen.data_time)
 
 
 def _noise_caveats(problem: Problem, found: Fit, seen: Observations) -> Iterator[str]:

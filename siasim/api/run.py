@@ -26,6 +26,7 @@ from siasim.prose import excerpt
 from siasim.records import record
 from siasim.result import Result
 from siasim.scenarios import make_scenario
+from siasim.steps import agents_step_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,6 +67,7 @@ def run(
     folder = ResultsFolder(out, options)
     scenario = make_scenario(model, options, engine_of(options), notes)
     ensemble = make_ensemble(scenario, options, 1, notes)
+    notes += agents_step_notes(scenario)
 
     def compute() -> Result:
         with workers_of(options) as workers, progress_bar(scenario.model.name, progress) as report:

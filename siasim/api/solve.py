@@ -12,14 +12,15 @@ import pandas as pd
 from equations import solve as solver
 from equations.derive import equation_model
 from equations.errors import InputError, choice, number, unknown
-from equations.model import Form
+from equations.model import FlowModel, Form
 from siasim.api.common import plotted
 from siasim.files.output import FilePath
 from siasim.options import ModelOptions, assignments, check_names, names_of
 from siasim.progress import progress_bar
 from siasim.prose import excerpt
 from siasim.result import Result
-from siasim.scenarios import model_and_timeline, step_notes
+from siasim.scenarios import model_and_timeline
+from siasim.steps import end_notes, long_step_notes, unused_window_notes, window_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,7 +61,9 @@ def solve(
             raise InputError("--during describes a run forward. Leave it out with --backward.")
         definition = equations = equations.reversed()
     if kind is Form.MAP:
-        notes += step_notes(timeline)
+        notes += [*end_notes(timeline), *window_notes(timeline)]
+    else:
+        notes += unused_window_notes(timeline)
     levels = {
         name: number(name, level) for name, level in assignments("--crossing", crossing).items()
     }
@@ -72,6 +75,8 @@ def solve(
             raise unknown("state", name, definition.states)
     with progress_bar(definition.name, progress) as report:
         times, path = solver.solve(definition, timeline, kind, report)
+    if kind is Form.MAP and isinstance(definition, FlowModel):
+        notes += long_step_notes(definition, timeline)
     rows = np.union1d(np.arange(0, len(times), timeline.every), len(times) - 1)
     times, path = 0 - times[rows] if backward else times[rows], path[rows]
     table = pd.DataFrame(np.column_stack([times, path]), columns=["time", *definition.states])
