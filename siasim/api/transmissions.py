@@ -56,13 +56,22 @@ def transmission_table(ensemble: Ensemble, progress: Progress = unwatched) -> pd
 
 
 def transmission_trees(table: pd.DataFrame, replicates: int) -> list[nx.DiGraph[Any]]:
-    """A graph for each replicate. Someone who is infected twice has two edges leading in."""
+    """A graph for each replicate, with an edge from each infector to each person they infected.
+
+    A person can be infected again, even by the same partner. So each node and each edge lists all
+    its `times`. A node's `time` is its first, and an edge's `time` its last.
+    """
     import networkx as nx
 
     trees: list[nx.DiGraph[Any]] = [nx.DiGraph() for _ in range(replicates)]
-    for r, time, infector, infectee, _, target in table.itertuples(index=False):
-        if infectee not in trees[r]:
-            trees[r].add_node(infectee, time=time, compartment=target)
+    for replicate, time, infector, infectee, _, target in table.itertuples(index=False):
+        tree = trees[replicate]
+        tree.add_node(infectee)
+        node = tree.nodes[infectee]
+        if "times" not in node:
+            node.update(time=time, compartment=target, times=[])
+        node["times"].append(time)
         if infector is not None:
-            trees[r].add_edge(infector, infectee, time=time)
+            tree.add_edge(infector, infectee, time=time)
+            tree.edges[infector, infectee].setdefault("times", []).append(time)
     return trees

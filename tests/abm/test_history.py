@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import siasim
-from tests.support.inputs import SIR, flow_model
+from tests.support.inputs import SIR, flow_model, stored_model
 from tests.support.statistics import assert_mean, assert_share
 
 MIXINGS = [
@@ -129,3 +129,13 @@ def test_a_vaccine_strain_is_not_counted_as_an_infection():
     result = siasim.averted("vaccination-coupled", set={"p": 0}, with_set={"p": 0.4}, replicates=2)
     assert result.infected == ["Y_W", "Y_VW"]
     assert np.isfinite(result.table.to_numpy()).all()
+
+
+def test_the_trees_lose_no_reinfection(engine):
+    options = {"network": "poisson:m=4", "agents": 200, "engine": engine, "seed": 1}
+    result = siasim.run(stored_model("sis"), table="transmissions", **options)
+    rows, (tree,) = result.table.dropna(subset="infector"), result.trees
+    listed = [(t, a, b) for a, b, times in tree.edges(data="times") for t in times]
+    assert sorted(listed) == sorted(zip(rows.time, rows.infector, rows.infectee, strict=True))
+    assert tree.number_of_edges() < len(rows)
+    assert sum(len(times) for _, times in tree.nodes(data="times")) == len(result.table)
