@@ -7,11 +7,13 @@
 from __future__ import annotations
 
 import json
+import re
 import shutil
 import zipfile
 import zlib
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +22,16 @@ import pandas as pd
 
 from abm.workers import Arrays
 from equations.errors import InputError
+from siasim.api.transmissions import transmission_trees
 from siasim.files.output import DRAFTS, FilePath, as_path, make_folder, write_whole, writing
 from siasim.files.tabular import as_written, save_csv
+from siasim.notes import Caveat
 from siasim.records import Record, is_same_work, read_json, read_record
 from siasim.result import Result, strict
 
 RECORD, SUMMARY, TABLE, PIECES = "run.json", "summary.json", "results.csv", "pieces"
+
+_INTEGER = re.compile(r"-?[0-9]+")
 
 
 class Pieces:
@@ -76,10 +82,7 @@ class ResultsFolder:
             raise InputError(f"{path} holds other work. Choose another folder for --out.")
         if (path / TABLE).exists():
             _tidy(path)
-            notes.append(f"{path} holds this work already, so it was read and not run again.")
-            return replace(
-                read_results(path), notes=tuple(notes), _draw=lambda: self._again(compute)
-            )
+            return self._finished(path, now, compute, notes)
         if earlier is not None and earlier["versions"] != now["versions"]:
             raise InputError(
                 f"{path} was begun with other versions of siasim or its libraries. Choose another "
@@ -93,17 +96,36 @@ class ResultsFolder:
             if not (path / PIECES).exists():  # nothing was done, so a corrected command may use it
                 (path / RECORD).unlink(missing_ok=True)
             raise
-        kinds = {str(name): _kind(column) for name, column in result.table.items()}
-        _write_json(
-            path / SUMMARY, {"summary": result.summary, "facts": result.facts, "columns": kinds}
-        )
+        _write_json(path / SUMMARY, _summary(result))
         save_csv(result.table, path / TABLE)
         _tidy(path)
         return result
 
-    def _again(self, compute: Callable[[], Result]) -> Any:
+    def _finished(
+        self, path: Path, now: Record, compute: Callable[[], Result], notes: list[str]
+    ) -> Result:
+        """The stored result. Its figure and trees are made by running it again, if asked for."""
         self.store = None
-        return compute().figure()
+        again = cache(compute)
+        stored = read_results(path, again)
+        notes = list(dict.fromkeys([*stored.notes, *notes]))
+        if stored.record["versions"] != now["versions"]:
+            notes.append(
+                f"{path} was made with other versions of siasim or its libraries. A figure of run "
+                "or compare comes from running again, so it may not match the table."
+            )
+        notes.append(f"{path} holds this work already, so it was read and not run again.")
+        return replace(stored, notes=tuple(notes), _draw=lambda: again().figure())
+
+
+def _summary(result: Result) -> dict[str, Any]:
+    return {
+        "summary": result.summary,
+        "facts": result.facts,
+        "columns": {str(name): _kind(column) for name, column in result.table.items()},
+        "notes": result.notes,
+        "caveats": [note for note in result.notes if isinstance(note, Caveat)],
+    }
 
 
 def _tidy(path: Path) -> None:
@@ -121,10 +143,16 @@ def _write_json(path: Path, value: Any) -> None:
 def _kind(column: pd.Series[Any]) -> str:
     if pd.api.types.is_numeric_dtype(column):
         return "integer" if pd.api.types.is_integer_dtype(column) else "real"
-    return "number or none" if all(x is None or isinstance(x, int) for x in column) else "text"
+    if all(cell is None or isinstance(cell, int) for cell in column):
+        return "number or none"
+    # Nodes may be named by numbers while newcomers are named new-1, new-2 and so on.
+    texts = (cell for cell in column if isinstance(cell, str))
+    is_mixed = any(isinstance(cell, int) for cell in column)
+    return "number or text" if is_mixed and not any(map(_INTEGER.fullmatch, texts)) else "text"
 
 
-def read_results(path: Path) -> Result:
+def read_results(path: Path, again: Callable[[], Result]) -> Result:
+    """A finished folder's result. `again` does its work afresh, for what a folder does not hold."""
     record = read_record(path / RECORD)
     if not (path / TABLE).exists():
         raise InputError(
@@ -137,12 +165,41 @@ def read_results(path: Path) -> Result:
         cells = pd.read_csv(path / TABLE, dtype=object, na_filter=False, skip_blank_lines=False)
         pairs = zip(kinds.items(), cells.items(), strict=True)
         table = pd.DataFrame({name: _column(kind, texts) for (name, kind), (_, texts) in pairs})
-        facts = {k: float(v) if k == "turnover" else v for k, v in stored["facts"].items()}
-        return Result(table, stored["summary"], facts, _extras={"record": lambda: record})
+        caveats = stored.get("caveats", ())  # a folder from the first release has no notes
+        notes = tuple(Caveat(n) if n in caveats else n for n in stored.get("notes", ()))
+        result = Result(table, stored["summary"], _facts(stored["facts"]), notes)
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         raise InputError(
             f"{path}: {TABLE} or {SUMMARY} is damaged. siasim repeat can make them again."
         ) from None
+    extras: dict[str, Callable[[], Any]] = {"record": lambda: record}
+    if record["command"] == "run":
+        extras["trees"] = cache(lambda: _trees(path, record, result, again))
+    return replace(result, _extras=extras)
+
+
+def _facts(stored: dict[str, Any]) -> dict[str, Any]:
+    """As they were before JSON, which has no infinity and no tuples."""
+    facts = stored | {"turnover": float(stored["turnover"])}
+    if "infected" in facts:
+        facts["infected"] = tuple(facts["infected"])
+    if "worst" in facts:
+        edges = {edge: float(facts["worst"][edge]) for edge in ("low", "high")}
+        facts["worst"] = facts["worst"] | edges
+    return facts
+
+
+def _trees(path: Path, record: Record, stored: Result, again: Callable[[], Result]) -> Any:
+    """They must be the trees of the stored runs, and another version may draw other runs."""
+    if record["settings"].get("table") == "transmissions":
+        return transmission_trees(stored.table, stored.replicates)
+    fresh = again()
+    if fresh.to_csv() != stored.to_csv():
+        raise InputError(
+            f"{path} holds no trees, and running its work again gives other runs, as another "
+            "version may. siasim.repeat gives new runs with their trees."
+        )
+    return fresh.trees
 
 
 def _column(kind: str, texts: pd.Series[Any]) -> pd.Series[Any]:
@@ -157,4 +214,7 @@ def _column(kind: str, texts: pd.Series[Any]) -> pd.Series[Any]:
             [as_written(t) or None for t in texts],
             dtype=object,
         )
+    if kind == "number or text":
+        cells = [int(t) if _INTEGER.fullmatch(t) else as_written(t) or None for t in texts]
+        return pd.Series(cells, dtype=object)
     return pd.Series([int(text) if text else None for text in texts], dtype=object)

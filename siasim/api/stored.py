@@ -9,13 +9,17 @@ import siasim
 from equations.errors import InputError
 from siasim.files.output import FilePath, as_path
 from siasim.folder import RECORD, read_results
+from siasim.notes import log_caveats
 from siasim.records import as_options, read_record, versions
 from siasim.result import Result
 
 
 def load(folder: FilePath) -> Result:
     """Read a results folder. The result's `record` is its `run.json`."""
-    return read_results(_record_path(folder).parent)
+    path = _record_path(folder).parent
+    result = read_results(path, lambda: repeat(path, progress=False))
+    log_caveats(result.notes)
+    return result
 
 
 def repeat(
