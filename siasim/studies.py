@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any, cast
 
@@ -41,7 +43,7 @@ def study_scenarios(
 ) -> list[Scenario]:
     if not 0 < len(networks) * len(turnovers) <= _MOST_CELLS:
         raise InputError(f"a study needs from 1 to {_MOST_CELLS:,} networks and turnovers.")
-    fresh: list[Scenario] = []
+    distinct: dict[Hashable, Scenario] = {}
     for network in networks:
         settings = cast(Any, options | {"network": network, "turnover": min(turnovers)})
         scenario = make_scenario(model, settings, engine_of(options), notes)
@@ -49,11 +51,32 @@ def study_scenarios(
             raise InputError(
                 f"{scenario.network.name} has no partner numbers to vary. See --network."
             )
-        if not isinstance(network, Configuration):
-            fresh.append(_even(scenario))
-        fresh.append(scenario)
-    named = {(s.network.name, s.agents, s.classes.statistics): s for s in fresh}
-    return [replace(scenario, turnover=t) for t in turnovers for scenario in named.values()]
+        pair = [scenario] if isinstance(network, Configuration) else [_even(scenario), scenario]
+        for each in pair:
+            distinct.setdefault(_identity(each), each)
+    named = _named_apart(distinct.values())
+    return [replace(scenario, turnover=t) for t in turnovers for scenario in named]
+
+
+def _identity(scenario: Scenario) -> Hashable:
+    """Scenarios share a row only if their networks are the same, and not merely their degrees."""
+    network, classes = scenario.network, scenario.classes
+    wiring = network.partner.tobytes() if isinstance(network, Graph) else b""
+    return network.name, scenario.agents, classes.degrees.tobytes(), classes.sizes.tobytes(), wiring
+
+
+def _named_apart(scenarios: Iterable[Scenario]) -> list[Scenario]:
+    """A name that has been used gets a number, as in "graph (2)"."""
+    uses: Counter[str] = Counter()
+    named = []
+    for scenario in scenarios:
+        name = scenario.network.name
+        uses[name] += 1
+        if uses[name] > 1:
+            network = replace(scenario.network, name=f"{name} ({uses[name]})")
+            scenario = replace(scenario, network=network)
+        named.append(scenario)
+    return named
 
 
 def _even(scenario: Scenario) -> Scenario:
