@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -10,9 +11,12 @@ import numpy as np
 from abm.ensemble import Batch, Ensemble
 from abm.moments import Moments
 from abm.networks.graph import DegreeStatistics
+from compare.extinction import Extinction
 from compare.reference import Against, Reference
 from compare.verdict import Judgement
 from equations.errors import InputError, located
+from equations.invasion.routes import Routes
+from equations.step_error import Gap
 from equations.timeline import Floats
 
 MINOR_OUTBREAK = 0.1
@@ -21,11 +25,9 @@ MINOR_OUTBREAK = 0.1
 
 @dataclass(frozen=True)
 class StepError:
-    """Where the map is furthest from the ODE, as a share of the compartment's peak."""
+    """The ODE's path at the recorded times, and where the map is furthest from it."""
 
-    compartment: str
-    time: float
-    share: float
+    gap: Gap
     ode: Floats
 
 
@@ -37,6 +39,8 @@ class Comparison:
     judgement: Judgement
     died_out: float
     """The share of runs in which the infection died out early."""
+    survivors_gap: Floats
+    """The gap among the other runs alone, in agents. NaN if there are none."""
     degrees: DegreeStatistics
     """Realised, averaged over the replicates."""
 
@@ -60,11 +64,8 @@ class Comparison:
             ode = self.reference.ode()[timeline.recorded]
         except InputError:
             return None
-        peak = np.maximum(self.reference.solution.path.max(axis=0), ode.max(axis=0))
-        shares = (self.equations - ode) / np.where(peak > 0, peak, 1)
-        row, column = np.unravel_index(np.abs(shares).argmax(), shares.shape)
-        compartment = self.ensemble.scenario.model.states[column]
-        return StepError(compartment, float(self.times[row]), float(shares[row, column]), ode)
+        model, peak = self.ensemble.scenario.model, self.reference.solution.path.max(axis=0)
+        return StepError(Gap.between(model, self.times, self.equations, ode, peak), ode)
 
 
 def compare(
@@ -79,27 +80,36 @@ def compare(
     with located("--reference-set"):
         model = scenario.rounded_model.with_parameters(changed)
     reference = Reference.of(ensemble, against, model)
-    contact = [term.infector is not None for term in model.terms]
-    infectious = [state in model.infectious for state in model.states]
-    due = reference.solution.moved[:, [bool(f.contact) for f in model.flows]].sum()
+    solution = reference.solution
+    expected, moved = solution.path / scenario.weight, solution.moved / scenario.weight
+    recorded = scenario.timeline.recorded
+    is_contact = [term.infector is not None for term in model.terms]
+    is_carrier = np.isin(model.states, list(Routes(model).carriers))
+    due = moved[:, [bool(flow.contact) for flow in model.flows]].sum()
 
-    counts, degrees, died_out = Moments(), Moments(), 0
+    counts, degrees = Moments(), Moments()
+    survivors, survivors_sum = 0, np.zeros_like(expected[recorded])
     for batch in batches:
         counts.add(batch.counts)
         degrees.add(batch.degrees)
-        cases = batch.moved[:, :, contact].sum(axis=(1, 2)) * scenario.weight
-        over = batch.counts[:, -1, infectious].sum(axis=1) == 0
-        died_out += int(np.sum(over & (cases < MINOR_OUTBREAK * due)))
+        cases = batch.moved[:, :, is_contact].sum(axis=(1, 2))
+        lasted = batch.counts[:, -1, is_carrier].any(axis=1) | (cases >= MINOR_OUTBREAK * due)
+        survivors += int(lasted.sum())
+        survivors_sum += batch.counts[lasted].sum(axis=0)
 
-    expected = reference.solution.path / scenario.weight
-    gap = counts.mean - expected[scenario.timeline.recorded]
+    gap = counts.mean - expected[recorded]
     gap[0] = 0
-    judgement = Judgement(gap, counts.sd, expected.max(axis=0), ensemble.replicates, tolerance)
-    return Comparison(
-        ensemble,
-        reference,
-        changed,
-        judgement,
-        died_out / ensemble.replicates,
-        DegreeStatistics(*degrees.mean.tolist()),
+    realised = DegreeStatistics(*degrees.mean.tolist())
+    extinction = Extinction(model, expected, moved, realised)
+    judgement = Judgement(
+        gap,
+        counts.sd,
+        expected.max(axis=0),
+        ensemble.replicates,
+        tolerance,
+        counts.lump,
+        lambda replicates: extinction.agents_at_stake(replicates)[recorded],
     )
+    survivors_gap = survivors_sum / (survivors or math.nan) - expected[recorded]
+    died_out = (ensemble.replicates - survivors) / ensemble.replicates
+    return Comparison(ensemble, reference, changed, judgement, died_out, survivors_gap, realised)

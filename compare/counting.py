@@ -9,13 +9,13 @@ import numpy as np
 
 from abm.ensemble import Batch, Ensemble
 from abm.scenario import Scenario
-from compare.estimates import Estimate, Ratio, share_of
+from compare.estimates import Estimate, ratio_of, share_of
 from equations.expressions import Name, total
 from equations.invasion.generations import Generations, Linearised
 from equations.invasion.infection import Infection
 from equations.model import Flow, FlowModel
 from equations.modelfile import MAX_STATES
-from equations.timeline import MAX_STEPS, Timeline
+from equations.timeline import MAX_STEPS, Ints, Timeline
 
 _DEPLETION = 0.004
 """The share of the partner slots that the counted generations should use up, at most."""
@@ -26,6 +26,14 @@ _MOST_GENERATIONS = 20
 
 def starter_of(infection: Infection) -> str:
     return max(infection.infected, key=infection.model.initial.__getitem__)
+
+
+def has_one_kind_of_case(linear: Linearised) -> bool:
+    """Whether every infector on a side makes the same mix of new cases.
+
+    Only then is the first generation already typical, and the next one R₀ times as large.
+    """
+    return bool(np.linalg.matrix_rank(linear.mixed.new) <= len(linear.infection.model.sides))
 
 
 def _seeded(
@@ -95,7 +103,7 @@ class GenerationCount:
             [term.target in names and term.source not in names for term in model.terms]
             for names in ({f"{s} {g}" for s in infection.infected} for g in (1 + self._span, 1))
         ]
-        self._ratio = Ratio()
+        self._cases: list[Ints] = []
 
     @staticmethod
     def suits(infection: Infection, expected: Generations) -> bool:
@@ -105,11 +113,13 @@ class GenerationCount:
         return by_contact and fits and expected.infectious_time < math.inf
 
     def add(self, batch: Batch) -> None:
-        self._ratio.add(*(batch.moved[:, :, terms].sum(axis=(1, 2)) for terms in self._terms))
+        cases = [batch.moved[:, :, terms].sum(axis=(1, 2)) for terms in self._terms]
+        self._cases.append(np.array(cases))
 
     @property
     def estimate(self) -> Estimate:
-        return Estimate(*(np.maximum(self._ratio.estimate, 0) ** (1 / self._span)).tolist())
+        ratio = ratio_of(*np.hstack(self._cases).astype(np.float64))
+        return Estimate(*(np.maximum(ratio, 0) ** (1 / self._span)).tolist())
 
 
 def by_generation(infection: Infection, last: int) -> FlowModel:

@@ -13,7 +13,7 @@ from abm.moments import Moments
 from abm.networks.graph import DegreeStatistics
 from abm.scenario import Scenario
 from compare.counting import GenerationCount, OutbreakCount, starter_of
-from compare.estimates import Estimate, half_width, mean_of
+from compare.estimates import Estimate, Totals, Unseen
 from compare.reference import Against, Reference, nearest_equations
 from compare.theory.classes import Stratified
 from compare.theory.edge import obstacle
@@ -119,11 +119,16 @@ def until_over(scenario: Scenario, infection: Infection) -> float:
 
 
 def study(
-    ensemble: Ensemble, linear: Linearised, run: Callable[[Ensemble], Iterator[Batch]]
+    ensemble: Ensemble,
+    outcomes: Outcomes,
+    linear: Linearised,
+    run: Callable[[Ensemble], Iterator[Batch]],
 ) -> Cell:
-    """`run` is called three times: for the epidemic, for outbreaks, and for generations."""
+    """`run` is called three times: for the epidemic, for outbreaks, and for generations.
+
+    The last two, like `linear`, have the imports off.
+    """
     scenario, infection = ensemble.scenario, linear.infection
-    outcomes = Outcomes(infection)
     invasion = Invasion(linear, scenario.classes, scenario.turnover)
     theory = dict.fromkeys(MEASURES, math.nan)
     theory["r0"] = invasion.generations.r0
@@ -160,32 +165,31 @@ def _theory(reference: Reference, outcomes: Outcomes, theory: dict[str, float]) 
 def _agents(
     scenario: Scenario, outcomes: Outcomes, batches: Iterator[Batch]
 ) -> tuple[DegreeStatistics, dict[str, Estimate], Curves]:
-    degrees, curve, size = Moments(), Moments(), Moments()
+    curve, size, totals = Moments(), Moments(), None
     census = np.zeros(0, dtype=np.int64)
     for batch in batches:
-        degrees.add(batch.degrees)
+        totals = Totals.of(batch).plus(totals)
         curve.add(outcomes.prevalence(batch.counts))
         size.add(
             outcomes.final_size(batch.counts[:, 0], scenario.model.by_flow(batch.moved.sum(axis=1)))
         )
         census = added(census, batch.by_degree)
+    assert totals is not None
 
-    times, mean, width = (
-        scenario.timeline.times[scenario.timeline.recorded],
-        curve.mean,
-        half_width(curve),
-    )
+    unseen = Unseen(scenario, outcomes.infection.infected, totals, curve.count)
+    times, mean = scenario.timeline.times, curve.mean
+    low, high = unseen.limits(curve, step=slice(None))
     top = int(mean.argmax())
-    near_top = times[~(mean + width < mean[top] - width[top])]
+    could_be_top = times[~(high < low[top])]
     estimates = dict.fromkeys(MEASURES, Estimate()) | {
-        "peak": Estimate.about(mean[top], width[top]).within(0, 1),
-        "peak_time": Estimate(times[top], near_top[0], near_top[-1]),
-        "final_size": mean_of(size).within(0, 1),
-        "prevalence": Estimate.about(mean[-1], width[-1]).within(0, 1),
+        "peak": Estimate(mean[top], low[top], high.max()),
+        "peak_time": Estimate(times[top], could_be_top[0], could_be_top[-1]),
+        "final_size": unseen.estimate(size),
+        "prevalence": Estimate(mean[-1], low[-1], high[-1]),
     }
     when = 0 if outcomes.counts_ever_infected else 1
     seen = np.flatnonzero(census[:, when].sum(axis=1) >= _FEWEST_IN_A_CLASS)
     curves = Curves(
         times, mean, curve.sd, seen, outcomes.by_degree(census[seen, 0], census[seen, 1])
     )
-    return DegreeStatistics(*degrees.mean.tolist()), estimates, curves
+    return DegreeStatistics(*(totals.degrees / curve.count).tolist()), estimates, curves

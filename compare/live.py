@@ -12,7 +12,7 @@ from abm.ensemble import Ensemble
 from abm.history import Moves, follow
 from abm.networks.graph import DegreeClasses
 from abm.networks.mixing import Everyone
-from compare.reference import Against, Reference, nearest_equations, shortcomings
+from compare.reference import Reference, default_equations, shortcomings
 from compare.theory.invasion import Invasion
 from equations.invasion.generations import linearise
 from equations.invasion.infection import Infection
@@ -37,8 +37,7 @@ class LiveRun:
     ) -> None:
         """Nothing changes unless the equations can be solved."""
         scenario = ensemble.scenario
-        nearest = nearest_equations(scenario)
-        against = Against.MIXED if shortcomings(scenario, nearest) else nearest
+        against = default_equations(scenario)
         path = Reference.of(ensemble, against, scenario.rounded_model).solution.path
         infection, r0 = Infection(scenario.rounded_model.with_parameters(parameters)), math.nan
         if infection.spreads:

@@ -11,8 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from abm.ensemble import Ensemble, added
+from abm.networks.degrees import DegreeLaw
 from abm.networks.graph import Graph
-from abm.networks.mixing import Configuration, Everyone, RandomNetwork
+from abm.networks.mixing import MIXED, Configuration, Everyone, Network, RandomNetwork
 from abm.placement import Target
 from abm.scenario import Scenario
 from abm.start import draw_start
@@ -58,7 +59,7 @@ class Reference:
     def of(cls, ensemble: Ensemble, against: Against, model: FlowModel) -> Reference:
         """The equations of `model`, started where the ensemble's agents start."""
         scenario = ensemble.scenario
-        if scenario.placements and against is not Against.MIXED:
+        if scenario.effective_placements and against is not Against.MIXED:
             return cls(against, _mean_start(ensemble, model), scenario.timeline)
         return cls(against, Stratified.at_random(model, scenario.classes), scenario.timeline)
 
@@ -99,15 +100,23 @@ def nearest_equations(scenario: Scenario) -> Against:
     return Against.EDGE if scenario.has_edges else Against.DEGREE
 
 
+def default_equations(scenario: Scenario) -> Against:
+    """The nearest equations, unless they are known to leave something out. Then the mixed ones."""
+    nearest = nearest_equations(scenario)
+    return Against.MIXED if nearest is Against.EDGE and _edge_obstacles(scenario) else nearest
+
+
 def shortcomings(scenario: Scenario, against: Against) -> list[str]:
-    """What these equations leave out. With nothing, they are exact for a large population."""
+    """Why these equations are not known to be the mean of a large population. If none, they are."""
     if isinstance(scenario.network, Everyone):
         return []
     if against is Against.EDGE:
-        return _edge_shortcomings(scenario)
+        return _edge_obstacles(scenario) or _edge_doubts(scenario)
     reasons = []
     classes = scenario.classes
-    if against is Against.MIXED and not np.allclose(classes.effective, classes.means, rtol=1e-3):
+    if against is Against.MIXED and not classes.means.all():
+        reasons.append("nobody has a partner")
+    if against is Against.MIXED and not np.allclose(classes.effective, classes.means, rtol=1e-9):
         reasons.append(
             "degrees are uneven, so people with many partners are infected first and infect most, "
             "while those with few are often never reached"
@@ -117,7 +126,8 @@ def shortcomings(scenario: Scenario, against: Against) -> list[str]:
     return reasons
 
 
-def _edge_shortcomings(scenario: Scenario) -> list[str]:
+def _edge_obstacles(scenario: Scenario) -> list[str]:
+    """What the edge equations are known to leave out."""
     if reason := obstacle(scenario.model):
         return [reason]
     reasons = []
@@ -131,6 +141,39 @@ def _edge_shortcomings(scenario: Scenario) -> list[str]:
     if any(placement.target is Target.NODES for placement in scenario.placements):
         reasons.append("named nodes have neighbourhoods of their own")
     return reasons
+
+
+def _edge_doubts(scenario: Scenario) -> list[str]:
+    """What they suppose, and this scenario does not promise."""
+    network, reasons = scenario.network, []
+    if isinstance(network, Graph):
+        reasons.append("they suppose wiring at random, which a given graph need not have")
+    elif not is_wired_at_random(scenario):
+        reasons.append(f"they suppose wiring at random, which {network.name} does not have")
+    if any(placement.target is Target.PARTNERS for placement in scenario.effective_placements):
+        reasons.append("those placed as partners tend to have neighbours with few partners")
+    return reasons
+
+
+def is_wired_at_random(scenario: Scenario) -> bool:
+    """Whether the network is known to have no structure beyond its degrees."""
+    return isinstance(scenario.network, Configuration)
+
+
+def as_supposed(scenario: Scenario, against: Against) -> Scenario:
+    """The nearest scenario in which people mix as these equations suppose."""
+    if against is Against.DEGREE:
+        return replace(scenario, turnover=math.inf)
+    network: Network = MIXED
+    if against is Against.EDGE:
+        classes = scenario.classes
+        laws = (DegreeLaw(classes.degrees, shares) for shares in classes.shares)
+        network = Configuration(scenario.network.name, *laws)
+    by_degree = [p for p in scenario.placements if p.target is Target.BEST_CONNECTED]
+    placements = tuple(by_degree) if against is Against.EDGE else ()
+    return Scenario(
+        scenario.rounded_model, scenario.timeline, scenario.agents, network, 0, placements
+    )
 
 
 def has_short_cycles(scenario: Scenario) -> bool:

@@ -2,49 +2,60 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from abm.ensemble import Ensemble
 from abm.moments import Moments
+from abm.scenario import Scenario
 from abm.workers import Arrays
-from compare.averted import is_infection
-from compare.estimates import half_width
+from compare.estimates import Totals, Unseen, is_infection
 from equations.program import share
 from equations.solve import Progress
 
-MEASURES = {"prevalence": 1, "peak": 1, "infections": np.inf}
-"""Each with the most that it can be."""
+MEASURES = ("prevalence", "peak", "infections")
 
 
 def measure(ensemble: Ensemble, replicates: range, progress: Progress) -> Arrays:
-    """For each replicate: each compartment's last amount, and then the `MEASURES`."""
-    scenario, batch = ensemble.scenario, ensemble.run(replicates, progress)
-    model = scenario.model
-    prevalence = share(
-        batch.counts[..., np.isin(model.states, model.infected)].sum(axis=2),
-        batch.counts.sum(axis=2),
-    )
+    """For each replicate its last counts, and each of the `MEASURES`. Then the piece's `Totals`."""
+    model, batch = ensemble.scenario.model, ensemble.run(replicates, progress)
+    infected = batch.counts[..., np.isin(model.states, model.infected)].sum(axis=2)
+    prevalence = share(infected, batch.counts.sum(axis=2))
     cases = batch.moved[..., is_infection(model, model.infected)].sum(axis=(1, 2))
-    columns = [
-        scenario.amounts(batch.counts[:, -1]),
-        prevalence[:, -1],
-        prevalence.max(axis=1),
-        scenario.amounts(cases),
-    ]
-    return (np.column_stack(columns),)
+    return batch.counts[:, -1], prevalence[:, -1], prevalence.max(axis=1), cases, *Totals.of(batch)
 
 
 def column_names(states: Sequence[str], has_infection: bool) -> list[str]:
     names = [f"{state}_{statistic}" for state in states for statistic in ("mean", "sd")]
-    return names + [m + end for m in [*MEASURES] * has_infection for end in ("", "_low", "_high")]
+    if has_infection:
+        names += [measure + end for measure in MEASURES for end in ("", "_low", "_high")]
+    return names
 
 
-def summarised(moments: Moments, states: int, has_infection: bool) -> list[float]:
-    """The values of `column_names`."""
-    mean, width = moments.mean, half_width(moments)
-    amounts = np.column_stack([mean, moments.sd])[:states]
-    measures = np.column_stack([mean, mean - width, mean + width])[states:]
-    measures = np.clip(measures, 0, [[most] for most in MEASURES.values()])
-    return [*amounts.ravel().tolist(), *measures.ravel().tolist() * has_infection]
+class PointSummary:
+    """One point's pieces, taken in as they come."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._outcomes = [Moments() for _ in range(1 + len(MEASURES))]
+        self._totals: Totals | None = None
+
+    def add(self, piece: Arrays) -> None:
+        """`piece` is what `measure` gave."""
+        for moments, samples in zip(self._outcomes, piece, strict=False):
+            moments.add(samples)
+        self._totals = Totals(*piece[len(self._outcomes) :]).plus(self._totals)
+
+    def row(self) -> list[float]:
+        """The values of `column_names`."""
+        scenario, infected = self._scenario, self._scenario.model.infected
+        counts, prevalence, peak, cases = self._outcomes
+        values = scenario.amounts(np.column_stack([counts.mean, counts.sd])).ravel().tolist()
+        if infected and self._totals is not None:
+            unseen = Unseen(scenario, infected, self._totals, counts.count)
+            infections = unseen.estimate(cases, everyone=max(scenario.agents, 1), most=math.inf)
+            values += [*unseen.estimate(prevalence), *unseen.estimate(peak)]
+            values += scenario.amounts(np.array(infections)).tolist()
+        return list(values)

@@ -1,39 +1,38 @@
 """Whether the agents' mean lies on the equations, to within a tolerance.
 
-This is a test of equivalence. Noise alone can only make it inconclusive; it takes evidence to reach
-either of the other verdicts. Everything here is counted in agents, by time and compartment.
+This is a test of equivalence. It takes evidence to reach either verdict, and without that it is
+inconclusive. Everything here is counted in agents, by time and compartment.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
-from scipy.special import chdtri, stdtrit
+from numpy.typing import NDArray
+from scipy.special import chdtri
 
+from compare.bands import Band, band, critical_value
 from equations.timeline import Floats
 
-CONFIDENCE = 0.95
 USUAL_TOLERANCE = 0.02
 USUAL_REPLICATES = 1000
 FEWEST_REPLICATES = 10
 """Fewer say too little about the spread, however alike they happen to be."""
+
+_NOISE_OF_MEAN = 3
+"""The standard errors by which a mean may stray, on top of its band's own width."""
+_MOST_REPLICATES = 10**9
 
 
 class Verdict(StrEnum):
     AGREE = "agree"
     DISAGREE = "disagree"
     INCONCLUSIVE = "inconclusive"
-
-
-def critical_value(replicates: int, cells: int) -> float:
-    """Student's t that holds for all the cells at once, by Bonferroni's inequality."""
-    if replicates < 2:
-        return math.inf
-    return float(-stdtrit(replicates - 1, (1 - CONFIDENCE) / (2 * max(cells, 1))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +44,10 @@ class Judgement:
     peak: Floats
     replicates: int
     tolerance: float
+    lump: Floats = field(default_factory=lambda: np.zeros(()))
+    """The runs' skew, as `Moments.lump` gives it."""
+    at_stake: Callable[[int], Floats | float] = lambda replicates: 0.0
+    """For so many replicates, how far a kind of run that none of them shows could move the mean."""
 
     @cached_property
     def allowance(self) -> Floats:
@@ -56,20 +59,21 @@ class Judgement:
         return self.allowance / self.tolerance
 
     @cached_property
-    def half_width(self) -> Floats:
-        # Equal replicates do not prove a spread of 0: suppose that one had differed by one agent.
-        sd = np.maximum(self.sd, 1 / math.sqrt(self.replicates))
-        width = self._critical_value * sd / math.sqrt(self.replicates)
-        width[0] = 0
-        return width
+    def low(self) -> Floats:
+        """The lower edge of the true gap's band. All the bands hold at once."""
+        return self.gap - self._band.below
+
+    @cached_property
+    def high(self) -> Floats:
+        return self.gap + self._band.above
 
     @cached_property
     def verdict(self) -> Verdict:
         if self.replicates < FEWEST_REPLICATES:
             return Verdict.INCONCLUSIVE
-        if (np.abs(self.gap) - self.half_width > self.allowance).any():
+        if self._is_outside.any():
             return Verdict.DISAGREE
-        if (np.abs(self.gap) + self.half_width <= self.allowance).all():
+        if (np.maximum(self.high, -self.low) <= self.allowance).all():
             return Verdict.AGREE
         return Verdict.INCONCLUSIVE
 
@@ -82,7 +86,7 @@ class Judgement:
         """The row and compartment of the largest gap; in a disagreement, the largest sure one."""
         share = np.abs(self.gap) / self.scale
         if self.verdict is Verdict.DISAGREE:
-            share = share * (np.abs(self.gap) - self.half_width > self.allowance)
+            share = share * self._is_outside
         row, compartment = np.unravel_index(share.argmax(), share.shape)
         return int(row), int(compartment)
 
@@ -90,26 +94,44 @@ class Judgement:
         """An estimate, which takes the true gap to be the part that noise cannot explain."""
         if self.replicates == 1:
             return USUAL_REPLICATES
-        margin = self.allowance - np.maximum(np.abs(self.gap) - self.half_width / 2, 0)
+        toward_zero = np.where(self.gap > 0, self._band.below, self._band.above)
+        margin = self.allowance - np.maximum(np.abs(self.gap) - toward_zero / 2, 0)
+        room = np.maximum(np.abs(margin), self.allowance / 100)
         freedom = self.replicates - 1
         likely_sd = self.sd * math.sqrt(freedom / chdtri(freedom, 0.8))  # a few runs understate it
-        reach = _reach(10**6, self.gap[1:].size) * likely_sd
-        needed = (reach / np.maximum(np.abs(margin), self.allowance / 100)) ** 2
-        estimate = needed[margin < 0].min() if (margin < 0).any() else needed.max()
-        estimate = max(estimate, 2 * self.replicates, 3 * FEWEST_REPLICATES)
-        unit = 10 ** (math.floor(math.log10(estimate)) - 1)
-        return int(math.ceil(estimate / unit) * unit)
+
+        replicates = _round_up(max(2 * self.replicates, 3 * FEWEST_REPLICATES))
+        while replicates < _MOST_REPLICATES:
+            width = np.maximum(*self._band_of(replicates, likely_sd))
+            fits = width + _NOISE_OF_MEAN * likely_sd / math.sqrt(replicates) <= room
+            if fits[margin < 0].any() if (margin < 0).any() else fits.all():
+                break
+            replicates = _round_up(1.25 * replicates)
+        return replicates
 
     def resolution(self, replicates: int) -> float:
         """The finest tolerance at which so many replicates would usually confirm a gap of 0."""
-        reach = _reach(replicates, self.gap[1:].size) * self.sd.max(axis=0) / math.sqrt(replicates)
+        errors = critical_value(replicates, self.gap[1:].size) + _NOISE_OF_MEAN
+        reach = errors * self.sd.max(axis=0) / math.sqrt(replicates)
         return float(np.max(np.where(reach > 0.5, reach / np.maximum(self.peak, 0.5), 0)))
 
-    @property
-    def _critical_value(self) -> float:
-        return critical_value(self.replicates, self.gap[1:].size)
+    @cached_property
+    def _is_outside(self) -> NDArray[np.bool_]:
+        return np.maximum(self.low, -self.high) > self.allowance
+
+    @cached_property
+    def _band(self) -> Band:
+        return self._band_of(self.replicates, self.sd)
+
+    def _band_of(self, replicates: int, sd: Floats) -> Band:
+        at_stake = self.at_stake(replicates)
+        below, above = band(sd, self.lump, replicates, unit=1, cells=self.gap[1:].size)
+        below, above = below + at_stake, above + at_stake
+        below[0] = above[0] = 0
+        return Band(below, above)
 
 
-def _reach(replicates: int, cells: int) -> float:
-    """How many standard errors the band's far edge strays: its half-width, and the mean's noise."""
-    return critical_value(replicates, cells) + 3
+def _round_up(count: float) -> int:
+    """To two significant digits."""
+    unit = 10 ** (math.floor(math.log10(count)) - 1)
+    return int(math.ceil(count / unit) * unit)

@@ -53,7 +53,7 @@ FLAGS = {
     "folder": Flag(str, "FOLDER", "A results folder, or its run.json."),
     "table": Flag(str, "compartments|flows|transmissions", "What the rows hold."),
     "summary": Flag(bool, "", "Give the mean and sd, not each replicate."),
-    "against": Flag(str, "mixed|degree|edge|automaton", "Default: the equations that are exact."),
+    "against": Flag(str, "mixed|degree|edge|automaton", "Default: the nearest that apply."),
     "tolerance": Flag(float, "X", "The gap allowed, as a share of the peak. Default: 0.02."),
     "reference_set": Flag(dict, "NAME=VALUE", "A parameter of the equations alone."),
     "mean": Flag(float, "M", "The mean number of partners. Default: 4."),

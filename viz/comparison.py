@@ -65,12 +65,12 @@ def _draw_paths(
 
 def _draw_gap(axes: Axes, comparison: Comparison, i: int, colour: str) -> None:
     judgement, times = comparison.judgement, comparison.times
-    gap = judgement.gap[:, i] / judgement.scale[i]
-    half_width = judgement.half_width[:, i] / judgement.scale[i]
+    edges = (judgement.gap, judgement.low, judgement.high)
+    gap, low, high = (values[:, i] / judgement.scale[i] for values in edges)
     axes.axhspan(-judgement.tolerance, judgement.tolerance, color=PALE, zorder=0)
     for edge in (-judgement.tolerance, judgement.tolerance):
         axes.axhline(edge, color=GREY, linestyle="--", linewidth=0.8)
-    axes.fill_between(times, gap - half_width, gap + half_width, color=colour, alpha=0.6, lw=0)
+    axes.fill_between(times, low, high, color=colour, alpha=0.6, lw=0)
     axes.plot(times, gap, color=colour, linewidth=1)
     row, worst = judgement.worst
     if worst == i:

@@ -59,8 +59,6 @@ class RareInfection:
     """The flows or terms that were counted as new infections."""
     imports: tuple[str, ...]
     """The flows, parameters or numbers that were switched off."""
-    background: tuple[str, ...] = ()
-    """The states of other strains, which were taken as part of the population."""
 
 
 def when_rare(model: FlowModel | EquationModel, form: Form) -> RareInfection | str:
@@ -88,7 +86,6 @@ def _from_flows(infection: Infection, form: Form) -> RareInfection | str:
         linear.mixed,
         tuple(map(flow_words, compress(model.flows, cases))),
         tuple(map(flow_words, infection.imports)),
-        infection.background,
     )
 
 

@@ -19,7 +19,7 @@ from equations.errors import InputError, choice, quoted, unknown, whole
 from equations.invasion.rare import when_rare
 from equations.model import FlowModel, Form
 from equations.solve import checked_coefficients
-from siasim.api.common import plotted
+from siasim.api.common import background_notes, plotted
 from siasim.api.r0 import r0_facts, r0_notes, r0_words
 from siasim.files.output import FilePath
 from siasim.notes import Caveat
@@ -87,6 +87,8 @@ def analyze(
     if omitted:
         notes.append(_left_out_note(system, omitted))
     notes += r0_notes(rare)
+    if isinstance(definition, FlowModel) and not isinstance(rare, str):
+        notes += background_notes(definition, rare.infected)
     if not complete:
         notes.append(
             Caveat("the equilibria come from a numerical search, so the list may be incomplete.")

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
 import numpy as np
 import pandas as pd
 
-from abm.moments import Moments
-from compare.averted import infected_in_all, infections
+from compare import averted as study
 from compare.effort import study_replicates
-from compare.estimates import Ratio, half_width
+from compare.estimates import Estimate
 from equations.errors import InputError, unknown
 from equations.memory import require_memory
-from siasim.api.common import ensemble_facts, ensemble_words, plotted
+from siasim.api.common import background_notes, ensemble_facts, ensemble_words, plotted
 from siasim.files.output import FilePath
 from siasim.options import (
     EnsembleOptions,
@@ -31,6 +30,7 @@ from siasim.progress import Stages, progress_bar
 from siasim.prose import paragraph, readable
 from siasim.result import Result
 from siasim.scenarios import make_scenario, overridden_notes
+from siasim.steps import agents_step_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -75,7 +75,9 @@ def averted(
         )
 
     states = (
-        infected_in_all([baseline, other]) if infected is None else names_of("--infected", infected)
+        study.infected_in_all([baseline, other])
+        if infected is None
+        else names_of("--infected", infected)
     )
     for state in states:
         if state not in baseline.model.states:
@@ -91,37 +93,35 @@ def averted(
     require_memory(80.0 * ensemble.replicates * len(times), "the two ensembles", "Raise --every.")
     with workers_of(options) as workers, progress_bar(baseline.model.name, progress) as report:
         stages = Stages(report, 2)
-        before, after = (
-            infections(s, states, workers.batches(replace(ensemble, scenario=s), stages.next()))
-            for s in (baseline, other)
-        )
+        found = study.averted(ensemble, other, states, lambda e: workers.batches(e, stages.next()))
+    if not found.ever_differs:
+        notes.append("the intervention changes nothing in this run, so it averts exactly nothing.")
+    if infected is None:
+        notes += background_notes(baseline.model, states)
+    notes += agents_step_notes(baseline) or agents_step_notes(other)
 
-    moments, ratio = Moments(), Ratio()
-    moments.add(np.stack([before, after, before - after], axis=2))
-    ratio.add((before - after)[:, -1], before[:, -1])
-    table = pd.DataFrame(moments.mean, columns=["baseline", "intervention", "averted"])
+    table = pd.DataFrame(found.mean, columns=["baseline", "intervention", "averted"])
     table.insert(0, "time", times)
-    width = half_width(moments)[:, 2]
-    table = table.assign(averted_low=table.averted - width, averted_high=table.averted + width)
+    table = table.assign(averted_low=found.low, averted_high=found.high)
     facts = table.iloc[-1].drop("time").to_dict()
-    facts |= dict(zip(("share", "share_low", "share_high"), ratio.estimate, strict=True))
+    facts |= dict(zip(("share", "share_low", "share_high"), found.share, strict=True))
     title = ensemble_words(ensemble)
     text = (
         f"New infections ({', '.join(states)}) by time {times[-1]:g}: "
         f"{readable(facts['baseline'])} in the baseline, and {readable(facts['intervention'])} "
         "with the intervention.",
         f"Averted: {readable(facts['averted'])} (95% interval {readable(facts['averted_low'])} to "
-        f"{readable(facts['averted_high'])}), which is {facts['share']:.1%} "
-        f"({facts['share_low']:.1%} to {facts['share_high']:.1%}).".replace("nan%", "-"),
+        f"{readable(facts['averted_high'])}), {_share_words(found.share)}. The intervals are for "
+        "the mean over runs, with the parameters taken as known.",
     )
 
     def draw() -> Figure:
         from viz.paths import path_figure
 
-        spread = 2 * moments.sd[:, :2]
+        spread = 2 * found.sd[:, :2]
         caption, names = f"{title}\nmean ± 2 sd", ["baseline", "intervention"]
         return path_figure(
-            baseline.model, caption, times, moments.mean, spread, names, "new infections so far"
+            baseline.model, caption, times, found.mean, spread, names, "new infections so far"
         )
 
     summary = "\n".join([title, "", *(paragraph(line, "  ") for line in text)])
@@ -131,3 +131,13 @@ def averted(
         **ensemble_facts(ensemble),
     }
     return Result(table, summary, every, tuple(dict.fromkeys(notes)), draw)
+
+
+def _share_words(share: Estimate) -> str:
+    if math.isnan(share.value):
+        return "and the baseline has no infections to take a share of"
+    if math.isnan(share.low):
+        return f"which is {share.value:.1%}"
+    if math.isinf(share.low):
+        return f"which is {share.value:.1%} (too few baseline runs have cases to bound that)"
+    return f"which is {share.value:.1%} ({share.low:.1%} to {share.high:.1%})"

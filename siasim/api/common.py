@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from functools import wraps
 from typing import Any, ParamSpec
 
 from abm.ensemble import Ensemble
 from abm.networks.mixing import Everyone
+from equations.invasion.routes import Routes
+from equations.model import FlowModel
 from siasim.files.output import as_path, check_figure_path, make_folder
 from siasim.notes import log_caveats
 from siasim.prose import counted
@@ -62,3 +64,14 @@ def ensemble_words(ensemble: Ensemble) -> str:
         f"{scenario.model.name}: {counted(ensemble.replicates, 'replicate')} of "
         f"{counted(scenario.agents, 'agent')}, {mixing}, {ensemble.engine} engine"
     )
+
+
+def background_notes(model: FlowModel, infected: Collection[str]) -> Iterator[str]:
+    """Say which compartments pass from person to person, and yet are not counted as infected."""
+    uncounted = Routes(model).carriers.difference(infected)
+    if uncounted and not model.infected:
+        names = ", ".join(state for state in model.states if state in uncounted)
+        yield (
+            f"{names} comes from outside too, as a vaccine strain does, so it is taken as part of "
+            "the population. To count it, list it under infected in the model file."
+        )

@@ -14,9 +14,9 @@ from abm.networks.mixing import Everyone
 from abm.scenario import Scenario
 from compare import comparison as comparing
 from compare import effort
-from compare.causes import likely_causes
+from compare.causes import Cause, likely_causes
 from compare.comparison import Comparison, StepError
-from compare.reference import Against, nearest_equations, shortcomings
+from compare.reference import Against, default_equations, nearest_equations, shortcomings
 from compare.verdict import FEWEST_REPLICATES, USUAL_REPLICATES, USUAL_TOLERANCE, Verdict
 from equations.errors import InputError, choice, number, positive
 from equations.model import EquationModel
@@ -24,6 +24,7 @@ from siasim.api.common import ensemble_facts, ensemble_words, plotted
 from siasim.api.limit import AUTOMATON, compare_limit
 from siasim.files.output import FilePath
 from siasim.folder import ResultsFolder
+from siasim.notes import Caveat
 from siasim.options import (
     EnsembleOptions,
     assignments,
@@ -57,9 +58,10 @@ def compare(
     """Test whether the agents' mean follows the difference equations.
 
     The result's `verdict` is "agree", "disagree" or "inconclusive". `against` is "mixed", "degree"
-    or "edge", by default whichever is exact. `tolerance` is the gap allowed, as a share of each
-    compartment's peak. `reference_set` changes parameters in the equations alone. The other options
-    are those of `run`, with 1,000 replicates by default.
+    or "edge", by default the nearest that apply; `exact` says whether they are known to be the mean
+    of a large population. `tolerance` is the gap allowed, as a share of each compartment's peak.
+    `reference_set` changes parameters in the equations alone. The other options are those of `run`,
+    with 1,000 replicates by default.
 
     With `against="automaton"`, the default for a model that has no agents, it tests instead that
     the map closes on its max-plus automaton.
@@ -102,15 +104,18 @@ def compare(
     def compute() -> Result:
         with workers_of(options) as workers, progress_bar(scenario.model.name, progress) as report:
             batches = workers.batches(ensemble, report, folder.store)
-            return _result(comparing.compare(ensemble, equations, allowed, changed, batches), notes)
+            comparison = comparing.compare(ensemble, equations, allowed, changed, batches)
+            disagrees = comparison.judgement.verdict is Verdict.DISAGREE
+            causes = likely_causes(comparison, workers.batches) if disagrees else []
+        return _result(comparison, causes, notes)
 
     settings = {"against": equations.value, "tolerance": allowed, "reference_set": changed}
     return folder.keep(record("compare", ensemble, options, **settings), compute, notes)
 
 
-def _result(comparison: Comparison, notes: list[str]) -> Result:
+def _result(comparison: Comparison, causes: list[Cause], notes: list[str]) -> Result:
     step_error = comparison.step_error()
-    facts = _facts(comparison, step_error)
+    facts = _facts(comparison, causes, step_error)
 
     def draw() -> Figure:
         from viz.comparison import comparison_figure
@@ -122,20 +127,21 @@ def _result(comparison: Comparison, notes: list[str]) -> Result:
 
 
 def _equations(scenario: Scenario, wanted: str | None, notes: list[str]) -> Against:
-    if wanted is None:
-        nearest = nearest_equations(scenario)
-        if not (reasons := shortcomings(scenario, nearest)):
-            return nearest
-        notes.append(
-            f"no equations are exact here, so the mixed ones stand in. The {nearest} equations "
-            f"come nearest, but {'; '.join(reasons)}."
-        )
-        return Against.MIXED
-    against = choice("--against", wanted, Against)
+    against = (
+        default_equations(scenario) if wanted is None else choice("--against", wanted, Against)
+    )
     if against is Against.EDGE and isinstance(scenario.network, Everyone):
         raise InputError("--against edge needs a network of partners. See --network.")
-    if reasons := shortcomings(scenario, against):
-        notes.append(f"the {against} equations are not exact here: {'; '.join(reasons)}.")
+    nearest = nearest_equations(scenario)
+    if wanted is None and against is not nearest:
+        notes.append(
+            Caveat(
+                f"no equations are exact here, so the mixed ones stand in. The {nearest} equations "
+                f"come nearest, but {'; '.join(shortcomings(scenario, nearest))}."
+            )
+        )
+    elif reasons := shortcomings(scenario, against):
+        notes.append(Caveat(f"the {against} equations are not exact here: {'; '.join(reasons)}."))
     return against
 
 
@@ -149,22 +155,24 @@ def _table(comparison: Comparison) -> pd.DataFrame:
         "mean": comparison.mean,
         "sd": judgement.sd * weight,
         "gap": judgement.gap * weight,
-        "gap_low": (judgement.gap - judgement.half_width) * weight,
-        "gap_high": (judgement.gap + judgement.half_width) * weight,
+        "gap_low": judgement.low * weight,
+        "gap_high": judgement.high * weight,
         "allowance": np.tile(judgement.allowance * weight, len(comparison.times)),
     }
     table = pd.DataFrame({name: values.ravel() for name, values in columns.items()})
     return table.astype({"compartment": object})
 
 
-def _facts(comparison: Comparison, step_error: StepError | None) -> dict[str, Any]:
+def _facts(
+    comparison: Comparison, causes: list[Cause], step_error: StepError | None
+) -> dict[str, Any]:
     judgement, scenario = comparison.judgement, comparison.ensemble.scenario
     row, column = cell = judgement.worst
-    gap, half_width = (
-        x[cell] / judgement.scale[column] for x in (judgement.gap, judgement.half_width)
+    gap, low, high = (
+        float(x[cell] / judgement.scale[column])
+        for x in (judgement.gap, judgement.low, judgement.high)
     )
     verdict = judgement.verdict
-    causes = likely_causes(comparison) if verdict is Verdict.DISAGREE else []
     undecided = verdict is Verdict.INCONCLUSIVE
     return {
         "verdict": verdict.value,
@@ -178,18 +186,18 @@ def _facts(comparison: Comparison, step_error: StepError | None) -> dict[str, An
             "time": float(comparison.times[row]),
             "mean": float(comparison.mean[cell]),
             "equations": float(comparison.equations[cell]),
-            "gap": float(gap),
-            "low": float(gap - half_width),
-            "high": float(gap + half_width),
+            "gap": gap,
+            "low": low,
+            "high": high,
         },
         "causes": [asdict(cause) for cause in causes],
         "replicates_to_decide": judgement.replicates_to_decide() if undecided else None,
         "died_out": comparison.died_out,
         "step_error": step_error
         and {
-            "compartment": step_error.compartment,
-            "time": step_error.time,
-            "gap": step_error.share,
+            "compartment": step_error.gap.compartment,
+            "time": step_error.gap.time,
+            "gap": step_error.gap.share,
         },
     }
 
@@ -208,12 +216,15 @@ def _words(comparison: Comparison, facts: dict[str, Any]) -> str:
     band = f"95% band {worst['low']:+.1%} to {worst['high']:+.1%}"
     if facts["replicates"] < FEWEST_REPLICATES:
         band = f"a band needs {FEWEST_REPLICATES} replicates"
+    causes = [f"Likely cause: {cause['name']}: {cause['evidence']}" for cause in facts["causes"]]
+    if facts["verdict"] == Verdict.DISAGREE and not causes:
+        causes = ["No cause found: none that could be tested makes the gap clearly smaller."]
     lines = [
         f"Verdict: {facts['verdict']}. {meaning}",
         f"Worst gap: {worst['compartment']} at time {worst['time']:g}, {worst['gap']:+.1%} of its "
         f"peak ({band}). The agents have {readable(worst['mean'])} and the equations "
         f"{readable(worst['equations'])}.",
-        *(f"Likely cause: {cause['name']}: {cause['evidence']}" for cause in facts["causes"]),
+        *causes,
         "Step error, no part of the verdict: "
         + (
             f"at dt = {comparison.ensemble.scenario.timeline.dt:g} the map is "

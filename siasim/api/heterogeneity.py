@@ -10,18 +10,20 @@ from typing import TYPE_CHECKING, Any, Unpack
 import pandas as pd
 
 from abm.ensemble import Batch, Ensemble
-from abm.networks.graph import Graph
 from abm.scenario import Scenario
+from compare.counting import has_one_kind_of_case
 from compare.effort import study_replicates
 from compare.heterogeneity import MEASURES, Cell, Outcomes, has_equations, study, until_over
-from compare.reference import has_short_cycles
+from compare.reference import is_wired_at_random
 from equations.errors import InputError
-from equations.invasion.generations import linearise
+from equations.invasion.generations import Linearised, linearise
 from equations.invasion.infection import Infection
-from equations.invasion.rare import NO_SPREAD
+from equations.invasion.rare import NO_SPREAD, flow_words
 from equations.model import Form
-from siasim.api.common import plotted
+from siasim.api.common import background_notes, plotted
+from siasim.api.r0 import import_notes
 from siasim.files.output import FilePath
+from siasim.notes import Caveat
 from siasim.options import (
     StudyOptions,
     check_names,
@@ -35,6 +37,7 @@ from siasim.progress import Stages, progress_bar
 from siasim.prose import aligned, counted, paragraph
 from siasim.result import Result
 from siasim.scenarios import at_every_step
+from siasim.steps import agents_step_notes
 from siasim.studies import study_networks, study_scenarios
 
 if TYPE_CHECKING:
@@ -80,6 +83,9 @@ def heterogeneity(
         scenarios[0], options, study_replicates(scenarios[0], engine_of(options)), notes
     )
     notes += _theory_notes(scenarios)
+    notes += import_notes([flow_words(flow) for flow in infection.imports])
+    notes += background_notes(infection.model, infection.infected)
+    notes += agents_step_notes(max(scenarios, key=lambda s: s.classes.statistics.c))
 
     with workers_of(options) as workers, progress_bar("heterogeneity", progress) as report:
         stages = Stages(report, 3 * len(scenarios))
@@ -87,8 +93,9 @@ def heterogeneity(
         def run(ensemble: Ensemble) -> Iterator[Batch]:
             return workers.batches(ensemble, stages.next())
 
-        cells = [study(replace(first, scenario=scenario), linear, run) for scenario in scenarios]
+        cells = [study(replace(first, scenario=s), outcomes, linear, run) for s in scenarios]
 
+    notes += _measure_notes(cells, linear)
     title = (
         f"{infection.model.name}: {counted(first.replicates, 'replicate')} for each measure, "
         f"{first.engine} engine"
@@ -123,15 +130,39 @@ def _theory_notes(scenarios: list[Scenario]) -> Iterator[str]:
         if not has_equations(scenario):
             yield (
                 f"at turnover {scenario.turnover:g} no equations are exact for this model, so some "
-                "theory is left blank."
+                "theory is left blank. Turnover inf has equations for any model."
             )
-        if scenario.has_edges and (
-            isinstance(scenario.network, Graph) or has_short_cycles(scenario)
-        ):
+        if scenario.has_edges and not is_wired_at_random(scenario):
             yield (
                 f"the theory for {scenario.network.name} is that of a graph with its degrees, "
                 "wired at random. Gaps show what else in its structure matters."
             )
+
+
+def _measure_notes(cells: list[Cell], linear: Linearised) -> Iterator[str]:
+    """Why a column is blank, or is not quite what its name says."""
+    infection = linear.infection
+    if infection.reinfects:
+        yield "people can be infected twice, so final_size is blank. The outcome is prevalence."
+    if infection.reinfects and any(cell.scenario.has_edges for cell in cells):
+        yield Caveat(
+            "with lasting partners who can infect each other again, the theory's R0 is approximate."
+        )
+    if any(math.isnan(cell.agents["r0"].value) for cell in cells):
+        yield (
+            "r0_agents is blank where cases could not be counted by generation. That needs every "
+            "case to come by contact, an infection that ends, and runs in which it spreads."
+        )
+    elif not has_one_kind_of_case(linear):
+        yield Caveat(
+            "new cases are of several kinds, and two generations need not bring them to their "
+            "lasting mix. So r0_agents, the second generation over the first, may differ from R0."
+        )
+    if any(math.isnan(cell.theory["outbreak"]) for cell in cells):
+        yield (
+            "outbreak_theory is blank where lasting partners can change, or are not all alike. "
+            "Turnover inf has it for any model."
+        )
 
 
 def _row(cell: Cell) -> dict[str, Any]:
@@ -184,8 +215,8 @@ def _words(title: str, cells: list[Cell], outcomes: Outcomes) -> str:
     ]
     key = (
         "Each entry is the agents' mean ± the wider side of its 95% interval, with the theory in "
-        "brackets. Turnover 0 is fixed partners, where R0 = T(c - 1); inf is fresh partners, where "
-        "R0 is the mixed value times c/m. An outbreak is a major one from one case. The peak is "
+        "brackets. Turnover 0 is fixed partners, where R0 follows c - 1; inf is fresh partners, "
+        "where it follows c. An outbreak is a major one from one case. The peak is "
         f"that of the share of the living in {' or '.join(outcomes.infection.infected)}."
     )
     return f"{title}\n\n{aligned(pd.DataFrame(rows))}\n\n{paragraph(key)}"

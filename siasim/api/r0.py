@@ -52,7 +52,7 @@ def r0_words(rare: RareInfection | str, is_stated: bool) -> str:
 def r0_notes(rare: RareInfection | str) -> Iterator[str]:
     if isinstance(rare, str):
         return
-    yield from left_out_notes(rare.imports, rare.background)
+    yield from import_notes(rare.imports)
     change = System(rare.equations, rare.state).change(rare.state, {})[0]
     if np.abs(change).max() > 1e-8 * np.abs(rare.state).max():
         yield Caveat(
@@ -61,17 +61,11 @@ def r0_notes(rare: RareInfection | str) -> Iterator[str]:
         )
 
 
-def left_out_notes(imports: Sequence[str], background: Sequence[str]) -> Iterator[str]:
-    """What brings cases from outside, and so plays no part in R₀."""
+def import_notes(imports: Sequence[str]) -> Iterator[str]:
     if imports:
         yield (
             f"R0 is for spread from case to case, so these imports are off: {_listed(imports)}. "
             "If one is no import, list every stage of infection under infected in the model file."
-        )
-    if background:
-        yield (
-            f"newcomers keep bringing {', '.join(background)}, so it is taken as part of the "
-            "population and not as infected. To count it, list it under infected in the model file."
         )
 
 

@@ -12,17 +12,17 @@ import numpy as np
 import pandas as pd
 
 from abm.ensemble import Engine, Ensemble
-from abm.moments import Moments
 from abm.networks import spec
 from abm.scenario import Scenario
 from abm.workers import Piece, Store, Workers
 from compare.averted import infected_in_all
-from compare.sweep import column_names, measure, summarised
+from compare.sweep import PointSummary, column_names, measure
 from equations.errors import InputError, number, read_number, unknown, whole
 from equations.solve import Progress
-from siasim.api.common import ensemble_facts, plotted
+from siasim.api.common import background_notes, ensemble_facts, plotted
 from siasim.files.output import FilePath
 from siasim.folder import ResultsFolder
+from siasim.notes import Caveat
 from siasim.options import (
     EnsembleOptions,
     assignments,
@@ -37,6 +37,7 @@ from siasim.prose import counted, excerpt
 from siasim.records import record
 from siasim.result import Result
 from siasim.scenarios import at_every_step, make_scenario, overridden_notes, read_model
+from siasim.steps import agents_step_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,6 +48,7 @@ _USUAL_REPLICATES = {Engine.FAST: 100, Engine.MESA: 10}
 _OPTIONS = ("turnover", "agents", "dt", "until")
 _NETWORK = "network."
 _MOST_NOTES = 5
+_MOST_CORNERS = 16
 
 
 @plotted
@@ -83,6 +85,13 @@ def sweep(
     sound = [scenario for scenario in scenarios if isinstance(scenario, Scenario)]
     infected = tuple(infected_in_all([base, *sound[:: 1 + len(sound) // 100], *sound[-1:]]))
     columns = column_names(base.model.states, bool(infected))
+    notes += background_notes(base.model, infected)
+    if not infected:
+        notes.append(
+            "no compartment was found to be infected, so there are no columns for prevalence, peak "
+            'and infections. To have them, name one in the model file, as in infected = ["I"].'
+        )
+    notes += _step_notes(grid, points, scenarios)
     shown = outcome or ("prevalence" if infected else columns[-2])
     if shown not in columns:
         raise unknown("--outcome", shown, columns)
@@ -92,6 +101,19 @@ def sweep(
         )
     title = f"{base.model.name}: {counted(ensemble.replicates, 'replicate')} at each of "
     title += f"{counted(len(points), 'point')}, {ensemble.engine} engine"
+
+    def shown_in(table: pd.DataFrame) -> str:
+        """A folder from an earlier version may lack the columns of the infection."""
+        if outcome and outcome not in table:
+            raise InputError(f"{out} was made without the column {outcome}. Choose another folder.")
+        return shown if shown in table else f"{base.model.states[-1]}_mean"
+
+    def words(table: pd.DataFrame) -> str:
+        stem = shown_in(table).removesuffix("_mean")
+        ends = ("", "_mean", "_sd", "_low", "_high")
+        brief = [stem + end for end in ends if stem + end in table]
+        text = f"{title}\n\n{excerpt(table[[*grid, *brief]], 40)}"
+        return f"{text}\n\nInfected means in {' or '.join(infected)}." if infected else text
 
     def compute() -> Result:
         with workers_of(options, cpu_count()) as workers, progress_bar("sweep", progress) as report:
@@ -105,24 +127,38 @@ def sweep(
         if len(errors) == len(points):
             raise InputError(f"every point failed. The first: {errors[0]}")
         if errors:
-            notes.append(
-                f"{counted(len(errors), 'point')} failed: see the column error. The first: "
-                f"{errors[0]}"
-            )
-        brief = [name for name in columns if name.startswith(shown.removesuffix("_mean"))]
-        text = f"{title}\n\n{excerpt(table[[*grid, *brief]], 40)}"
-        text += f"\n\nInfected means in {' or '.join(infected)}." * bool(infected)
+            count = counted(len(errors), "point")
+            notes.append(Caveat(f"{count} failed: see the column error. The first: {errors[0]}"))
         facts = {**ensemble_facts(ensemble), "infected": infected, "failed": len(errors)}
-        return Result(table, text, facts, tuple(notes))
+        return Result(table, words(table), facts, tuple(notes))
 
     result = folder.keep(record("sweep", ensemble, options, vary=grid), compute, notes)
 
     def draw() -> Figure:
         from viz.sweep import sweep_figure
 
-        return sweep_figure(title, result.table, list(grid), shown)
+        return sweep_figure(title, result.table, list(grid), shown_in(result.table))
 
-    return replace(result, _draw=draw)
+    return replace(result, summary=words(result.table), _draw=draw)
+
+
+def _step_notes(
+    grid: Mapping[str, list[float]],
+    points: list[dict[str, float]],
+    scenarios: list[Scenario | InputError],
+) -> list[str]:
+    """The note of the first corner of the grid whose step is long. The extremes lie at corners."""
+    ends = {name: (min(values), max(values)) for name, values in grid.items()}
+    corners = (
+        (point, scenario)
+        for point, scenario in zip(points, scenarios, strict=True)
+        if isinstance(scenario, Scenario) and all(point[name] in ends[name] for name in grid)
+    )
+    for point, scenario in itertools.islice(corners, _MOST_CORNERS):
+        for note in agents_step_notes(scenario):
+            where = ", ".join(f"{name} = {value:g}" for name, value in point.items())
+            return [type(note)(f"with {where}: {note}")]
+    return []
 
 
 def _grid(vary: object, base: Scenario) -> dict[str, list[float]]:
@@ -213,15 +249,14 @@ def _run(
                     break
                 yield Piece(f"{i}-{replicates.start}", ensemble, replicates, measure)
 
-    moments = Moments()
+    summaries: dict[int, PointSummary] = {}
     for piece, outcome in workers.outcomes(pieces(), store):
         i = int(piece.name.partition("-")[0])
-        moments = moments if piece.replicates.start else Moments()
         if isinstance(outcome, InputError):
             results.setdefault(i, outcome)
         elif i not in results:
-            moments.add(outcome[0])
-            if moments.count == base.replicates:
-                results[i] = summarised(moments, len(base.scenario.model.states), bool(infected))
+            summaries.setdefault(i, PointSummary(piece.ensemble.scenario)).add(outcome)
+            if piece.replicates.stop == base.replicates:
+                results[i] = summaries.pop(i).row()
         progress((i + piece.replicates.stop / base.replicates) / len(scenarios))
     return [results[i] for i in range(len(scenarios))]

@@ -2,10 +2,11 @@
 
 import math
 
+import networkx as nx
 import pytest
 
 import siasim
-from tests.support.inputs import SIR, flow_model
+from tests.support.inputs import SIR, flow_model, stored_model
 from tests.support.statistics import assert_share
 
 EVEN_AND_FRESH = {"variance": 0, "turnover": math.inf, "seed": 1}
@@ -73,3 +74,49 @@ def test_a_trifling_change_of_parameter_is_not_blamed():
     options = {"network": "poisson:m=4", "against": "mixed", "replicates": 20, "seed": 1}
     result = siasim.compare(SIR, reference_set={"gamma": 0.2001}, **options)
     assert [cause["name"] for cause in result.causes] == ["network structure"]
+
+
+def test_a_sweep_with_imports_has_the_columns_of_the_infection():
+    options = {"set": {"imp": 0.01}, "replicates": 20, "workers": 1, "seed": 1}
+    table = siasim.sweep(stored_model("imports"), vary={"beta": [0.2, 0.4]}, **options).table
+    ever = table.I_mean + table.R_mean - 10
+    assert table.infections.to_numpy() == pytest.approx(ever.to_numpy())
+    assert ((table.peak > table.prevalence) & (table.peak_low > 0)).all()
+
+
+def test_a_sweep_with_reinfection_has_them_too():
+    options = {"vary": {"p": [0.4]}, "replicates": 2, "until": 5, "workers": 1, "seed": 1}
+    result = siasim.sweep(stored_model("reinfection"), **options)
+    assert (result.infected, result.table.infections[0] > 0) == (("L", "I"), True)
+
+
+def test_a_sweep_with_no_infection_says_what_would_give_its_columns():
+    options = {"vary": {"b": [1]}, "replicates": 2, "until": 1, "workers": 1, "seed": 1}
+    result = siasim.sweep(stored_model("one_starter"), **options)
+    assert "prevalence" not in result.table
+    assert any('infected = ["I"]' in note for note in result.notes)
+
+
+def test_the_study_counts_r0_with_imports_off():
+    options = {"set": {"imp": 1}, "agents": 50_000, "replicates": 400, "until": 5}
+    result = siasim.heterogeneity(stored_model("imports"), **options, **EVEN_AND_FRESH)
+    (row,) = result.table.itertuples()
+    assert row.r0 == pytest.approx(0.4 * STEPS_INFECTIVE)
+    assert row.r0_agents == pytest.approx(row.r0, rel=0.03)
+    assert any("imports are off" in note for note in result.notes)
+
+
+def test_a_blank_column_of_the_study_has_its_reason():
+    options = {"variance": 0, "turnover": 0.5, "agents": 500, "replicates": 2, "seed": 1}
+    result = siasim.heterogeneity(stored_model("sis"), **options)
+    notes = " ".join(result.notes)
+    for column in ("final_size", "outbreak_theory"):
+        assert (math.isnan(result.table[column][0]), f"{column} is blank" in notes) == (True, True)
+
+
+def test_two_graphs_with_the_same_degrees_each_have_a_row():
+    ring, random = nx.watts_strogatz_graph(1000, 4, 0), nx.random_regular_graph(4, 1000, seed=1)
+    options = {"set": {"beta": 1}, "turnover": 0, "replicates": 10, "seed": 1}
+    table = siasim.heterogeneity(SIR, network=[ring, random, ring], **options).table
+    assert list(table.network) == ["even, m = 4", "graph", "graph (2)"]
+    assert table.final_size[1] < table.final_size[2] / 2

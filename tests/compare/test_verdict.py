@@ -1,11 +1,13 @@
 import math
 
+import networkx as nx
 import numpy as np
 import pytest
 
 import siasim
+from compare import reference
 from compare.verdict import Judgement, Verdict
-from tests.support.inputs import SIR, real_data
+from tests.support.inputs import SIR, real_data, stored_model
 from tests.support.statistics import assert_share
 
 
@@ -66,8 +68,8 @@ def test_the_band_holds_for_all_cells_at_once():
         samples = rng.normal(0, 10, (20, 31, 3))
         samples[:, 0] = 0
         judgement = Judgement(samples.mean(0), samples.std(0, ddof=1), np.ones(3), 20, 0.02)
-        misses += (np.abs(judgement.gap) > judgement.half_width).any()
-    assert 6 <= misses <= 38  # 20 are expected, with a standard deviation of 4.4
+        misses += ((judgement.low > 0) | (judgement.high < 0)).any()
+    assert 1 <= misses <= 38  # at most 20 are expected, with a standard deviation of 4.4
 
 
 def test_one_starter_is_explained_by_early_extinction():
@@ -113,3 +115,68 @@ def test_agents_run_on_a_real_network(engine, model):
     result = siasim.run(model, network=rocha, engine=engine, until=1, seed=1)
     assert result.agents == 16_730
     assert result.table.iloc[-1, 2] < result.table.iloc[0, 2]
+
+
+@pytest.mark.parametrize("every", [10, 200])
+def test_skewed_outcomes_do_not_disagree_by_noise(every):
+    """Births and deaths from one individual are linear, so their mean is exactly their map."""
+    model, options = stored_model("one_starter"), {"replicates": 10, "every": every}
+    verdicts = [siasim.compare(model, seed=seed, **options).verdict for seed in range(100)]
+    assert verdicts.count("disagree") <= 5
+
+
+def test_runs_that_all_took_off_do_not_agree_when_some_would_die_out():
+    """One run in 23 dies out, so the true mean of R falls over 4% short."""
+    options = {"init": {"S": 9999, "I": 1}, "set": {"beta": 1.6}, "every": 100}
+    verdicts = [siasim.compare(SIR, replicates=10, seed=s, **options).verdict for s in range(40)]
+    assert verdicts.count("agree") <= 2
+    assert siasim.compare(SIR, replicates=10_000, seed=1, **options).verdict == "disagree"
+
+
+def test_ten_replicates_still_catch_a_tenth():
+    options = {"replicates": 10, "reference_set": {"mu": 0.275}}
+    verdicts = [siasim.compare("sia", seed=seed, **options).verdict for seed in range(30)]
+    assert verdicts.count("disagree") >= 27
+
+
+def test_wiring_that_is_not_random_is_not_exact_and_is_the_cause():
+    result = siasim.compare(SIR, network="scalefree:m=4", replicates=200, seed=1)
+    assert (result.against, result.exact, result.verdict) == ("edge", False, "disagree")
+    (cause,) = result.causes
+    assert (cause["name"], "wired at random" in cause["evidence"]) == ("network structure", True)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"network": nx.random_regular_graph(4, 3000, seed=1)},
+        {"network": "smallworld:k=4,p=1"},
+        {"network": "negbin:m=4,var=24", "place": {"I": "partners"}},
+        {"network": "regular:k=0", "turnover": math.inf, "against": "mixed"},
+    ],
+    ids=["a given graph", "a rewired ring", "starters among partners", "no partners"],
+)
+def test_equations_are_exact_only_where_that_is_known(options):
+    result = siasim.compare(SIR, until=2, replicates=2, seed=1, **options)
+    assert (result.exact, "not exact here" in result.notes[0]) == (False, True)
+
+
+def test_with_no_evidence_no_cause_is_named(monkeypatch):
+    """The equations are made wrong in a way that none of the causes accounts for."""
+    solve = reference.solve
+
+    def a_tenth_too_high(*arguments):
+        times, path = solve(*arguments)
+        return times, path * [1, 1.1, 1]
+
+    monkeypatch.setattr(reference, "solve", a_tenth_too_high)
+    result = siasim.compare("sia", seed=1)
+    assert (result.verdict, result.causes) == ("disagree", [])
+    assert "No cause found" in result.summary
+
+
+def test_a_fault_in_the_mesa_agents_is_not_put_down_to_their_number(monkeypatch):
+    monkeypatch.setattr(siasim.Person, "advance", lambda person: None)
+    options = {"engine": "mesa", "agents": 1000, "until": 10, "replicates": 10, "seed": 1}
+    result = siasim.compare(SIR, init={"I": 1000}, tolerance=0.1, **options)
+    assert [cause["name"] for cause in result.causes] == ["the Mesa agents"]

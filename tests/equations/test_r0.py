@@ -112,7 +112,10 @@ def test_an_imported_strain_beside_another_is_background_and_says_so():
     X, Y_V, A = result[["X", "Y_V", "A"]].iloc[-1]
     r0 = 0.566 * (X / 0.125 + 0.07 * Y_V / 0.975) / (X + Y_V + A)
     found = when_rare(parse_model(builtin_text("vaccination-coupled"), ""), Form.ODE)
-    assert (found.generations.r0, found.background) == (pytest.approx(r0), ("Y_V",))
+    assert (found.generations.r0, found.infected) == (pytest.approx(r0), ("Y_W", "Y_VW"))
+    swept = siasim.sweep("vaccination-coupled", vary={"p": [0, 1]}, until=1, workers=1, seed=1)
+    assert swept.infected == found.infected
+    assert any(note.startswith("Y_V comes from outside") for note in swept.notes)
 
 
 @pytest.mark.parametrize("stated", ["as_flows", "as_ode"])
