@@ -1,17 +1,29 @@
 """Print the table of docs/validation.md, and fail if any row does. Name parts to run only those."""
 
+import logging
 import sys
 import tempfile
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ("exact_laws", "processes", "final_sizes", "convergence", "verdicts", "parsers")
+PARTS = (
+    "exact_laws",
+    "processes",
+    "final_sizes",
+    "convergence",
+    "r0",
+    "verdicts",
+    "intervals",
+    "fit_intervals",
+    "parsers",
+)
 
 
 def main() -> None:
     names, failed = sys.argv[1:] or PARTS, 0
     if not set(names) <= set(PARTS):
         sys.exit(f"Choose from {', '.join(PARTS)}.")
+    logging.getLogger("siasim").setLevel(logging.ERROR)  # many cases are doubtful on purpose
     print("| Check | Found | Required | |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for name in names:

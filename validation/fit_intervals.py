@@ -12,15 +12,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 import siasim
 from equations.timeline import Floats
 from tests.support.inputs import SIR, equation_model, flow_model
-from validation.checks import Check, model_file
+from validation.checks import Check, fewest_covering, model_file
 
-LEVEL = 0.001
-"""The chance that an interval which covers 95% of the time is found to cover too seldom."""
 WIDEST = 2.5
 """The limit on the median half width, in units of the error that 95% of the estimates stay within.
 
@@ -152,11 +149,6 @@ def coverage(case: Case, model: Path | str, trials: int) -> tuple[Floats, Floats
     covered = np.sum((low <= truth) & (truth <= high), axis=0)
     error = np.quantile(np.abs(estimates - truth), 0.95, axis=0)
     return covered, np.nanmedian(high - low, axis=0) / 2 / error
-
-
-def fewest_covering(trials: int) -> int:
-    """The least count that is not significantly below 95% of the trials, by the binomial law."""
-    return int(stats.binom.ppf(LEVEL, trials, 0.95))
 
 
 def checks(folder: Path) -> Iterator[Check]:

@@ -9,6 +9,7 @@ from scipy import optimize, stats
 
 import siasim
 from tests.support.inputs import SIR, equation_model, flow_model
+from validation.checks import fewest_covering
 from validation.fit_intervals import (
     BIRTHS,
     CASES,
@@ -20,7 +21,6 @@ from validation.fit_intervals import (
     crowding,
     epidemic,
     even,
-    fewest_covering,
     growth,
     in_proportion,
 )
