@@ -1,4 +1,19 @@
-from siasim.cli import main
+"""Where `siasim` and `python -m siasim` start."""
+
+import sys
+from typing import NoReturn
+
+from siasim.exits import report
+
+
+def launch() -> NoReturn:
+    """Load the command line and run it. Loading can fail too, as when Typer is missing."""
+    try:
+        from siasim.cli import main
+    except BaseException as error:
+        sys.exit(report(error))
+    main()
+
 
 if __name__ == "__main__":
-    main()
+    launch()

@@ -1,21 +1,21 @@
 """The command line. Each command hands its options to the function of the same name."""
 
+import io
 import os
 import sys
 from inspect import Parameter, Signature
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, NoReturn
 
 import typer
 
 import siasim
+from siasim import exits
 from siasim.flags import COMMANDS, FLAGS, Command, Flag, spelled
 
 if TYPE_CHECKING:
     from siasim.result import Result
 
-BAD_INPUT = 2
-_STATUS = {"disagree": 1, "inconclusive": 3}
-_INTERRUPTED, _PIPE_CLOSED = 130, 141
+_VERDICT_STATUS = {"disagree": exits.DISAGREE, "inconclusive": exits.INCONCLUSIVE}
 _STYLES = ("text", "csv", "json")
 _NUMERIC_PAIRS = ("set", "init", "reference_set", "with_set", "with_init", "crossing")
 
@@ -27,6 +27,13 @@ app = typer.Typer(
 )
 
 
+class _Request(NamedTuple):
+    """A parsed command line: the command's name, and the options that were given."""
+
+    command: str
+    options: dict[str, Any]
+
+
 @app.callback(invoke_without_command=True)
 def root(
     context: typer.Context,
@@ -34,7 +41,8 @@ def root(
 ) -> None:
     """HIV epidemics as agents on a contact network, checked against their equations.
 
-    Exit status: 0 done or agree, 1 disagree or a failed check, 2 bad input, 3 inconclusive.
+    Exit status: 0 done or agree, 1 disagree or a failed check, 2 bad input, 3 inconclusive,
+    70 a fault in siasim.
     """
     if version or context.invoked_subcommand is None:
         print(f"siasim {siasim.__version__}" if version else context.get_help())
@@ -44,12 +52,12 @@ def root(
 def _register(name: str, command: Command) -> None:
     flags = FLAGS | (command.own or {})
 
-    def call(**given: Any) -> NoReturn:
+    def call(**given: Any) -> _Request:
         options = {key: value for key, value in given.items() if value is not None}
         for key in options:
             if flags[key].kind is dict:
                 options[key] = _pairs(key, options[key], numeric=key in _NUMERIC_PAIRS)
-        _execute(name, options)
+        return _Request(name, options)
 
     parameters = [_argument(word, flags[word.strip("[]")]) for word in command.arguments.split()]
     parameters += [_option(word, flags[word]) for word in command.options.split()]
@@ -97,21 +105,51 @@ def _pairs(option: str, texts: list[str], numeric: bool) -> dict[str, Any]:
     return values
 
 
-def _execute(name: str, options: dict[str, Any]) -> NoReturn:
+def _parse(arguments: list[str]) -> _Request | None:
+    """What a command line asks for, or None if that was help or the version, now printed.
+
+    Calling `app` would bring in Typer's handling of errors, which takes an EOFError for Ctrl-C and
+    gives status 1, our *disagree*, for any broken pipe. So Typer only parses.
+    """
+    program = typer.main.get_command(app)
+    try:
+        with program.make_context("siasim", list(arguments)) as context:
+            request: _Request = program.invoke(context)
+    except typer.Exit:
+        return None
+    except Exception as error:
+        # Typer's usage errors have moved between its versions; all of them have this method.
+        if hasattr(error, "format_message"):
+            raise siasim.InputError(error.format_message()) from None
+        raise
+    return request
+
+
+def _run(arguments: list[str]) -> int:
+    """Parse, call and print. A broken pipe means that our reader has gone only while we print."""
     from equations.errors import unknown
 
-    if (style := options.pop("format", "text")) not in _STYLES:
+    try:
+        request = _parse(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        return exits.PIPE_CLOSED
+    if request is None:
+        return exits.DONE
+
+    if (style := request.options.pop("format", "text")) not in _STYLES:
         raise unknown("--format", style, _STYLES)
-    result = getattr(siasim, name)(**options)
+    result = getattr(siasim, request.command)(**request.options)
     if result is None:
-        raise typer.Exit
+        return exits.DONE
+
     try:
         _show(result, style)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it at exit
-        raise typer.Exit(_PIPE_CLOSED) from None
-    failed = result.facts.get("ok") is False
-    raise typer.Exit(1 if failed else _STATUS.get(result.facts.get("verdict", ""), 0))
+        return exits.PIPE_CLOSED
+    if result.facts.get("ok") is False:
+        return exits.DISAGREE
+    return _VERDICT_STATUS.get(result.facts.get("verdict", ""), exits.DONE)
 
 
 def _show(result: "Result", style: str) -> None:
@@ -129,26 +167,28 @@ def _show(result: "Result", style: str) -> None:
 def execute(arguments: list[str]) -> int:
     """Run a command line, and return its exit status."""
     try:
-        return int(app(arguments, prog_name="siasim", standalone_mode=False) or 0)
-    except (KeyboardInterrupt, typer.Abort):
-        return _INTERRUPTED
-    except siasim.InputError as error:
-        message = str(error)
-    except MemoryError:
-        message = "there is not enough memory for this. Ask for fewer agents, steps or replicates."
-    except OSError as error:
-        message = f"{error.strerror or error}."
-    except Exception as error:
-        # Typer's usage errors have moved between its versions; all of them have this method.
-        if not hasattr(error, "format_message"):
-            raise
-        message = error.format_message()
-    print(f"error: {message}", file=sys.stderr)
-    return BAD_INPUT
+        from equations.errors import InputError
+
+        try:
+            return _run(arguments)
+        except InputError as error:
+            return exits.refuse(str(error))
+    except BaseException as error:  # even SystemExit, or a library could choose our status
+        return exits.report(error)
 
 
 def main() -> NoReturn:
+    """Run this process's command line, and exit."""
+    # A stream that the shell has closed is None. The exit status may be all that is wanted.
+    sys.stdout = sys.stdout or io.StringIO()
+    sys.stderr = sys.stderr or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
+        if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name must not fail on an old console
-    sys.exit(execute(sys.argv[1:]))
+    status = execute(sys.argv[1:])
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:  # Python would try again as it exits, and change the status to 120
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)
