@@ -157,6 +157,9 @@ def _show(result: "Result", style: str) -> None:
 
     for note in result.notes:
         print(f"note: {note}", file=sys.stderr)
+    if style != "text" and isinstance(sys.stdout, io.TextIOWrapper):
+        # Programs read these formats, so their bytes must not depend on the console.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     if style == "csv":
         write_csv(result.table, sys.stdout)
     else:

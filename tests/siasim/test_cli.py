@@ -1,4 +1,5 @@
 import inspect
+import io
 import json
 import os
 import subprocess
@@ -9,7 +10,7 @@ import pytest
 import typer
 
 import siasim
-from siasim.cli import app
+from siasim.cli import app, execute
 from tests.support.inputs import ROOT, flow_model
 
 
@@ -34,6 +35,21 @@ def test_csv_keeps_every_digit(cli):
     lines = cli("solve blower --format csv").out.splitlines()[1:]
     rows = [list(map(float, line.split(","))) for line in lines]
     assert rows == siasim.solve("blower").table.to_numpy().tolist()
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252", "cp1250"])  # the last has its own Ł
+def test_csv_and_json_are_utf8_on_a_legacy_console(write, monkeypatch, encoding):
+    model = write('format = 1\ninitial."Łukasz" = 1\nmap."Łukasz" = 1')
+
+    def printed(style):
+        console = io.TextIOWrapper(io.BytesIO(), encoding, "backslashreplace")
+        monkeypatch.setattr(sys, "stdout", console)
+        assert execute(["solve", model, "--format", style]) == 0
+        return console.buffer.getvalue()
+
+    assert printed("csv").splitlines()[0] == b"time,\xc5\x81ukasz"
+    assert json.loads(printed("json").decode("utf-8"))["table"][0]["Łukasz"] == 1
+    assert "Łukasz".encode(encoding, "backslashreplace") in printed("text")
 
 
 @pytest.mark.parametrize(
