@@ -11,12 +11,15 @@ from typing import Any
 from equations.errors import InputError, choice, located, number, positive, quoted, unknown, whole
 from equations.expressions import Expression, Number
 from equations.model import EquationModel, Flow, FlowModel, Form, Incidence, Model, Rule
+from equations.nesting import check_nesting
 from equations.parser import NAME, parse
 
 FORMAT = 1
 MAX_STATES = 100
 MAX_FLOWS = 500
 MAX_PARAMETERS = 1000
+# This bounds the text in a run.json. It is room for the largest file, with every byte escaped.
+MAX_CHARACTERS = 2**22
 
 _TEXT_KEYS = ("name", "description", "source", "time_unit")
 _FLOW_MODEL_KEYS = ("rule", "incidence", "agents", "groups")
@@ -28,6 +31,8 @@ _COLUMNS = ("time", "step", "replicate")
 
 
 def parse_model(text: str, default_name: str) -> FlowModel | EquationModel:
+    whole("the number of characters in a model", len(text), least=0, most=MAX_CHARACTERS)
+    check_nesting(text)
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -1,13 +1,17 @@
+import json
 import math
+import shutil
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import siasim
+from equations.modelfile import parse_model
 from equations.parser import parse
 from equations.program import flatten
-from tests.support.inputs import SIR, flow_model
+from tests.support.inputs import ROOT, SIR, flow_model
 
 
 def value(text, **names):
@@ -101,3 +105,72 @@ def test_a_model_file_reads_however_an_editor_saved_it(write, encoding):
     result = siasim.models(write(text.encode(encoding)))
     assert result.description.startswith(words.replace("\xa0", " "))
     assert result.parameters == {"beta": 0.4, "gamma": 0.2}
+
+
+DEEP = ".".join("a" * 3000)
+NESTED = {
+    "key": f"{DEEP} = 1",
+    "header": f"[{DEEP}]",
+    "list header": f"[[{DEEP}]]",
+    "inline table": f"x = {{ {DEEP} = 1 }}",
+    "quoted parts": " . ".join(['"#"', "'='", r'"\""', '""'] * 750) + " = 1",
+    "after a string that ends in quotes": f'x = {{ y = """#"""", {DEEP} = 1 }}',
+    "after a string that ends in a backslash": f"x = {{ y = '''\\''', z = '\\', {DEEP} = 1 }}",
+    "after a comment that opens a string": f'# """\n{DEEP} = 1',
+    "many keys": "".join(f"k{i}.a.b.c.d.e.f = 1\n" for i in range(5000)),
+    "many headers": "".join(f"[k{i}]\n" for i in range(20_000)),
+    "one key under many headers": "".join(f"[k{i}]\na.b.c.d.e.f.g.h = 1\n" for i in range(4000)),
+}
+
+
+@pytest.mark.parametrize("case", NESTED)
+def test_deep_or_countless_tables_are_refused_in_little_memory(case):
+    tracemalloc.start()
+    try:
+        with pytest.raises(siasim.InputError, match=r"line \d+: .*more than (10 parts|5,000)"):
+            parse_model(f"format = 1\n{NESTED[case]}", "nested")
+        _, peak_bytes = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak_bytes < 5e6
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [(f"{DEEP} = 1", "more than 10 parts"), ("#" * 5_000_000, "number of characters")],
+    ids=["deep", "long"],
+)
+def test_a_deep_or_long_model_in_a_stored_record_is_refused(cli, tmp_path, text, message):
+    folder = shutil.copytree(ROOT / "tests" / "data" / "format-1" / "run", tmp_path / "run")
+    record = json.loads((folder / "run.json").read_text())
+    record["model"]["text"] = f"format = 1\n{text}"
+    (folder / "run.json").write_text(json.dumps(record))
+    outcome = cli(f"repeat {folder}")
+    assert (outcome.status, message in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize("quote", ['"', "'", '"""', "'''"])
+def test_dots_and_brackets_in_comments_and_strings_are_only_text(quote):
+    words = f"{DEEP} = {'[{' * 6000}"
+    written = f'\\" {words}' if quote == '"' else f'"" {words}'
+    if len(quote) == 3:
+        written = f"\n{written}\n"
+    text = f"# {words}\nformat = 1\nsource = {quote}{written}{quote}\ninitial.x = 1.5\nmap.x = 'x'"
+    assert words in parse_model(text, "dotted").source
+
+
+@pytest.mark.parametrize("style", ["dotted", "inline", "header"])
+def test_the_largest_model_reads_however_its_tables_are_written(style):
+    entries = [f"S{i} = 0.{i + 1}" for i in range(20)]
+    contact = {
+        "dotted": "\n".join(f"contact.{entry}" for entry in entries),
+        "inline": f"contact = {{ {', '.join(entries)} }}",
+        "header": "\n".join(["[flows.contact]", *entries]),
+    }[style]
+    lines = ["format = 1"]
+    lines += [f"initial.S{i} = {i}.5" for i in range(100)]
+    lines += [f"parameters.p{i} = {i}.5" for i in range(1000)]
+    lines += [f"automaton . 'values'.A{i} = {i}" for i in range(6000)]
+    lines += [f'[[flows]]\nfrom = "S0"\nto = "S1"\n{contact}'] * 500
+    model = parse_model("\n".join(lines), "large")
+    assert (len(model.states), len(model.parameters), len(model.flows)) == (100, 1000, 500)
