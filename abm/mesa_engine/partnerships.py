@@ -7,8 +7,9 @@ from collections.abc import Hashable
 from random import Random
 from typing import TYPE_CHECKING
 
-from mesa.discrete_space import Cell, Network
+from mesa.discrete_space import Network
 
+from abm.mesa_engine.place import Place
 from abm.networks.graph import Graph
 
 if TYPE_CHECKING:
@@ -16,12 +17,6 @@ if TYPE_CHECKING:
 
 # Mesa 3.5 runs a slow spring layout unless told not to, and 3.3 has no such argument.
 _NO_LAYOUT = {"layout": None} if "layout" in inspect.signature(Network).parameters else {}
-
-
-class Place(Cell):
-    """A person's node. Its coordinate is the person's name."""
-
-    person: Person
 
 
 class Partnerships(Network):
@@ -49,7 +44,6 @@ class Partnerships(Network):
             if self.gives_back:
                 self._release(partner)
         self.remove_cell(cell)
-        cell.disconnect(cell)  # empties the shared cache in which removing has just left this cell
         del cell.person
 
     def end_partnerships(self, chance: float) -> None:

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
 
 from mesa.discrete_space import CellAgent
 
@@ -23,11 +21,6 @@ def leaving_probability(hazard: float, rule: Rule) -> float:
     return -math.expm1(-hazard)
 
 
-class _IdCounters(WeakKeyDictionary[object, Iterator[int]]):
-    def __getitem__(self, model: object) -> Iterator[int]:
-        return self.setdefault(model, itertools.count(1))
-
-
 class Person(CellAgent):
     """An agent in one compartment, with `slots` places for partners.
 
@@ -38,9 +31,6 @@ class Person(CellAgent):
     model: Population
     number: int
     """Counts from 0, through the starting agents and then the newcomers."""
-
-    # Mesa 3.3 numbers agents from a dictionary that would keep every finished model alive.
-    _ids = _IdCounters()
 
     def __init__(self, model: Population, name: Hashable, compartment: str, slots: int) -> None:
         super().__init__(model)

@@ -42,6 +42,7 @@ class Population(mesa.Model):
         screen: bool = False,
     ) -> None:
         super().__init__(rng=int(rng) if isinstance(rng, np.integer) else rng)
+        self._last_unique_id = 0
         if setup.agents > MAX_POPULATION:
             raise InputError(
                 f"the Mesa engine takes at most {MAX_POPULATION:,} agents. Lower --agents, "
@@ -73,6 +74,18 @@ class Population(mesa.Model):
     def counts(self) -> dict[str, int]:
         """The number of agents in each compartment."""
         return dict(self.census.counts)
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        """Add an agent of any class, with the next `unique_id`. Mesa calls this for each new one.
+
+        Mesa 3.3 numbers agents from `Agent._ids`, a dictionary keyed by model, which would keep
+        every finished model alive. So the model leaves it, and counts for itself as in Mesa 3.5.
+        """
+        if hasattr(mesa.Agent, "_ids"):
+            mesa.Agent._ids.pop(self, None)
+            self._last_unique_id += 1
+            agent.unique_id = self._last_unique_id
+        super().register_agent(agent)
 
     def step(self) -> None:
         """Everyone decides, then everyone moves; newcomers arrive; partnerships end and form."""

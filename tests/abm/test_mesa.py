@@ -2,17 +2,18 @@
 
 import gc
 import math
+import runpy
 import weakref
 
 import mesa
 import networkx as nx
 import numpy as np
 import pytest
-from mesa.discrete_space import Network
+from mesa.discrete_space import CellAgent, Network
 
 import siasim
 from tests.support import exact
-from tests.support.inputs import SIR, flow_model
+from tests.support.inputs import ROOT, SIR, flow_model
 from tests.support.statistics import LEVEL, assert_share, fit_to_law
 
 
@@ -86,13 +87,66 @@ def test_batch_run_varies_our_options():
     assert [row["S"] for row in rows] == [9900, 0]
 
 
+def test_the_manuals_seeded_batch_run_repeats(write):
+    manual = (ROOT / "docs" / "mesa.md").read_text(encoding="utf-8")
+    (example,) = (block for block in manual.split("```") if "mesa.batch_run(" in block)
+    script = write(example.removeprefix("python"), "example.py")
+    first, second = (runpy.run_path(script)["rows"] for _ in range(2))
+    assert first == second
+    assert sorted(row["rng"] for row in first) == [1, 1, 2, 2, 3, 3]
+    for row in first:
+        alone = siasim.EpidemicModel("sia", agents=500, set=row["set"], rng=row["rng"])
+        alone.run_model()
+        path = alone.datacollector.get_model_vars_dataframe().set_index("time")
+        assert path.loc[row["time"]].to_dict() == {state: row[state] for state in "SIA"}
+
+
+def changing_population(seed, **options):
+    """A model in which people arrive, leave and change partners at every step."""
+    return siasim.EpidemicModel(
+        "blower-coupled", network="poisson:m=3", turnover=1, rng=seed, **options
+    )
+
+
+def test_a_users_own_agents_are_numbered_on_from_the_people():
+    model = changing_population(1, agents=200)
+    everyone = dict.fromkeys(model.agents)
+    for _ in range(10):
+        mesa.Agent(model)
+        CellAgent(model).cell = model.grid.all_cells.select_random_cell()
+        model.step()
+        everyone |= dict.fromkeys(model.agents)
+    assert len(everyone) > 220  # so some people arrived between the user's agents
+    assert [agent.unique_id for agent in everyone] == list(range(1, len(everyone) + 1))
+
+
+@pytest.mark.parametrize(
+    ("radius", "include_center"), [(None, False), (1, False), (1, True), (2, False), (3, True)]
+)
+def test_a_neighbourhood_follows_turnover_arrivals_and_exits(radius, include_center):
+    model = changing_population(1, agents=200)
+    starters = set(model.agents)
+    for _ in range(10):
+        for person in model.agents:
+            if radius is None:
+                cells = person.cell.neighborhood
+            else:
+                cells = person.cell.get_neighborhood(radius, include_center)
+            near = nx.ego_graph(model.grid.G, person.name, radius or 1, center=include_center)
+            assert sorted(other.name for other in cells.agents) == sorted(near)
+        model.step()
+    assert starters - set(model.agents)
+    assert set(model.agents) - starters
+
+
 def test_fifty_finished_models_are_freed():
     references = []
     for seed in range(50):
-        model = siasim.EpidemicModel(
-            "blower-coupled", agents=30, network="poisson:m=3", turnover=1, until=2, rng=seed
-        )
+        model = changing_population(seed, agents=30, until=2)
         model.run_model()
+        mesa.Agent(model)
+        for radius in (1, 2):
+            model.grid.all_cells.select_random_cell().get_neighborhood(radius)
         references.append(weakref.ref(model))
     del model
     gc.collect()

@@ -1,0 +1,52 @@
+"""A person's node in the Mesa network."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from mesa.discrete_space import Cell, CellCollection
+
+from equations.errors import whole
+
+if TYPE_CHECKING:
+    from abm.mesa_engine.person import Person
+
+
+class Place(Cell):
+    """A Mesa cell that holds one person. Its coordinate is the person's name.
+
+    Mesa keeps neighbourhoods in one cache for the cells of all models. That cache keeps a finished
+    model alive, and Mesa 3.3 may not clear it when a connection changes. So a place finds its
+    neighbourhood afresh each time.
+    """
+
+    person: Person
+
+    @property
+    def neighborhood(self) -> CellCollection:
+        """The places of the person's partners, as they are now."""
+        return self.get_neighborhood()
+
+    def get_neighborhood(self, radius: int = 1, include_center: bool = False) -> CellCollection:
+        """The places that are at most `radius` partnerships away now, the nearest first.
+
+        Args:
+            radius: 1 for partners, 2 for their partners too, and so on.
+            include_center: Whether this place is among them. It comes last.
+        """
+        reached = {self: None}  # a set that keeps its order, so that a seeded run repeats
+        frontier = [self]
+        for _ in range(whole("radius", radius, least=1)):
+            adjacent = (other for place in frontier for other in place.connections.values())
+            beyond = dict.fromkeys(other for other in adjacent if other not in reached)
+            if not beyond:
+                break
+            reached.update(beyond)
+            frontier = list(beyond)
+        places = list(reached)[1:]
+        if include_center:
+            places.append(self)
+        return CellCollection(places, random=self.random)
+
+    def _clear_cache(self) -> None:
+        """Mesa calls this whenever a connection changes. A place has no cache to clear."""
