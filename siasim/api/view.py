@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-import tempfile
 from typing import Any, Unpack
 
 from equations.errors import whole
@@ -14,18 +12,20 @@ USUAL_PORT = 8765
 
 
 def view(*, port: int | None = None, no_browser: bool = False) -> None:
-    """Serve the browser view on 127.0.0.1 until Ctrl-C. Port 0 takes any that is free."""
+    """Serve the browser view on 127.0.0.1 until Ctrl-C, or until a notebook is interrupted.
+
+    Args:
+        port: The port to listen on, 8765 unless given. 0 takes any that is free.
+        no_browser: Print the address without opening it in a browser.
+    """
     require_extra("view", "the view", "solara", "anywidget")
-    from siasim.view_backend import ViewBackend
-    from viz.view.backend import HANDED_OVER
-    from viz.view.server import HOST, listen, serve
+    from siasim.view_process import can_serve_here, serve_here, serve_in_a_fresh_process
 
     number = USUAL_PORT if port is None else whole("--port", port, least=0, most=65535)
-    with listen(number) as listener, tempfile.TemporaryDirectory(prefix="siasim-") as folder:
-        address = f"http://{HOST}:{listener.getsockname()[1]}"
-        print(f"The view is at {address}. Ctrl-C stops it.", file=sys.stderr, flush=True)
-        HANDED_OVER.append(ViewBackend(folder))
-        serve("viz.view.app", listener, open_browser=not no_browser)
+    if can_serve_here():
+        serve_here(number, open_browser=not no_browser)
+    else:
+        serve_in_a_fresh_process(number, open_browser=not no_browser)
 
 
 def watch(

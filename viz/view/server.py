@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import socket
+import sys
 import threading
 import warnings
 import webbrowser
@@ -42,6 +43,8 @@ def listen(port: int) -> socket.socket:
 
 def serve(app: str, listener: socket.socket, open_browser: bool = False) -> None:
     """Serve a Solara app, named as a module or a file, until Ctrl-C."""
+    if "solara" in sys.modules:
+        raise RuntimeError("Solara is imported already, and would ignore our settings.")
     os.environ.update(_SETTINGS, SOLARA_APP=app)
     warnings.filterwarnings("ignore", "Cookies with samesite=none")  # it concerns embedded pages
     import solara.server.cdn_helper
