@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 export PIP_DISABLE_PIP_VERSION_CHECK = 1
 
-.PHONY: demo view test lint wheel validate bench clean
+.PHONY: demo view test lint wheel lowest validate bench clean
 
 demo: $(VENV)/.core
 	mkdir -p figures
@@ -33,6 +33,11 @@ lint: $(VENV)/.lint
 wheel: $(VENV)/.test
 	$(BIN)/python -m tests.support.installed $(or $(PYTHONS),$(PYTHON))
 
+# Uses siasim with each dependency at its lowest allowed version. Those have wheels for Python 3.11.
+lowest: export NUMBA_CACHE_DIR = $(abspath $(VENV)-lowest/kernels)
+lowest: $(VENV)-lowest/.ready
+	$(VENV)-lowest/bin/pytest tests/lowest_versions.py
+
 # The peers go into an environment of their own.
 validate: $(VENV)-bench/.ready
 	$(VENV)-bench/bin/python -m validation
@@ -41,7 +46,7 @@ bench: $(VENV)-bench/.ready
 	$(VENV)-bench/bin/python -m benchmarks $(ONLY)
 
 clean:
-	rm -rf $(VENV) $(VENV)-bench figures
+	rm -rf $(VENV) $(VENV)-bench $(VENV)-lowest figures
 
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "siasim needs Python 3.11 or later. Try: make PYTHON=python3.12")'
@@ -58,4 +63,11 @@ $(VENV)/.%: pyproject.toml | $(BIN)/python
 $(VENV)-bench/.ready: pyproject.toml benchmarks/requirements.txt
 	$(PYTHON) -m venv $(VENV)-bench
 	$(VENV)-bench/bin/python -m pip install --quiet --editable '.[test]' -r benchmarks/requirements.txt
+	touch $@
+
+$(VENV)-lowest/.ready: pyproject.toml tests/support/lowest.py
+	$(PYTHON) -m venv --clear $(@D)
+	$(@D)/bin/python -m tests.support.lowest > $(@D)/pins.txt
+	$(@D)/bin/python -m pip install --quiet --no-compile --only-binary :all: \
+		--editable '.[cluster]' -r $(@D)/pins.txt
 	touch $@
