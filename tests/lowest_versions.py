@@ -84,7 +84,11 @@ def test_sympy_finds_the_equilibria_and_r0(write):
     )
 
 
-@pytest.mark.parametrize(("name", "text"), [("path.gexf", GEXF), ("path.mtx", MATRIX_MARKET)])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("path.gexf", GEXF), ("path.mtx", MATRIX_MARKET)],
+    ids=["GEXF", "Matrix Market"],
+)
 def test_networkx_and_scipy_read_their_formats(write, name, text):
     result = siasim.network(write(text, name))
     assert (result.nodes, result.edges) == (3, 2)
@@ -112,6 +116,11 @@ def test_matplotlib_and_pillow_save_figures(cli, tmp_path, line, name, mark):
     outcome = cli(f"{line} --plot {tmp_path / name}")
     assert outcome.status == 0, outcome.err
     assert (tmp_path / name).read_bytes().startswith(mark)
+
+
+def test_matplotlib_shows_any_name_in_a_legend(write):
+    figure = siasim.solve(write(flow_model({"_x": 1}, ("_x", None, 1)))).figure()
+    assert [text.get_text() for text in figure.legends[0].texts] == ["_x"]
 
 
 @pytest.mark.parametrize("network", ["mixed", "poisson:m=4"])
