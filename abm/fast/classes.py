@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
+from abm.fast.draws import binomial
 from abm.fast.rates import (
     DONE,
     INFECTOR,
@@ -20,7 +21,7 @@ from abm.fast.rates import (
     Law,
     Rates,
     draw_arrivals,
-    leaving_probability,
+    leaving_odds,
     set_hazards,
 )
 from equations.compiled import helper, kernel
@@ -38,6 +39,9 @@ class Classes(NamedTuple):
     all_slots: Floats
     """By side: the slots of the living, or under density incidence those at the start."""
     hazard: Floats
+    """Working space: each term's hazard for the agents in hand."""
+    later_hazard: Floats
+    """Working space: for each term, the sum of the hazards of the terms after it."""
     meets_self: bool
 
 
@@ -80,9 +84,11 @@ def _count_slots(law: Law, rates: Rates, people: Classes) -> None:
 
 @helper
 def _draw_moves(law: Law, rates: Rates, people: Classes, k: int, c: int, rng: Generator) -> None:
+    """Draw how many leave degree class k of compartment c, and share them among the terms."""
     own = 0 if people.meets_self else 1
-    total, last = 0.0, NONE
-    for j in range(len(law.terms)):
+    # Summed from the last term back, since taking a large hazard off the total loses small ones.
+    total = 0.0
+    for j in range(len(law.terms) - 1, -1, -1):
         hazard, infector = 0.0, law.terms[j, INFECTOR]
         if law.terms[j, SOURCE] == c:
             hazard = rates.hazard[j]
@@ -90,19 +96,18 @@ def _draw_moves(law: Law, rates: Rates, people: Classes, k: int, c: int, rng: Ge
                 infective = people.slots[infector] - own * (infector == c)
                 others = people.all_slots[law.side_of[infector]] - own
                 hazard *= rates.degrees[k] * infective / others if others > 0 else 0.0
-        people.hazard[j] = hazard
-        if hazard > 0:
-            total, last = total + hazard, j
-    if last == NONE:
+        people.hazard[j], people.later_hazard[j] = hazard, total
+        total += hazard
+    if total == 0:
         return
-    leaving = rng.binomial(people.census[k, c], leaving_probability(total, law.rational))
-    for j in range(last):
+    leaving = binomial(people.census[k, c], leaving_odds(total, law.rational), rng)
+    for j in range(len(law.terms)):
         if leaving and people.hazard[j] > 0:
-            share = people.hazard[j] / total if people.hazard[j] < total else 1.0
-            people.moves[j, k] = rng.binomial(leaving, share)
+            if people.later_hazard[j] == 0:  # the last term takes all who are left
+                people.moves[j, k] = leaving
+                return
+            people.moves[j, k] = binomial(leaving, people.hazard[j] / people.later_hazard[j], rng)
             leaving -= people.moves[j, k]
-            total -= people.hazard[j]
-    people.moves[last, k] = leaving
 
 
 @helper

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from abm.fast.draws import poisson
 from abm.networks.graph import DegreeClasses
 from abm.scenario import MAX_AGENTS, Scenario
-from equations.compiled import allocating, helper
+from equations.compiled import helper
 from equations.model import Incidence, Rule
 from equations.timeline import Floats, Ints
 
@@ -130,12 +131,13 @@ def draw_arrivals(law: Law, rates: Rates, rng: Generator) -> None:
         if law.terms[j, SOURCE] == NONE:
             shares = rates.shares[law.side_of[law.terms[j, TARGET]]]
             for k in range(len(shares)):
-                rates.arrivals[j, k] = _poisson(rates.hazard[j] * shares[k], rng)
+                rates.arrivals[j, k] = poisson(rates.hazard[j] * shares[k], rng)
 
 
-@allocating
-def _poisson(mean: float, rng: Generator) -> int:
-    return rng.poisson(mean)
+@helper
+def leaving_odds(hazard: float, rational: bool) -> float:
+    """The chance of leaving within the step, divided by the chance of staying."""
+    return hazard if rational else np.expm1(hazard)
 
 
 @helper

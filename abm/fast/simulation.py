@@ -72,6 +72,7 @@ class ClassSimulation(FastSimulation):
             slots=slots,
             all_slots=np.bincount(law.side_of, weights=slots).astype(np.float64),
             hazard=np.zeros(len(law.terms)),
+            later_hazard=np.zeros(len(law.terms)),
             meets_self=self.scenario.meets_self,
         )
 
