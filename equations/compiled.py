@@ -1,9 +1,14 @@
-"""How the engines compile their kernels with Numba."""
+"""How the engines compile their kernels with Numba.
+
+With `NUMBA_DISABLE_JIT=1` nothing is compiled. The same kernels then run as plain Python, slowly
+but with the same results, so that a debugger or a coverage tool can follow them.
+"""
 
 from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -12,7 +17,11 @@ import numba
 import numpy as np
 from llvmlite import ir
 
+from equations.kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_INTERPRETED = bool(numba.config.DISABLE_JIT)
 
 # Counting references to arrays costs more than a quiet step, so helpers do without.
 _OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
@@ -23,23 +32,23 @@ def kernel(function: Function) -> Function:
 
     It counts references, or else each random generator that it was handed would never be freed.
     """
+    if _INTERPRETED:
+        # Compiled arithmetic gives inf and NaN in silence, and the kernels check for them.
+        return np.errstate(all="ignore")(function)
     # Numba renews its cache only when the function's own file changes, though the helpers of other
     # files are compiled in. It files the cache by name, so the name carries their digest.
     function.__qualname__ += f"_{_digest(function.__module__.partition('.')[0])}"
-    try:
-        return _compiled(function, cache=True, _nrt=True)
-    except RuntimeError:  # no folder can be written, not even the user's own cache
-        return _compiled(function, _nrt=True)
+    dispatcher: Any = _compiled(function, _nrt=True)
+    with suppress(RuntimeError):  # no folder can be written, not even the user's own cache
+        dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It may not allocate."""
+    if _INTERPRETED:
+        return function
     return _compiled(function, no_cpython_wrapper=True, forceinline=True)
-
-
-def allocating(function: Function) -> Function:
-    """Compile a helper that allocates."""
-    return _compiled(function, no_cpython_wrapper=True, _nrt=True)
 
 
 def _compiled(function: Function, **options: bool) -> Function:
@@ -64,10 +73,16 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     return numba.void(array, index), emit
 
 
-prefetch: Callable[[Any, Any], None] = numba.extending.intrinsic(_prefetch)
+def _no_prefetch(array: Any, index: Any) -> None:
+    """Plain Python has no way to give the hint, and no result depends on it."""
+
+
+prefetch: Callable[[Any, Any], None] = (
+    _no_prefetch if _INTERPRETED else numba.extending.intrinsic(_prefetch)
+)
 """`prefetch(array, i)` asks memory for an entry that will soon be needed. Any `i` is harmless."""
 
-at = np.uint64
+at: Callable[[Any], Any] = int if _INTERPRETED else np.uint64
 """Marks an index in a hot loop as not negative, which spares Numba a test on every access."""
 
 

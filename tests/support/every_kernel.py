@@ -1,0 +1,43 @@
+"""Small runs that between them reach every kernel. As a script, it prints a digest of each."""
+
+import hashlib
+import math
+from pathlib import Path
+
+import networkx as nx
+
+import siasim
+
+SIR = str(Path(__file__).parents[2] / "examples" / "sir.toml")
+SMALL = {"agents": 300, "until": 10}
+
+RUNS = {
+    "mixed": ("sia", {"replicates": 5}),
+    "mixed, huge": (SIR, {"init": {"S": 10**12 - 10**9, "I": 10**9}}),
+    "odds that overflow": (SIR, {"set": {"gamma": 1e5}, "rule": "exponential", "until": 3}),
+    "fresh partners": ("sia", {"network": "negbin:m=4,var=24", "turnover": math.inf, **SMALL}),
+    "births and deaths": ("sia", {"network": "negbin:m=4,var=24", **SMALL}),
+    "rational": (SIR, {"network": "poisson:m=4", "rule": "rational", "set": {"beta": 4}, **SMALL}),
+    "turnover": ("sia", {"network": "poisson:m=4", "turnover": 0.5, **SMALL}),
+    "all partnerships end": ("sia", {"network": "poisson:m=4", "turnover": 1000, **SMALL}),
+    "two sides": ("two-sex", {"network": "poisson:m=3", "turnover": 1, **SMALL}),
+    "scalefree": (SIR, {"network": "scalefree:m=4", "table": "transmissions", **SMALL}),
+    "a given graph": (
+        SIR,
+        {"network": nx.karate_club_graph(), "init": {"S": 30, "I": 4}, "replicates": 32},
+    ),
+}
+
+
+def digests():
+    results = {
+        name: siasim.run(model, seed=1, **options) for name, (model, options) in RUNS.items()
+    }
+    results["lattice"] = siasim.automaton(network="lattice:7x9", steps=12)
+    results["graph"] = siasim.automaton(network=nx.karate_club_graph(), steps=12, seed=1)
+    for name, result in results.items():
+        yield f"{name}: {hashlib.sha256(result.to_csv().encode()).hexdigest()}"
+
+
+if __name__ == "__main__":
+    print(*digests(), sep="\n")
