@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import secrets
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from abm.ensemble import Engine, Ensemble
+from abm.processes import Processes
 from abm.scenario import Scenario
-from abm.workers import Cluster, Processes, Workers
+from abm.workers import Workers
 from equations.errors import (
     InputError,
     choice,
@@ -19,6 +21,7 @@ from equations.errors import (
     unknown,
     whole,
 )
+from siasim import __version__
 from siasim.files.output import FilePath
 
 if TYPE_CHECKING:
@@ -151,9 +154,14 @@ def seed_of(seed: int | None, notes: list[str]) -> int:
 
 
 def workers_of(options: StudyOptions, usual: int = 1) -> Workers:
+    """Who does the work. `usual` is the number of processes if the options name none."""
     if (address := options.get("scheduler")) is None:
-        count = whole("--workers", given(options, "workers", usual), least=1, most=MAX_WORKERS)
-        return Workers() if count == 1 else Processes(count)
+        wanted = given(options, "workers", min(usual, MAX_WORKERS))
+        count = whole("--workers", wanted, least=1, most=MAX_WORKERS)
+        # A daemonic process, such as a worker of a multiprocessing.Pool, may start no others.
+        if count == 1 or multiprocessing.current_process().daemon:
+            return Workers()
+        return Processes(count)
     if options.get("workers") is not None:
         raise InputError(
             "give --workers or --scheduler, but not both. A cluster has its own workers."
@@ -163,7 +171,9 @@ def workers_of(options: StudyOptions, usual: int = 1) -> Workers:
             f"--scheduler takes an address such as tcp://127.0.0.1:8786, not {quoted(address)}."
         )
     require_extra("cluster", "--scheduler", "distributed")
-    return Cluster(address)
+    from abm.cluster.client import Cluster
+
+    return Cluster(address, __version__)
 
 
 def require_extra(extra: str, user: str, *packages: str) -> None:
