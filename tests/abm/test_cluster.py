@@ -1,5 +1,6 @@
 """A Dask cluster gives this machine's results, or the true reason why it cannot."""
 
+import os
 import re
 import shutil
 import signal
@@ -257,16 +258,27 @@ def test_tls_connects_or_names_what_is_wrong(
         assert cause in refusal(secure)
 
 
-def test_tls_on_one_side_alone_is_named(secure, shared, certificates, monkeypatch):
+def test_tls_on_one_side_alone_is_named(secure, shared, certificates):
     assert "needs TLS, which is not set up here" in refusal(secure)
     assert "give a tls:// address" in refusal(secure.replace("tls", "tcp"))
-    monkeypatch.setattr(connection, "_SECONDS_TO_CONNECT", 1)
-    with dask.config.set(certificates("ours", "ours")):
-        assert "use a tcp:// address" in refusal(shared.address.replace("tcp", "tls"))
     with dask.config.set(
         certificates("ours", "ours") | {"distributed.comm.require-encryption": True}
     ):
         assert "set to require encryption" in refusal(shared.address)
+
+
+def test_tls_to_a_scheduler_without_it_is_named(shared, certificates):
+    """In a process of its own, since Tornado sometimes leaves this failed connection open."""
+    names = [
+        f"DASK_DISTRIBUTED__COMM__TLS__{n}" for n in ("CA_FILE", "CLIENT__CERT", "CLIENT__KEY")
+    ]
+    settings = dict(zip(names, certificates("ours", "ours").values(), strict=True))
+    line = f"-m siasim run sia --scheduler {shared.address.replace('tcp', 'tls')}"
+    run = subprocess.run(
+        [sys.executable, *line.split()], env=os.environ | settings, capture_output=True, text=True
+    )
+    assert run.returncode == 2
+    assert "If the scheduler has no TLS, use a tcp:// address" in run.stderr
 
 
 def test_an_address_that_is_no_schedulers_is_named(shared, monkeypatch):
