@@ -128,6 +128,7 @@ def _parse(arguments: list[str]) -> _Request | None:
 def _run(arguments: list[str]) -> int:
     """Parse, call and print. A broken pipe means that our reader has gone only while we print."""
     from equations.errors import unknown
+    from siasim.notes import shown_by_caller
 
     try:
         request = _parse(arguments)
@@ -139,7 +140,8 @@ def _run(arguments: list[str]) -> int:
 
     if (style := request.options.pop("format", "text")) not in _STYLES:
         raise unknown("--format", style, _STYLES)
-    result = getattr(siasim, request.command)(**request.options)
+    with shown_by_caller():
+        result = getattr(siasim, request.command)(**request.options)
     if result is None:
         return exits.DONE
 

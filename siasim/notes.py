@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 LOGGER = logging.getLogger("siasim")
 
@@ -20,3 +21,14 @@ def log_caveats(notes: Iterable[str]) -> None:
     for note in notes:
         if isinstance(note, Caveat):
             LOGGER.warning("%s", note)
+
+
+@contextmanager
+def shown_by_caller() -> Iterator[None]:
+    """For a caller that shows the notes itself. With no handler, Python would print caveats too."""
+    handler = logging.NullHandler()
+    LOGGER.addHandler(handler)
+    try:
+        yield
+    finally:
+        LOGGER.removeHandler(handler)

@@ -16,6 +16,7 @@ import tempfile
 import threading
 from contextlib import suppress
 
+from siasim.notes import shown_by_caller
 from siasim.view_backend import ViewBackend
 from viz.view.backend import HANDED_OVER
 from viz.view.server import HOST, listen, serve
@@ -40,7 +41,8 @@ def serve_here(port: int, open_browser: bool) -> None:
         address = f"http://{HOST}:{listener.getsockname()[1]}"
         print(f"The view is at {address}. Ctrl-C stops it.", file=sys.stderr, flush=True)
         HANDED_OVER.append(ViewBackend(folder))
-        serve("viz.view.app", listener, open_browser)
+        with shown_by_caller():
+            serve("viz.view.app", listener, open_browser)
 
 
 def serve_in_a_fresh_process(port: int, open_browser: bool) -> None:

@@ -3,6 +3,8 @@
 import logging
 import math
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -103,3 +105,9 @@ def test_a_high_turnover_is_not_the_law_of_fresh_partners():
     assert high.table.S_mean[1] == pytest.approx(5000 * ((1 + math.exp(-2)) / 2) ** 2, rel=0.02)
     assert fresh.table.S_mean[1] == pytest.approx(5000 * math.exp(-2), rel=0.03)
     assert any("not --turnover inf" in note for note in high.notes)
+
+
+def test_the_command_line_prints_a_caveat_once():
+    command = [sys.executable, "-m", "siasim", "solve", STAGES, "--until", "3"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert (done.stderr.count("\n"), done.stderr.startswith("note: steps of 1")) == (1, True)
