@@ -11,7 +11,7 @@ import re
 import shutil
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -26,6 +26,7 @@ from siasim.api.transmissions import transmission_trees
 from siasim.files.output import DRAFTS, FilePath, as_path, make_folder, write_whole, writing
 from siasim.files.tabular import as_written, save_csv
 from siasim.notes import Caveat
+from siasim.options import listed
 from siasim.records import Record, is_same_work, read_json, read_record
 from siasim.result import Result, strict
 
@@ -88,8 +89,10 @@ class ResultsFolder:
                 f"{path} was begun with other versions of siasim or its libraries. Choose another "
                 "folder."
             )
+        if earlier is not None and "notes" in earlier:  # such as that the seed was drawn
+            notes[:] = _notes_in(earlier)
         make_folder(path)
-        _write_json(path / RECORD, now)
+        _write_json(path / RECORD, now | _notes_entry(notes))
         try:
             result = compute()
         except InputError:
@@ -123,9 +126,28 @@ def _summary(result: Result) -> dict[str, Any]:
         "summary": result.summary,
         "facts": result.facts,
         "columns": {str(name): _kind(column) for name, column in result.table.items()},
-        "notes": result.notes,
-        "caveats": [note for note in result.notes if isinstance(note, Caveat)],
+        **_notes_entry(result.notes),
     }
+
+
+def _notes_entry(notes: Sequence[str]) -> dict[str, list[str]]:
+    return {"notes": list(notes), "caveats": [note for note in notes if isinstance(note, Caveat)]}
+
+
+def _notes_in(stored: dict[str, Any]) -> tuple[str, ...]:
+    """A folder from the first release has none."""
+    notes, caveats = (listed(stored.get(key)) for key in ("notes", "caveats"))
+    return tuple(Caveat(note) if note in caveats else str(note) for note in notes)
+
+
+def begin_again(out: FilePath, record: Record) -> None:
+    """Put a record in a new folder, so that work which is repeated there keeps its first notes."""
+    path = as_path(out)
+    with writing(path):
+        is_new = not path.exists() or (path.is_dir() and not any(path.iterdir()))
+    if is_new:
+        make_folder(path)
+        _write_json(path / RECORD, record)
 
 
 def _tidy(path: Path) -> None:
@@ -165,9 +187,7 @@ def read_results(path: Path, again: Callable[[], Result]) -> Result:
         cells = pd.read_csv(path / TABLE, dtype=object, na_filter=False, skip_blank_lines=False)
         pairs = zip(kinds.items(), cells.items(), strict=True)
         table = pd.DataFrame({name: _column(kind, texts) for (name, kind), (_, texts) in pairs})
-        caveats = stored.get("caveats", ())  # a folder from the first release has no notes
-        notes = tuple(Caveat(n) if n in caveats else n for n in stored.get("notes", ()))
-        result = Result(table, stored["summary"], _facts(stored["facts"]), notes)
+        result = Result(table, stored["summary"], _facts(stored["facts"]), _notes_in(stored))
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         raise InputError(
             f"{path}: {TABLE} or {SUMMARY} is damaged. siasim repeat can make them again."

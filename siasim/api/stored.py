@@ -8,7 +8,7 @@ from pathlib import Path
 import siasim
 from equations.errors import InputError
 from siasim.files.output import FilePath, as_path
-from siasim.folder import RECORD, read_results
+from siasim.folder import RECORD, begin_again, read_results
 from siasim.notes import log_caveats
 from siasim.records import as_options, read_record, versions
 from siasim.result import Result
@@ -53,8 +53,11 @@ def repeat(
         "plot": plot,
         "progress": progress,
     }
+    changed = [name for name, now in versions().items() if record["versions"].get(name) != now]
+    if out is not None and not changed:
+        begin_again(out, record)
     result: Result = getattr(siasim, record["command"])(**options)
-    if changed := [name for name, now in versions().items() if record["versions"].get(name) != now]:
+    if changed:
         note = f"this work was first done with another version of {', '.join(changed)}, "
         note += "so its random numbers may differ."
         return replace(result, notes=(*result.notes, note))

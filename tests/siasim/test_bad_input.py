@@ -182,7 +182,7 @@ def test_a_closed_pipe_ends_the_program_quietly():
         "-m",
         "siasim",
         "solve",
-        "sia",
+        "sia-map",
         "--until",
         "20000",
         "--format",

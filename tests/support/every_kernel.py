@@ -1,6 +1,7 @@
 """Small runs that between them reach every kernel. As a script, it prints a digest of each."""
 
 import hashlib
+import logging
 import math
 from pathlib import Path
 
@@ -40,4 +41,5 @@ def digests():
 
 
 if __name__ == "__main__":
+    logging.getLogger("siasim").setLevel(logging.ERROR)  # their steps are long
     print(*digests(), sep="\n")
