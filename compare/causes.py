@@ -139,19 +139,17 @@ def _structure(comparison: Comparison, run: Runner) -> Cause | None:
 
 
 def _extinction(comparison: Comparison) -> Cause | None:
-    """If every run died out, there are no survivors to compare, and no other account is needed."""
     scenario, judgement = comparison.ensemble.scenario, comparison.judgement
     rest = _share_of_peak(comparison, comparison.survivors_gap[judgement.worst])
-    if not (comparison.died_out == 1 or _explains(comparison, rest)):
+    if not _explains(comparison, rest):
         return None
     model = scenario.model
     starters = sum(int(scenario.counts[model.states.index(s)]) for s in Routes(model).carriers)
     evidence = (
         f"the infection died out early in {comparison.died_out:.0%} of runs, from {starters:,} "
-        f"infected at the start. In the equations it never dies out by chance."
+        f"infected at the start. In the equations it never dies out by chance. Among the other "
+        f"runs the gap there is {rest:+.1%}."
     )
-    if comparison.died_out < 1:
-        evidence += f" Among the other runs the gap there is {rest:+.1%}."
     return Cause("early extinction", evidence)
 
 

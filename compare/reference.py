@@ -147,9 +147,9 @@ def _edge_doubts(scenario: Scenario) -> list[str]:
     """What they suppose, and this scenario does not promise."""
     network, reasons = scenario.network, []
     if isinstance(network, Graph):
-        reasons.append("they suppose wiring at random, which a given graph need not have")
+        reasons.append("a given graph need not be wired at random")
     elif not is_wired_at_random(scenario):
-        reasons.append(f"they suppose wiring at random, which {network.name} does not have")
+        reasons.append(f"{network.name} is not wired at random")
     if any(placement.target is Target.PARTNERS for placement in scenario.effective_placements):
         reasons.append("those placed as partners tend to have neighbours with few partners")
     return reasons

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtri
 
-from compare.bands import Band, band, critical_value
+from compare.bands import Band, band, critical_value, unseen_chance
 from equations.timeline import Floats
 
 USUAL_TOLERANCE = 0.02
@@ -94,11 +94,13 @@ class Judgement:
         """An estimate, which takes the true gap to be the part that noise cannot explain."""
         if self.replicates == 1:
             return USUAL_REPLICATES
+        at_stake = self.at_stake(self.replicates)
         toward_zero = np.where(self.gap > 0, self._band.below, self._band.above)
-        margin = self.allowance - np.maximum(np.abs(self.gap) - toward_zero / 2, 0)
+        margin = self.allowance - np.maximum(np.abs(self.gap) - (toward_zero + at_stake) / 2, 0)
         room = np.maximum(np.abs(margin), self.allowance / 100)
         freedom = self.replicates - 1
         likely_sd = self.sd * math.sqrt(freedom / chdtri(freedom, 0.8))  # a few runs understate it
+        likely_sd = np.hypot(likely_sd, at_stake / math.sqrt(unseen_chance(self.replicates)))
 
         replicates = _round_up(max(2 * self.replicates, 3 * FEWEST_REPLICATES))
         while replicates < _MOST_REPLICATES:
@@ -108,6 +110,11 @@ class Judgement:
                 break
             replicates = _round_up(1.25 * replicates)
         return replicates
+
+    @property
+    def may_lack_a_fate(self) -> bool:
+        """Whether a kind of run that was not seen could, by itself, use up the allowance."""
+        return bool(np.any(self.at_stake(self.replicates) > self.allowance))
 
     def resolution(self, replicates: int) -> float:
         """The finest tolerance at which so many replicates would usually confirm a gap of 0."""

@@ -216,6 +216,11 @@ def _words(comparison: Comparison, facts: dict[str, Any]) -> str:
     band = f"95% band {worst['low']:+.1%} to {worst['high']:+.1%}"
     if facts["replicates"] < FEWEST_REPLICATES:
         band = f"a band needs {FEWEST_REPLICATES} replicates"
+    if facts["verdict"] == Verdict.INCONCLUSIVE and comparison.judgement.may_lack_a_fate:
+        meaning += (
+            " It may take many more: from so few at the start, some runs die out and others take "
+            "off."
+        )
     causes = [f"Likely cause: {cause['name']}: {cause['evidence']}" for cause in facts["causes"]]
     if facts["verdict"] == Verdict.DISAGREE and not causes:
         causes = ["No cause found: none that could be tested makes the gap clearly smaller."]

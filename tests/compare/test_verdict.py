@@ -180,3 +180,12 @@ def test_a_fault_in_the_mesa_agents_is_not_put_down_to_their_number(monkeypatch)
     options = {"engine": "mesa", "agents": 1000, "until": 10, "replicates": 10, "seed": 1}
     result = siasim.compare(SIR, init={"I": 1000}, tolerance=0.1, **options)
     assert [cause["name"] for cause in result.causes] == ["the Mesa agents"]
+
+
+def test_runs_that_all_died_out_do_not_promise_a_quick_verdict():
+    results = (
+        siasim.compare(stored_model("one_starter"), replicates=10, seed=s) for s in range(20)
+    )
+    result = next(result for result in results if result.table["mean"].iloc[-1] == 0)
+    assert result.replicates_to_decide > 10_000  # the spread is several times the mean
+    assert "It may take many more" in " ".join(result.summary.split())
