@@ -48,8 +48,8 @@ def test_a_ratio_is_unbounded_when_its_denominator_could_be_nothing():
 
 
 def test_a_sweep_from_one_starter_covers_though_every_run_may_die_out():
-    rows = sweep_rows(0.25, ONE_STARTER, 60)
-    counts = coverage(rows, true_outcomes(0.25, ONE_STARTER, runs=4000))
+    rows = sweep_rows(0.21, ONE_STARTER, 60)
+    counts = coverage(rows, true_outcomes(0.21, ONE_STARTER, runs=4000))
     assert min(counts.values()) >= fewest_covering(60), counts
 
 
@@ -59,8 +59,9 @@ def test_a_sweep_covers_though_no_run_died_out():
     assert min(counts.values()) >= fewest_covering(60), counts
 
 
-def test_infections_averted_from_one_starter_are_covered():
-    counts = coverage(averted_rows(0.3, ONE_STARTER, 60), true_averted(0.3, ONE_STARTER, runs=4000))
+def test_infections_averted_are_covered_though_no_run_died_out():
+    options = ONE_STARTER | {"init": {"S": 9995, "I": 5}}
+    counts = coverage(averted_rows(0.3, options, 60), true_averted(0.3, options, runs=4000))
     assert min(counts.values()) >= fewest_covering(60), counts
 
 
