@@ -200,7 +200,7 @@ def read_results(path: Path, again: Callable[[], Result]) -> Result:
 
 def _facts(stored: dict[str, Any]) -> dict[str, Any]:
     """As they were before JSON, which has no infinity and no tuples."""
-    facts = stored | {"turnover": float(stored["turnover"])}
+    facts: dict[str, Any] = stored | {"turnover": float(stored["turnover"])}
     if "infected" in facts:
         facts["infected"] = tuple(facts["infected"])
     if "worst" in facts:
