@@ -19,9 +19,9 @@ from abm.networks.mixing import RandomNetwork
 from abm.scenario import Scenario
 from abm.start import Start, draw_start
 from abm.streams import keys, stream
-from equations.memory import require_memory
-from equations.solve import Progress, unwatched
-from equations.timeline import Floats, Ints
+from equations.base.arrays import Floats, Ints
+from equations.base.memory import require_memory
+from equations.solving.solve import Progress, unwatched
 
 if TYPE_CHECKING:
     from abm.fast.rates import Law

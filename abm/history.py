@@ -15,8 +15,8 @@ import numpy as np
 from numpy.random import SeedSequence
 
 from abm.ensemble import Engine, Ensemble, Simulation
-from equations.memory import require_memory
-from equations.timeline import Ints
+from equations.base.arrays import Ints
+from equations.base.memory import require_memory
 
 if TYPE_CHECKING:
     from abm.fast.simulation import ClassSimulation, NetworkSimulation

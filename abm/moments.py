@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from equations.timeline import Floats
+from equations.base.arrays import Floats
 
 
 class Moments:

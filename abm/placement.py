@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from abm.networks.graph import Codes, Graph, Nodes
-from equations.timeline import Floats, Ints
+from equations.base.arrays import Floats, Ints
 
 
 class Target(StrEnum):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from numpy.random import Generator
 
 from abm.networks.graph import Codes
-from equations.compiled import kernel
-from equations.timeline import Ints
+from equations.base.arrays import Ints
+from equations.base.compiled import kernel
 
 
 @kernel

@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from abm.networks.graph import DegreeClasses, Graph
 from abm.networks.mixing import MIXED, Everyone, Network, RandomNetwork
 from abm.placement import Placement
-from equations.errors import InputError, number, whole
-from equations.model import FlowModel, Incidence
-from equations.timeline import Floats, Ints, Timeline
+from equations.base.arrays import Floats, Ints
+from equations.base.errors import InputError, number, whole
+from equations.model.definition import FlowModel, Incidence
+from equations.solving.timeline import Timeline
 
 MAX_AGENTS = 10**12
 

@@ -12,7 +12,7 @@ from abm.networks.graph import Codes, DegreeClasses, Graph, Nodes
 from abm.networks.mixing import Everyone
 from abm.placement import place
 from abm.scenario import Scenario
-from equations.timeline import Ints
+from equations.base.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 
 from abm.networks.shapes import lattice
 from benchmarks.measure import Row, timed
-from equations.timeline import Ints
+from equations.base.arrays import Ints
 from ultradiscrete.spatial import Field
 
 SIDE, STEPS = 1000, 60

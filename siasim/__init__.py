@@ -20,7 +20,7 @@ _check_packages()
 # Imported on first use, so that `siasim --help` loads no NumPy, Numba, SymPy or Mesa.
 _HOMES = {
     "EpidemicModel": "siasim.api.agents",
-    "InputError": "equations.errors",
+    "InputError": "equations.base.errors",
     "Person": "abm.mesa_engine.person",
     "Result": "siasim.result",
     "automaton": "siasim.api.automaton",
@@ -43,7 +43,7 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from abm.mesa_engine.person import Person as Person
-    from equations.errors import InputError as InputError
+    from equations.base.errors import InputError as InputError
     from siasim.api.agents import EpidemicModel as EpidemicModel
     from siasim.api.analyze import analyze as analyze
     from siasim.api.automaton import automaton as automaton

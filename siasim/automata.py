@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from equations.derive import equation_model
-from equations.errors import InputError, located, whole
-from equations.expressions import ONE, Call, Expression
-from equations.model import FlowModel, Rule
+from equations.base.errors import InputError, located, whole
+from equations.model.definition import FlowModel, Rule
+from equations.model.derive import equation_model
+from equations.model.expressions import ONE, Call, Expression
 from siasim.files.output import FilePath
 from siasim.options import assignments
 from siasim.prose import paragraph

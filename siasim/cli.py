@@ -94,7 +94,7 @@ for _name, _command in COMMANDS.items():
 
 
 def _pairs(option: str, texts: list[str], numeric: bool) -> dict[str, Any]:
-    from equations.errors import InputError, Typed, quoted
+    from equations.base.errors import InputError, Typed, quoted
 
     values: dict[str, Any] = {}
     for text in texts:
@@ -127,7 +127,7 @@ def _parse(arguments: list[str]) -> _Request | None:
 
 def _run(arguments: list[str]) -> int:
     """Parse, call and print. A broken pipe means that our reader has gone only while we print."""
-    from equations.errors import unknown
+    from equations.base.errors import unknown
     from siasim.notes import shown_by_caller
 
     try:
@@ -172,7 +172,7 @@ def _show(result: "Result", style: str) -> None:
 def execute(arguments: list[str]) -> int:
     """Run a command line, and return its exit status."""
     try:
-        from equations.errors import InputError
+        from equations.base.errors import InputError
 
         try:
             return _run(arguments)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from equations.errors import InputError
-from equations.model import Model
-from equations.timeline import Floats
+from equations.base.arrays import Floats
+from equations.base.errors import InputError
+from equations.model.definition import Model
 
 _DAYS_IN = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 _UNIT = re.compile(rf"(?i)(?<![a-z])({'|'.join(_DAYS_IN)})s?(?![a-z])")

@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from equations.derive import equation_model
-from equations.errors import InputError, choice, located, number, quoted, unknown
-from equations.expressions import Expression, Name
-from equations.fitting import Problem, Unknown
-from equations.model import Form, Model
-from equations.parser import parse
+from equations.base.errors import InputError, choice, located, number, quoted, unknown
+from equations.fitting.least_squares import Problem, Unknown
+from equations.model.definition import Form, Model
+from equations.model.derive import equation_model
+from equations.model.expressions import Expression, Name
+from equations.model.parser import parse
 from siasim.data_times import DataTimes, data_times
 from siasim.files.output import FilePath
 from siasim.files.series import read_series, time_column

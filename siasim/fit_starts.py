@@ -13,11 +13,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from equations.errors import InputError
-from equations.expressions import Name
-from equations.fitting import Problem, Unknown
-from equations.model import FlowModel
-from equations.timeline import Floats
+from equations.base.arrays import Floats
+from equations.base.errors import InputError
+from equations.fitting.least_squares import Problem, Unknown
+from equations.model.definition import FlowModel
+from equations.model.expressions import Name
 
 
 def observed_starts(problem: Problem, given: Collection[str]) -> dict[str, Unknown]:

@@ -20,8 +20,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.workers import Arrays
-from equations.errors import InputError
+from abm.execution.workers import Arrays
+from equations.base.errors import InputError
 from siasim.api.transmissions import transmission_trees
 from siasim.files.output import DRAFTS, FilePath, as_path, make_folder, write_whole, writing
 from siasim.files.tabular import as_written, save_csv
@@ -36,7 +36,7 @@ _INTEGER = re.compile(r"-?[0-9]+")
 
 
 class Pieces:
-    """See `abm.workers.Store`."""
+    """See `abm.execution.workers.Store`."""
 
     def __init__(self, path: Path) -> None:
         self._path = path

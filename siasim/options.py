@@ -9,10 +9,10 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from abm.ensemble import Engine, Ensemble
-from abm.processes import Processes
+from abm.execution.processes import Processes
+from abm.execution.workers import Workers
 from abm.scenario import Scenario
-from abm.workers import Workers
-from equations.errors import (
+from equations.base.errors import (
     InputError,
     choice,
     number,
@@ -171,7 +171,7 @@ def workers_of(options: StudyOptions, usual: int = 1) -> Workers:
             f"--scheduler takes an address such as tcp://127.0.0.1:8786, not {quoted(address)}."
         )
     require_extra("cluster", "--scheduler", "distributed")
-    from abm.cluster.client import Cluster
+    from abm.execution.cluster.client import Cluster
 
     return Cluster(address, __version__)
 

@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from equations.solve import Progress, unwatched
+from equations.solving.solve import Progress, unwatched
 
 _QUIET_SECONDS = 0.5
 

@@ -16,8 +16,8 @@ import numpy as np
 from abm.ensemble import Ensemble
 from abm.networks.graph import Graph, simple_graph
 from abm.networks.spec import is_spec
-from equations.errors import InputError, quoted, read_number
-from equations.modelfile import parse_model
+from equations.base.errors import InputError, quoted, read_number
+from equations.model.modelfile import parse_model
 from siasim import __version__
 from siasim.files.output import as_path
 from siasim.files.packed import split_part

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import numpy as np
 import pandas as pd
 
-from equations.errors import InputError
+from equations.base.errors import InputError
 from siasim.files.output import FilePath, check_figure_path, write_whole
 from siasim.files.tabular import write_csv
 

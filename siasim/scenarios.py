@@ -17,11 +17,11 @@ from abm.networks.mixing import MIXED, Everyone, Network
 from abm.placement import Placement, Target
 from abm.scenario import MAX_AGENTS, Scenario
 from abm.streams import keys, stream
-from equations.builtin import builtin, builtin_names
-from equations.errors import InputError, choice, located, quoted, read_number, unknown, whole
-from equations.model import EquationModel, FlowModel, Rule
-from equations.modelfile import parse_model
-from equations.timeline import Timeline, Window
+from equations.base.errors import InputError, choice, located, quoted, read_number, unknown, whole
+from equations.model.builtin import builtin, builtin_names
+from equations.model.definition import EquationModel, FlowModel, Rule
+from equations.model.modelfile import parse_model
+from equations.solving.timeline import Timeline, Window
 from siasim.files.output import FilePath
 from siasim.files.text import read_text
 from siasim.notes import Caveat
@@ -196,7 +196,7 @@ def make_scenario(
     agents = whole("--agents", given(options, "agents", usual if total else 0), least=0)
     scenario = Scenario(model, timeline, agents, network, given(options, "turnover", 0.0))
     if engine is Engine.MESA and options.get("agents") is None and not isinstance(network, Graph):
-        from compare.effort import mesa_agents
+        from compare.studies.effort import mesa_agents
 
         if (fewer := mesa_agents(scenario)) < agents:
             scenario = replace(scenario, agents=fewer)

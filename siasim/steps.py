@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from abm.scenario import Scenario
-from equations.expressions import Number
-from equations.model import FlowModel, Rule
-from equations.step_error import FAR, MOST_STEPS, LongStep, long_step
-from equations.timeline import Timeline
+from equations.model.definition import FlowModel, Rule
+from equations.model.expressions import Number
+from equations.solving.step_error import FAR, MOST_STEPS, LongStep, long_step
+from equations.solving.timeline import Timeline
 from siasim.notes import Caveat
 from siasim.prose import readable
 

@@ -11,7 +11,7 @@ from abm.networks import degrees
 from abm.networks.graph import Graph
 from abm.networks.mixing import Configuration, Everyone
 from abm.scenario import Scenario
-from equations.errors import InputError, located
+from equations.base.errors import InputError, located
 from siasim.files.output import FilePath
 from siasim.options import (
     StudyOptions,

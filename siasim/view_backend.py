@@ -17,11 +17,11 @@ import siasim
 from abm.ensemble import Engine
 from abm.networks.spec import EXAMPLES
 from abm.scenario import Scenario
-from compare.live import LiveRun
-from equations.builtin import builtin, builtin_names
-from equations.errors import InputError, located
-from equations.model import FlowModel
-from equations.solve import Progress
+from compare.studies.live import LiveRun
+from equations.base.errors import InputError, located
+from equations.model.builtin import builtin, builtin_names
+from equations.model.definition import FlowModel
+from equations.solving.solve import Progress
 from siasim.automata import USUAL_MODEL, make_automaton
 from siasim.files.output import writing
 from siasim.files.packed import check_size

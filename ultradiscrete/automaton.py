@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 
-from equations.errors import InputError, unknown
-from equations.expressions import Call, Expression
-from equations.program import Operations, Program, flatten
+from equations.base.errors import InputError, unknown
+from equations.model.expressions import Call, Expression
+from equations.model.program import Operations, Program, flatten
 from ultradiscrete.semiring import EMPTY, MAX_ORBIT_DIGITS, Value, exact, multiple, over, times
 
 State = tuple[Value, ...]

@@ -13,10 +13,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import reduce
 
-from equations.errors import InputError, located, unknown
-from equations.expressions import ONE, TIME, ZERO, Call, Expression, Name, Number, total
-from equations.model import EquationModel, Form
-from equations.program import flatten
+from equations.base.errors import InputError, located, unknown
+from equations.model.definition import EquationModel, Form
+from equations.model.expressions import ONE, TIME, ZERO, Call, Expression, Name, Number, total
+from equations.model.program import flatten
 from ultradiscrete.automaton import Automaton
 from ultradiscrete.semiring import EMPTY, Value
 

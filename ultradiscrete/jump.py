@@ -15,8 +15,8 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import cast
 
-from equations.errors import InputError
-from equations.program import Operations
+from equations.base.errors import InputError
+from equations.model.program import Operations
 from ultradiscrete.automaton import Automaton, State
 from ultradiscrete.polynomial import Polynomial
 from ultradiscrete.semiring import EMPTY, Value

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from equations.errors import InputError
+from equations.base.errors import InputError
 from ultradiscrete.automaton import Automaton
 from ultradiscrete.jump import Path, Return, Stretch, Visit, pieces
 from ultradiscrete.polynomial import Polynomial

@@ -9,7 +9,7 @@ import math
 import numbers
 from decimal import Decimal, InvalidOperation
 
-from equations.errors import InputError, Typed, quoted, spelled_plainly
+from equations.base.errors import InputError, Typed, quoted, spelled_plainly
 
 Value = int | float
 """An integer, or EMPTY."""

@@ -13,7 +13,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from equations.errors import InputError
+from equations.base.errors import InputError
 from ultradiscrete import stencil
 from ultradiscrete.semiring import EMPTY, Value, over, times
 

@@ -10,8 +10,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from equations.compiled import at, helper, kernel
-from equations.timeline import Ints
+from equations.base.arrays import Ints
+from equations.base.compiled import at, helper, kernel
 
 BOUND = 2**58
 MARK = -(2**61)

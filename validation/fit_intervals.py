@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import siasim
-from equations.timeline import Floats
+from equations.base.arrays import Floats
 from tests.support.inputs import SIR, equation_model, flow_model
 from validation.checks import Check, fewest_covering, model_file
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import siasim
-from equations.timeline import Floats
+from equations.base.arrays import Floats
 from tests.support.inputs import flow_model
 from validation.checks import WORKERS, Check, model_file
 

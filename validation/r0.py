@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from equations.invasion.rare import when_rare
-from equations.model import Form
-from equations.modelfile import parse_model
+from equations.model.definition import Form
+from equations.model.modelfile import parse_model
 from tests.support.random_models import RandomModel, random_model
 from validation.checks import Check
 

@@ -20,9 +20,9 @@ from PIL import Image
 
 from abm.networks.graph import Graph
 from abm.networks.shapes import Lattice
-from compare.limit import Limit
-from equations.errors import InputError
-from equations.timeline import Floats
+from compare.verdict.limit import Limit
+from equations.base.arrays import Floats
+from equations.base.errors import InputError
 from viz.layout import layout
 from viz.style import GREY, INK, PALE, RED, colours, log_axes, new_figure
 

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from compare.comparison import Comparison
-from equations.timeline import Floats
+from compare.verdict.comparison import Comparison
+from equations.base.arrays import Floats
 from viz.style import (
     GREY,
     INK,

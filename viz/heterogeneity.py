@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from compare.heterogeneity import Cell, Outcomes
+from compare.studies.heterogeneity import Cell, Outcomes
 from viz.style import GREY, INK, PALETTE, new_figure, percent_labels, time_label
 
 _STYLES: tuple[tuple[str, Any], ...] = (

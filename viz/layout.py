@@ -11,7 +11,7 @@ import numpy as np
 
 from abm.networks.graph import Graph
 from abm.networks.shapes import Lattice
-from equations.timeline import Floats, Ints
+from equations.base.arrays import Floats, Ints
 
 _ROUNDS = 120
 _PIVOTS = 12

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from equations.model import Model
-from equations.timeline import Floats
+from equations.base.arrays import Floats
+from equations.model.definition import Model
 from viz.style import BLUE, INK, PALETTE, amount_axis, colours, new_figure, plain_labels, time_label
 
 _MOST_RATIO = 40

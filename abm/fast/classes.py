@@ -24,8 +24,8 @@ from abm.fast.rates import (
     leaving_odds,
     set_hazards,
 )
-from equations.compiled import helper, kernel
-from equations.timeline import Floats, Ints
+from equations.base.arrays import Floats, Ints
+from equations.base.compiled import helper, kernel
 
 
 class Classes(NamedTuple):

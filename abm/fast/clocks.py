@@ -23,8 +23,8 @@ from abm.fast.partners import Partners
 from abm.fast.rates import INFECTOR, NONE, SOURCE, Law, Rates, leaving_probability
 from abm.fast.roster import Roster
 from abm.networks.graph import Indices
-from equations.compiled import at, helper
-from equations.timeline import Floats
+from equations.base.arrays import Floats
+from equations.base.compiled import at, helper
 
 _CHUNK = 256
 _SIGHT = 16

@@ -17,7 +17,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from equations.compiled import helper
+from equations.base.compiled import helper
 
 _SMALL_BINOMIAL_MEAN = 30.0
 _SMALL_POISSON_MEAN = 10.0

@@ -13,8 +13,8 @@ from abm.fast.roster import AGENTS, MOVES, PAUSED, Roster, admit, enrol, enter, 
 from abm.networks.graph import Indices
 from abm.scatter import scatter
 from abm.streams import Words
-from equations.compiled import at, helper, kernel, prefetch
-from equations.timeline import Ints
+from equations.base.arrays import Ints
+from equations.base.compiled import at, helper, kernel, prefetch
 
 _AHEAD = 12
 

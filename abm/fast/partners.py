@@ -8,8 +8,8 @@ from numpy.random import Generator
 
 from abm.fast.rates import NONE
 from abm.networks.graph import Codes, Indices
-from equations.compiled import at, helper, prefetch
-from equations.timeline import Ints
+from equations.base.arrays import Ints
+from equations.base.compiled import at, helper, prefetch
 
 _ALL_END = 38.0  # past this hazard, the chance of ending is 1 to the last digit
 _AHEAD = 16

@@ -10,9 +10,9 @@ from numpy.random import Generator
 from abm.fast.draws import poisson
 from abm.networks.graph import DegreeClasses
 from abm.scenario import MAX_AGENTS, Scenario
-from equations.compiled import helper
-from equations.model import Incidence, Rule
-from equations.timeline import Floats, Ints
+from equations.base.arrays import Floats, Ints
+from equations.base.compiled import helper
+from equations.model.definition import Incidence, Rule
 
 NONE = -1
 """No compartment, agent or partner."""

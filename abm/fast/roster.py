@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from abm.fast.partners import Partners, isolate, release
 from abm.fast.rates import NONE
 from abm.networks.graph import Codes, Indices
-from equations.compiled import at, helper
-from equations.timeline import Ints
+from equations.base.arrays import Ints
+from equations.base.compiled import at, helper
 
 AGENTS, MOVES, PAUSED = range(3)
 """The entries of `Roster.tally`: records in use, the last step's moves, and whether one began."""

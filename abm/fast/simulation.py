@@ -18,9 +18,9 @@ from abm.networks.graph import MAX_SLOTS, Graph, Indices, slot_pairs
 from abm.scenario import MAX_AGENTS, Scenario
 from abm.start import Start
 from abm.streams import Words, state_of
-from equations.errors import InputError
-from equations.memory import require_memory
-from equations.timeline import Ints
+from equations.base.arrays import Ints
+from equations.base.errors import InputError
+from equations.base.memory import require_memory
 
 BYTES_PER_AGENT = 60
 BYTES_PER_SLOT = 16

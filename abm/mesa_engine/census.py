@@ -5,8 +5,8 @@ from __future__ import annotations
 from random import Random
 from typing import TYPE_CHECKING
 
-from equations.errors import InputError, unknown
-from equations.model import FlowModel
+from equations.base.errors import InputError, unknown
+from equations.model.definition import FlowModel
 
 if TYPE_CHECKING:
     from abm.mesa_engine.person import Person

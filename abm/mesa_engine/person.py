@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from mesa.discrete_space import CellAgent
 
-from equations.model import Rule, Term
+from equations.model.definition import Rule, Term
 
 if TYPE_CHECKING:
     from abm.mesa_engine.population import Population

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from mesa.discrete_space import Cell, CellCollection
 
-from equations.errors import whole
+from equations.base.errors import whole
 
 if TYPE_CHECKING:
     from abm.mesa_engine.person import Person

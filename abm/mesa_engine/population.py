@@ -15,10 +15,10 @@ from abm.mesa_engine.person import Person
 from abm.networks.graph import Graph
 from abm.scenario import Scenario
 from abm.start import draw_start
-from equations.errors import InputError, unknown
-from equations.memory import require_memory
-from equations.model import Incidence, Term
-from equations.timeline import Ints
+from equations.base.arrays import Ints
+from equations.base.errors import InputError, unknown
+from equations.base.memory import require_memory
+from equations.model.definition import Incidence, Term
 
 BYTES_PER_AGENT = 2000
 BYTES_PER_SLOT = 250

@@ -5,7 +5,7 @@ from __future__ import annotations
 from numpy.random import Generator
 
 from abm.networks.graph import Indices
-from equations.compiled import kernel
+from equations.base.compiled import kernel
 
 
 @kernel

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from abm.networks.graph import Codes, Graph, Indices, Nodes, offsets
-from equations.compiled import helper, kernel
+from equations.base.compiled import helper, kernel
 
 _ATTEMPTS = 5000
 _DROPPED = -1

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.random import Generator
 
 from abm.networks.graph import DegreeClasses, DegreeStatistics, Indices
-from equations.errors import InputError, number, positive, whole
-from equations.timeline import Floats, Ints
+from equations.base.arrays import Floats, Ints
+from equations.base.errors import InputError, number, positive, whole
 
 MAX_DEGREE = 1_000_000
 _NEGLIGIBLE = 1e-16

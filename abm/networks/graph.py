@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from equations.errors import InputError, quoted
-from equations.memory import require_memory
-from equations.program import share
-from equations.timeline import Floats, Ints
+from equations.base.arrays import Floats, Ints
+from equations.base.errors import InputError, quoted
+from equations.base.memory import require_memory
+from equations.model.program import share
 
 if TYPE_CHECKING:
     import networkx as nx

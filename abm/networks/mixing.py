@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from abm.networks.degrees import DegreeLaw
 from abm.networks.graph import DegreeClasses, Graph, Indices, Nodes
-from equations.errors import InputError
+from equations.base.errors import InputError
 
 
 @dataclass(frozen=True)

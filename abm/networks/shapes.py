@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from abm.networks.graph import MAX_SLOTS, Graph, offsets, require_network_memory, simple_graph
 from abm.networks.mixing import RandomNetwork
-from equations.errors import InputError, number, whole
+from equations.base.errors import InputError, number, whole
 
 _REWIRING_ROUNDS = 100
 

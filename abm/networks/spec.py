@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 
 from abm.networks import degrees, shapes
 from abm.networks.mixing import COMPLETE, MIXED, Configuration, Network
-from equations.errors import InputError, located, read_number
+from equations.base.errors import InputError, located, read_number
 
 # For each kind: an example, which also names its settings, and what builds it from them.
 _KINDS: dict[str, tuple[str, Callable[..., Network]]] = {

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from abm.networks.graph import DegreeClasses
-from equations.model import FlowModel, Incidence
-from equations.program import share
-from equations.timeline import Floats, Ints
+from equations.base.arrays import Floats, Ints
+from equations.model.definition import FlowModel, Incidence
+from equations.model.program import share
 
 
 @dataclass(frozen=True, eq=False)

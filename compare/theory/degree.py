@@ -9,12 +9,12 @@ from __future__ import annotations
 import numpy as np
 
 from compare.theory.classes import Solution, Stratified
-from equations.derive import one_step
-from equations.expressions import Name
-from equations.model import Incidence
-from equations.program import flatten, share
-from equations.solve import checked_coefficients
-from equations.timeline import Timeline
+from equations.model.definition import Incidence
+from equations.model.derive import one_step
+from equations.model.expressions import Name
+from equations.model.program import flatten, share
+from equations.solving.solve import checked_coefficients
+from equations.solving.timeline import Timeline
 
 
 def degree_equations(start: Stratified, timeline: Timeline) -> Solution:

@@ -13,11 +13,12 @@ from __future__ import annotations
 import numpy as np
 
 from compare.theory.classes import Solution, Stratified
-from equations.errors import InputError
-from equations.model import FlowModel, Rule
-from equations.program import exprel, share
-from equations.solve import checked_coefficients
-from equations.timeline import Floats, Ints, Timeline
+from equations.base.arrays import Floats, Ints
+from equations.base.errors import InputError
+from equations.model.definition import FlowModel, Rule
+from equations.model.program import exprel, share
+from equations.solving.solve import checked_coefficients
+from equations.solving.timeline import Timeline
 
 # Gauss's rule, crowded toward the step's start, where a large hazard has all of its effect.
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)

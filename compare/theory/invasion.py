@@ -13,10 +13,10 @@ from functools import cached_property
 import numpy as np
 
 from abm.networks.graph import DegreeClasses
+from equations.base.arrays import Floats
 from equations.invasion.generations import Generations, Linearised
-from equations.model import FlowModel, Incidence, Rule
-from equations.program import share
-from equations.timeline import Floats
+from equations.model.definition import FlowModel, Incidence, Rule
+from equations.model.program import share
 
 _NUDGE = 1e-7
 _MOST_FATEFUL = 1000  # anyone with more fateful partners is taken to infect one

@@ -14,7 +14,7 @@ import numpy as np
 import sympy
 
 from equations.analysis.system import Point, System
-from equations.program import NUMERIC, Operations
+from equations.model.program import NUMERIC, Operations
 
 SECONDS = 4.0
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from equations.analysis.search import distinct, settle, starts
 from equations.analysis.system import Point, System
-from equations.timeline import Floats
+from equations.base.arrays import Floats
 
 _VALUES = 81
 

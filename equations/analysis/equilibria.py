@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from equations.analysis.search import search
 from equations.analysis.system import Point, System
-from equations.slopes import slopes
-from equations.timeline import Floats
+from equations.base.arrays import Floats
+from equations.model.derivatives import slopes
 
 
 class Stability(StrEnum):

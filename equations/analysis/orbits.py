@@ -7,9 +7,10 @@ import math
 import numpy as np
 
 from equations.analysis.system import System
-from equations.errors import InputError
-from equations.solve import solve
-from equations.timeline import Floats, Timeline
+from equations.base.arrays import Floats
+from equations.base.errors import InputError
+from equations.solving.solve import solve
+from equations.solving.timeline import Timeline
 
 USUAL_STEPS = 5000
 MAX_STEPS = 200_000

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equations.analysis.system import Overrides, Point, System
-from equations.timeline import Floats
+from equations.base.arrays import Floats
 
 _ROUNDS = 80
 _MOST_FACES = 64

@@ -18,9 +18,9 @@ import numpy as np
 from equations.analysis.equilibria import Stability, describe
 from equations.analysis.search import search
 from equations.analysis.system import System
-from equations.expressions import Name, total
-from equations.model import EquationModel, Form
-from equations.timeline import Floats
+from equations.base.arrays import Floats
+from equations.model.definition import EquationModel, Form
+from equations.model.expressions import Name, total
 
 
 @dataclass(frozen=True, eq=False)

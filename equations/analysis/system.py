@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from equations.conserved import conserved_sums
-from equations.errors import InputError
-from equations.model import EquationModel, Form
-from equations.slopes import slopes
-from equations.timeline import Floats
+from equations.base.arrays import Floats
+from equations.base.errors import InputError
+from equations.model.conserved import conserved_sums
+from equations.model.definition import EquationModel, Form
+from equations.model.derivatives import slopes
 
 NEUTRAL = 1e-10
 """A rate of growth this small, beside the Jacobian's own size, counts as 0."""

@@ -7,8 +7,8 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
-from equations.model import EquationModel, Form
-from equations.timeline import Floats
+from equations.base.arrays import Floats
+from equations.model.definition import EquationModel, Form
 
 _DOUBLINGS = 40
 

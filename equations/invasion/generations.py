@@ -13,13 +13,13 @@ from functools import cached_property
 
 import numpy as np
 
-from equations.derive import equation_model, fluxes, hazards, one_step
+from equations.base.arrays import Floats
 from equations.invasion.absence import steady_without
 from equations.invasion.infection import Infection
-from equations.model import Form, Model
-from equations.program import Program, flatten
-from equations.slopes import slopes
-from equations.timeline import Floats
+from equations.model.definition import Form, Model
+from equations.model.derivatives import slopes
+from equations.model.derive import equation_model, fluxes, hazards, one_step
+from equations.model.program import Program, flatten
 
 TRACE = 1e-13
 """Derivatives are taken with this share of the population infected.

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from equations.expressions import ZERO, Call
+from equations.base.arrays import Floats
 from equations.invasion.routes import Routes, reached, reversed_links
-from equations.model import Flow, FlowModel
-from equations.timeline import Floats
+from equations.model.definition import Flow, FlowModel
+from equations.model.expressions import ZERO, Call
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,13 +7,13 @@ from itertools import compress
 
 import numpy as np
 
-from equations.derive import equation_model
+from equations.base.arrays import Floats
 from equations.invasion.absence import steady_without
 from equations.invasion.generations import TRACE, Generations, linearise, linearise_at
 from equations.invasion.infection import Infection
 from equations.invasion.stated import AmbiguousInfectionError, StatedInfection, find_infection
-from equations.model import EquationModel, Flow, FlowModel, Form
-from equations.timeline import Floats
+from equations.model.definition import EquationModel, Flow, FlowModel, Form
+from equations.model.derive import equation_model
 
 _NAME_THEM = 'Name them in the model file, as in infected = ["E", "I"].'
 

@@ -12,10 +12,10 @@ from functools import cached_property
 
 import numpy as np
 
-from equations.derive import fluxes, hazards
-from equations.model import Flow, FlowModel
-from equations.program import Program, flatten
-from equations.timeline import Floats
+from equations.base.arrays import Floats
+from equations.model.definition import Flow, FlowModel
+from equations.model.derive import fluxes, hazards
+from equations.model.program import Program, flatten
 
 Links = set[tuple[str, str]]
 """Arrows from one compartment to another."""

@@ -14,12 +14,12 @@ from itertools import chain, combinations, compress, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from equations.conserved import conserved_sums
-from equations.expressions import ZERO, Call, Expression, Name, Number
+from equations.base.arrays import Floats
 from equations.invasion.generations import TRACE, response
-from equations.model import EquationModel, Form
-from equations.program import Program, flatten
-from equations.timeline import Floats
+from equations.model.conserved import conserved_sums
+from equations.model.definition import EquationModel, Form
+from equations.model.expressions import ZERO, Call, Expression, Name, Number
+from equations.model.program import Program, flatten
 
 Mask = NDArray[np.bool_]
 """True for each state in a set."""

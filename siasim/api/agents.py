@@ -9,7 +9,7 @@ from numpy.random import SeedSequence
 from abm.ensemble import Engine
 from abm.mesa_engine.person import Person
 from abm.mesa_engine.population import Population
-from equations.errors import InputError, quoted, whole
+from equations.base.errors import InputError, quoted, whole
 from siasim.files.output import FilePath
 from siasim.options import ScenarioOptions, check_names
 from siasim.scenarios import make_scenario

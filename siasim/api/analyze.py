@@ -14,11 +14,11 @@ from equations.analysis.bifurcation import Diagram, diagram
 from equations.analysis.equilibria import Equilibrium, Stability, equilibria, left_out
 from equations.analysis.shares import SteadyShares, steady_shares
 from equations.analysis.system import Point, System, refuse_time_dependence
-from equations.derive import equation_model
-from equations.errors import InputError, choice, quoted, unknown, whole
+from equations.base.errors import InputError, choice, quoted, unknown, whole
 from equations.invasion.rare import when_rare
-from equations.model import FlowModel, Form
-from equations.solve import checked_coefficients
+from equations.model.definition import FlowModel, Form
+from equations.model.derive import equation_model
+from equations.solving.solve import checked_coefficients
 from siasim.api.common import background_notes, plotted
 from siasim.api.r0 import r0_facts, r0_notes, r0_words
 from siasim.files.output import FilePath

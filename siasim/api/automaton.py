@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from equations.errors import InputError, whole
-from equations.memory import require_memory
+from equations.base.errors import InputError, whole
+from equations.base.memory import require_memory
 from siasim.api.common import plotted
 from siasim.automata import count_of, make_automaton, rule_facts, rule_words
 from siasim.files.orbit import read_orbit

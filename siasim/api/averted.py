@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, Unpack, cast
 import numpy as np
 import pandas as pd
 
-from compare import averted as study
-from compare.effort import study_replicates
-from compare.estimates import Estimate
-from equations.errors import InputError, unknown
-from equations.memory import require_memory
+from compare.studies import averted as study
+from compare.studies.effort import study_replicates
+from compare.studies.estimates import Estimate
+from equations.base.errors import InputError, unknown
+from equations.base.memory import require_memory
 from siasim.api.common import background_notes, ensemble_facts, ensemble_words, plotted
 from siasim.files.output import FilePath
 from siasim.options import (

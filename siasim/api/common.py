@@ -9,7 +9,7 @@ from typing import Any, ParamSpec
 from abm.ensemble import Ensemble
 from abm.networks.mixing import Everyone
 from equations.invasion.routes import Routes
-from equations.model import FlowModel
+from equations.model.definition import FlowModel
 from siasim.files.output import as_path, check_figure_path, make_folder
 from siasim.notes import log_caveats
 from siasim.prose import counted

@@ -12,14 +12,14 @@ import pandas as pd
 from abm.ensemble import Engine
 from abm.networks.mixing import Everyone
 from abm.scenario import Scenario
-from compare import comparison as comparing
-from compare import effort
-from compare.causes import Cause, likely_causes
-from compare.comparison import Comparison, StepError
-from compare.reference import Against, default_equations, nearest_equations, shortcomings
-from compare.verdict import FEWEST_REPLICATES, USUAL_REPLICATES, USUAL_TOLERANCE, Verdict
-from equations.errors import InputError, choice, number, positive
-from equations.model import EquationModel
+from compare.studies import effort
+from compare.verdict import comparison as comparing
+from compare.verdict.causes import Cause, likely_causes
+from compare.verdict.comparison import Comparison, StepError
+from compare.verdict.judgement import FEWEST_REPLICATES, USUAL_REPLICATES, USUAL_TOLERANCE, Verdict
+from compare.verdict.reference import Against, default_equations, nearest_equations, shortcomings
+from equations.base.errors import InputError, choice, number, positive
+from equations.model.definition import EquationModel
 from siasim.api.common import ensemble_facts, ensemble_words, plotted
 from siasim.api.limit import AUTOMATON, compare_limit
 from siasim.files.output import FilePath

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from equations import fitting
-from equations.errors import number
-from equations.expressions import Name
-from equations.fitting import Fit, Problem, serial_correlation, straight_line
-from equations.model import FlowModel, Form
+from equations.base.errors import number
+from equations.fitting import least_squares as fitting
+from equations.fitting.least_squares import Fit, Problem, serial_correlation, straight_line
+from equations.model.definition import FlowModel, Form
+from equations.model.expressions import Name
 from siasim.api.common import plotted
 from siasim.files.output import FilePath
 from siasim.fit_problem import Observations, make_problem

@@ -11,15 +11,15 @@ import pandas as pd
 
 from abm.ensemble import Batch, Ensemble
 from abm.scenario import Scenario
-from compare.counting import has_one_kind_of_case
-from compare.effort import study_replicates
-from compare.heterogeneity import MEASURES, Cell, Outcomes, has_equations, study, until_over
-from compare.reference import is_wired_at_random
-from equations.errors import InputError
+from compare.studies.counting import has_one_kind_of_case
+from compare.studies.effort import study_replicates
+from compare.studies.heterogeneity import MEASURES, Cell, Outcomes, has_equations, study, until_over
+from compare.verdict.reference import is_wired_at_random
+from equations.base.errors import InputError
 from equations.invasion.generations import Linearised, linearise
 from equations.invasion.infection import Infection
 from equations.invasion.rare import NO_SPREAD, flow_words
-from equations.model import Form
+from equations.model.definition import Form
 from siasim.api.common import background_notes, plotted
 from siasim.api.r0 import import_notes
 from siasim.files.output import FilePath

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from compare.limit import MAX_STEPS, limit
-from compare.verdict import Verdict
-from equations.errors import InputError, whole
+from compare.verdict.judgement import Verdict
+from compare.verdict.limit import MAX_STEPS, limit
+from equations.base.errors import InputError, whole
 from siasim.automata import make_automaton, rule_facts, rule_words
 from siasim.files.output import FilePath
 from siasim.flags import spelled

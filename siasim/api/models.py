@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import pandas as pd
 
-from equations.builtin import builtin, builtin_names
-from equations.derive import derivatives, hazards, one_step
-from equations.expressions import Expression, Name
-from equations.model import EquationModel, FlowModel, Form
+from equations.model.builtin import builtin, builtin_names
+from equations.model.definition import EquationModel, FlowModel, Form
+from equations.model.derive import derivatives, hazards, one_step
+from equations.model.expressions import Expression, Name
 from siasim.files.output import FilePath
 from siasim.prose import aligned, paragraph, readable
 from siasim.result import Result

@@ -10,8 +10,8 @@ import pandas as pd
 from abm.networks.graph import DegreeClasses, Graph
 from abm.networks.mixing import COMPLETE
 from abm.scenario import MAX_AGENTS
-from equations.errors import whole
-from equations.memory import require_memory
+from equations.base.errors import whole
+from equations.base.memory import require_memory
 from siasim.api.common import plotted
 from siasim.files.export import SUFFIXES, export_graph
 from siasim.files.output import FilePath, check_output_path

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from equations.errors import InputError
+from equations.base.errors import InputError
 from siasim.files.output import (
     FilePath,
     as_path,

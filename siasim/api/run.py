@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from abm.ensemble import Batch, Ensemble
+from abm.execution.workers import Workers
 from abm.moments import Moments
-from abm.workers import Workers
-from equations.errors import InputError, choice
-from equations.memory import require_memory
-from equations.model import FlowModel
+from equations.base.errors import InputError, choice
+from equations.base.memory import require_memory
+from equations.model.definition import FlowModel
 from siasim.api.common import ensemble_facts, ensemble_words, plotted
 from siasim.api.transmissions import transmission_table, transmission_trees
 from siasim.files.output import FilePath

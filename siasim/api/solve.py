@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from equations import solve as solver
-from equations.derive import equation_model
-from equations.errors import InputError, choice, number, unknown
-from equations.model import FlowModel, Form
+from equations.base.errors import InputError, choice, number, unknown
+from equations.model.definition import FlowModel, Form
+from equations.model.derive import equation_model
+from equations.solving import solve as solver
 from siasim.api.common import plotted
 from siasim.files.output import FilePath
 from siasim.options import ModelOptions, assignments, check_names, names_of

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import siasim
-from equations.errors import InputError
+from equations.base.errors import InputError
 from siasim.files.output import FilePath, as_path
 from siasim.folder import RECORD, begin_again, read_results
 from siasim.notes import log_caveats

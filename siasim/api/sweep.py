@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from abm.ensemble import Engine, Ensemble
+from abm.execution.workers import Piece, Store, Workers
 from abm.networks import spec
 from abm.scenario import Scenario
-from abm.workers import Piece, Store, Workers
-from compare.averted import infected_in_all
-from compare.sweep import PointSummary, column_names, measure
-from equations.errors import InputError, number, read_number, unknown, whole
-from equations.solve import Progress
+from compare.studies.averted import infected_in_all
+from compare.studies.sweep import PointSummary, column_names, measure
+from equations.base.errors import InputError, number, read_number, unknown, whole
+from equations.solving.solve import Progress
 from siasim.api.common import background_notes, ensemble_facts, plotted
 from siasim.files.output import FilePath
 from siasim.folder import ResultsFolder

@@ -9,9 +9,9 @@ import pandas as pd
 
 from abm.ensemble import Ensemble
 from abm.history import NOBODY, follow
+from equations.base.memory import require_memory
 from equations.invasion.infection import Infection
-from equations.memory import require_memory
-from equations.solve import Progress, unwatched
+from equations.solving.solve import Progress, unwatched
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Unpack
 
-from equations.errors import whole
+from equations.base.errors import whole
 from siasim.files.output import FilePath
 from siasim.options import ScenarioOptions, check_names, require_extra
 

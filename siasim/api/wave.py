@@ -10,8 +10,8 @@ import pandas as pd
 
 from abm.networks.graph import Graph
 from abm.networks.shapes import Lattice
-from equations.errors import InputError, located
-from equations.memory import require_memory
+from equations.base.errors import InputError, located
+from equations.base.memory import require_memory
 from siasim.automata import USUAL_MODEL, count_of, make_automaton
 from siasim.files.output import FilePath
 from siasim.options import SpaceOptions, assignments, listed

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from abm.networks.graph import Graph, simple_graph
-from equations.errors import InputError, quoted
+from equations.base.errors import InputError, quoted
 from siasim.files.matrix import resembles_matrix
 from siasim.files.numbers import is_number
 from siasim.files.table import SPREADSHEET_ERROR, Columns, Row, Table, column_list, usual_width

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from abm.networks.graph import Graph
-from equations.memory import require_memory
+from equations.base.memory import require_memory
 from siasim.files.output import write_whole
 from siasim.files.tabular import save_csv
 from siasim.prose import counted

@@ -12,8 +12,8 @@ from typing import Any, cast
 import numpy as np
 
 from abm.networks.graph import MAX_SLOTS, Graph, from_networkx, require_network_memory, simple_graph
-from equations.errors import InputError, located, quoted, whole
-from equations.memory import require_memory
+from equations.base.errors import InputError, located, quoted, whole
+from equations.base.memory import require_memory
 from siasim.files.matrix import matrix_graph
 
 Read = tuple[Graph, list[str]]

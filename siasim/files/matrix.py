@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.networks.graph import Graph, simple_graph
-from equations.errors import InputError, quoted
+from equations.base.errors import InputError, quoted
 from siasim.files.numbers import is_number
 from siasim.files.table import MOST_TITLE_ROWS, Row, Table, read_cell_number
 

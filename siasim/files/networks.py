@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from abm.networks.graph import Graph
-from equations.errors import InputError, located
+from equations.base.errors import InputError, located
 from siasim.files.edgelist import read_edge_list
 from siasim.files.graph_formats import read_stated, stated_format
 from siasim.files.matrix import read_matrix

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from equations.errors import InputError, located
+from equations.base.errors import InputError, located
 from siasim.files.output import FilePath
 from siasim.files.table import Table, plain_number, read_table, usual_width
 from ultradiscrete.automaton import State

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from equations.errors import InputError, quoted
+from equations.base.errors import InputError, quoted
 
 FilePath = str | os.PathLike[str]
 

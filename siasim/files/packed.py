@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from equations.errors import InputError, located, quoted, unknown
-from equations.memory import require_memory
+from equations.base.errors import InputError, located, quoted, unknown
+from equations.base.memory import require_memory
 from siasim.files.output import FilePath, as_path
 
 MAX_BYTES = 500_000_000

@@ -10,7 +10,7 @@ import numpy as np
 
 from abm.networks.degrees import MAX_DEGREE, DegreeLaw
 from abm.networks.mixing import Configuration
-from equations.errors import InputError, quoted
+from equations.base.errors import InputError, quoted
 from siasim.files.numbers import is_number
 from siasim.files.table import (
     Columns,

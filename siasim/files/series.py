@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from equations.errors import InputError, quoted, unknown
+from equations.base.errors import InputError, quoted, unknown
 from siasim.files.numbers import is_number
 from siasim.files.output import FilePath
 from siasim.files.table import Row, Table, read_cell_number, read_table

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from equations.errors import InputError, quoted, spelled_plainly, unknown
-from equations.memory import require_memory
+from equations.base.errors import InputError, quoted, spelled_plainly, unknown
+from equations.base.memory import require_memory
 from siasim.files.numbers import decimal_mark, is_number, without_grouping
 from siasim.files.output import FilePath
 from siasim.files.packed import Contents, read_contents

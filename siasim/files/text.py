@@ -8,7 +8,7 @@ import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 
-from equations.errors import InputError, located
+from equations.base.errors import InputError, located
 from siasim.files.output import FilePath
 from siasim.files.packed import MAX_BYTES, Contents, read_contents
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import openpyxl
 
-from equations.errors import InputError, located
+from equations.base.errors import InputError, located
 from siasim.files.packed import Contents, choose_part
 
 _MOST_CELLS = 30_000_000

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import siasim
-from equations.timeline import Floats
+from equations.base.arrays import Floats
 from siasim.papers.findings import (
     Drawing,
     Finding,

@@ -6,7 +6,7 @@ import base64
 from collections.abc import Mapping, Sequence
 from html import escape
 
-from equations.solve import Progress
+from equations.solving.solve import Progress
 from siasim import __version__
 from siasim.papers.findings import Drawing, Finding
 from viz.style import png

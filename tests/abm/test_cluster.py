@@ -14,9 +14,9 @@ import pytest
 from distributed import Client
 
 import siasim
-from abm.cluster import client, connection, task
-from abm.cluster.client import Cluster
 from abm.ensemble import Engine
+from abm.execution.cluster import client, connection, task
+from abm.execution.cluster.client import Cluster
 from tests.support import cluster
 from tests.support.cluster import Servers, Shelf, pieces, wait_until
 
@@ -91,10 +91,10 @@ def test_pythons_version_matters_to_the_mesa_engine_alone(shared, monkeypatch):
 
 
 def test_other_code_under_the_same_version_is_refused(shared, patch_worker):
-    patch_worker(patched("abm.fingerprint._PACKAGES", ("abm",)))
+    patch_worker(patched("abm.execution.fingerprint._PACKAGES", ("abm",)))
 
     def forget_digest():
-        from abm.fingerprint import source_digest
+        from abm.execution.fingerprint import source_digest
 
         source_digest.cache_clear()
 

@@ -8,7 +8,7 @@ import loky
 import pytest
 
 import siasim
-from abm.processes import Processes
+from abm.execution.processes import Processes
 from siasim.options import workers_of
 from tests.support import cluster
 from tests.support.cluster import Shelf, pieces

@@ -11,8 +11,8 @@ from scipy import stats
 
 import siasim
 from abm.moments import Moments
-from compare.bands import band
-from compare.estimates import ratio_of
+from compare.studies.estimates import ratio_of
+from compare.verdict.bands import band
 from tests.support.inputs import SIR, stored_model
 from validation.checks import fewest_covering
 from validation.intervals import averted_rows, coverage, sweep_rows, true_averted, true_outcomes

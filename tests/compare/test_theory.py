@@ -9,14 +9,14 @@ from scipy.optimize import brentq
 
 import siasim
 from abm.ensemble import Engine, Ensemble
-from compare.counting import GenerationCount
+from compare.studies.counting import GenerationCount
 from compare.theory.classes import Stratified
 from compare.theory.degree import degree_equations
 from compare.theory.edge import edge_equations
 from compare.theory.invasion import Invasion
 from equations.invasion.generations import linearise
 from equations.invasion.infection import Infection
-from equations.model import Form
+from equations.model.definition import Form
 from siasim.scenarios import make_scenario
 from tests.support.inputs import SIR, flow_model, real_data
 from tests.support.statistics import assert_same_means

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import siasim
-from compare import reference
-from compare.verdict import Judgement, Verdict
+from compare.verdict import reference
+from compare.verdict.judgement import Judgement, Verdict
 from tests.support.inputs import SIR, real_data, stored_model
 from tests.support.statistics import assert_share
 

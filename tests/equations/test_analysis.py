@@ -7,9 +7,9 @@ import pytest
 
 import siasim
 from equations.analysis import algebra
-from equations.parser import parse
-from equations.program import flatten
-from equations.slopes import slopes
+from equations.model.derivatives import slopes
+from equations.model.parser import parse
+from equations.model.program import flatten
 from tests.support.inputs import SIR, equation_model, flow_model
 
 RATES = {"beta": 0.9, "sigma": 0.5, "gamma": 0.2, "mu": 0.02}

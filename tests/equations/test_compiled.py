@@ -13,7 +13,7 @@ import pytest
 from tests.support.inputs import ROOT
 
 KERNEL = """
-from equations.compiled import kernel
+from equations.base.compiled import kernel
 
 @kernel
 def shifted(x):

@@ -5,10 +5,10 @@ import pytest
 import sympy
 
 import siasim
-from equations.builtin import builtin
-from equations.derive import equation_model
-from equations.model import Form
-from equations.program import NUMERIC
+from equations.model.builtin import builtin
+from equations.model.definition import Form
+from equations.model.derive import equation_model
+from equations.model.program import NUMERIC
 from tests.support.inputs import SIR
 
 

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from equations import memory
-from equations.errors import InputError
+from equations.base import memory
+from equations.base.errors import InputError
 
 MB = 10**6
 NO_LIMIT_V1 = 9223372036854771712

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import siasim
-from equations.modelfile import parse_model
-from equations.parser import parse
-from equations.program import flatten
+from equations.model.modelfile import parse_model
+from equations.model.parser import parse
+from equations.model.program import flatten
 from tests.support.inputs import ROOT, SIR, flow_model
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import siasim
-from equations.builtin import builtin_text
 from equations.invasion.rare import when_rare
-from equations.model import Form
-from equations.modelfile import parse_model
+from equations.model.builtin import builtin_text
+from equations.model.definition import Form
+from equations.model.modelfile import parse_model
 from tests.support.inputs import equation_model, flow_model, stored_model
 from tests.support.random_models import random_model
 

@@ -14,8 +14,8 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import siasim
-from equations.parser import parse
-from equations.program import flatten
+from equations.model.parser import parse
+from equations.model.program import flatten
 from siasim.files.table import as_table
 from siasim.files.text import TextFile
 from tests.support import fuzzing

@@ -19,7 +19,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import siasim
-from abm.processes import Processes
+from abm.execution.processes import Processes
 from tests.support.inputs import ROOT, SIR, flow_model
 from tests.support.processes import interruptible
 

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from abm.ensemble import Engine, Ensemble
-from abm.workers import Piece
+from abm.execution.workers import Piece
 from siasim.scenarios import make_scenario
 from tests.support.inputs import ROOT
 

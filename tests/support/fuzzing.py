@@ -5,7 +5,7 @@ import random
 from pathlib import Path
 
 import siasim
-from equations.builtin import builtin_text
+from equations.model.builtin import builtin_text
 from siasim.files.partners import read_partner_counts
 from siasim.files.series import read_series
 from tests.siasim.test_network_files import FORMS

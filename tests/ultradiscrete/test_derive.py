@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import siasim
-from compare.limit import limit
-from equations.expressions import ONE
+from compare.verdict.limit import limit
+from equations.model.expressions import ONE
 from siasim.automata import make_automaton
 from tests.support.inputs import equation_model
 from ultradiscrete.semiring import EMPTY, multiple, over, times

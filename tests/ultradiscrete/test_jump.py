@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import siasim
-from equations.modelfile import parse_model
+from equations.model.modelfile import parse_model
 from siasim.automata import make_automaton
 from tests.support.inputs import equation_model
 from ultradiscrete.derive import ultradiscretize

@@ -6,8 +6,8 @@ import pytest
 
 import siasim
 from abm.networks.graph import from_networkx
-from compare.live import slider_range
-from equations.builtin import builtin
+from compare.studies.live import slider_range
+from equations.model.builtin import builtin
 from siasim.view_backend import live_run
 from viz.layout import layout
 from viz.view.scene import Scene

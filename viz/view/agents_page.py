@@ -7,7 +7,7 @@ from typing import Any
 
 import solara
 
-from equations.errors import InputError
+from equations.base.errors import InputError
 from viz.style import png
 from viz.view.backend import Backend
 from viz.view.form import (

@@ -10,7 +10,7 @@ import pandas as pd
 import solara
 from matplotlib.figure import Figure
 
-from equations.errors import whole
+from equations.base.errors import whole
 from ultradiscrete.semiring import exact
 from ultradiscrete.spatial import USUAL_D
 from viz.style import png

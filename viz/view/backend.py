@@ -8,9 +8,9 @@ from typing import Any, BinaryIO, Protocol
 import pandas as pd
 from matplotlib.figure import Figure
 
-from compare.live import LiveRun
-from equations.model import FlowModel
-from equations.solve import Progress
+from compare.studies.live import LiveRun
+from equations.model.definition import FlowModel
+from equations.solving.solve import Progress
 from ultradiscrete.automaton import Automaton
 
 Options = Mapping[str, Any]

@@ -7,7 +7,7 @@ from typing import Any
 
 import solara
 
-from equations.solve import Progress
+from equations.solving.solve import Progress
 from viz.style import png
 from viz.view.backend import Answer, Backend
 from viz.view.form import (

@@ -8,9 +8,9 @@ from typing import Any
 
 import solara
 
-from compare.live import slider_range
-from equations.errors import InputError, read_number
-from equations.model import FlowModel
+from compare.studies.live import slider_range
+from equations.base.errors import InputError, read_number
+from equations.model.definition import FlowModel
 from viz.view.backend import Backend
 from viz.view.parts import Box, Heading
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import solara
 
-from equations.solve import Progress
+from equations.solving.solve import Progress
 from viz.style import png
 from viz.view.backend import Answer, Backend
 from viz.view.form import Drop, Field, Form, ModelControls, ModelPicker, NetworkPicker, attempt

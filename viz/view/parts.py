@@ -12,8 +12,8 @@ import anywidget
 import solara
 import traitlets
 
-from equations.errors import InputError
-from equations.solve import Progress
+from equations.base.errors import InputError
+from equations.solving.solve import Progress
 from viz.view.backend import Backend, Options
 from viz.view.player import asset
 

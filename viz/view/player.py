@@ -11,7 +11,7 @@ import anywidget
 import numpy as np
 import traitlets
 
-from equations.errors import InputError
+from equations.base.errors import InputError
 
 Message = dict[str, Any]
 """JSON, but for NumPy arrays, which travel as binary."""

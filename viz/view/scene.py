@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 from abm.ensemble import Engine
 from abm.history import NOBODY
 from abm.networks.graph import Graph
-from compare.live import LiveRun
-from equations.errors import InputError
-from equations.timeline import Floats, Ints
+from compare.studies.live import LiveRun
+from equations.base.arrays import Floats, Ints
+from equations.base.errors import InputError
 from viz.layout import layout, round_layout
 from viz.paths import path_figure
 from viz.style import colours, time_label

@@ -12,7 +12,7 @@ from contextlib import suppress
 from typing import Any, NoReturn
 from urllib.parse import urlsplit
 
-from equations.errors import InputError
+from equations.base.errors import InputError
 
 HOST = "127.0.0.1"
 

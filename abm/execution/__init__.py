@@ -1,0 +1,1 @@
+"""Who runs the pieces of an ensemble: this process, others beside it, or a Dask cluster."""

@@ -1,0 +1,66 @@
+"""A piece as bytes, to be run in another process.
+
+A given graph may be large, and many pieces share it. So it is left out of the bytes and is sent
+once by itself: as a file to local processes, and as bytes to a cluster.
+"""
+
+from __future__ import annotations
+
+import io
+import pickle
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+
+from abm.ensemble import Ensemble
+from abm.execution.workers import Outcome, attempt
+from abm.networks.graph import Graph
+from equations.solving.solve import unwatched
+
+SentGraph = Path | bytes
+"""A pickled graph, or the file that holds one."""
+
+
+def pack(ensemble: Ensemble) -> tuple[bytes, list[Graph]]:
+    """An ensemble pickled without its graphs, and those graphs."""
+    file = io.BytesIO()
+    packer = _Packer(file)
+    packer.dump(ensemble)
+    return file.getvalue(), list(packer.graphs)
+
+
+def run_packed(work: bytes, ensemble: bytes, replicates: range, *graphs: SentGraph) -> Outcome:
+    """Do a piece, from its pickled function and from what `pack` gave."""
+    return attempt(pickle.loads(work), _unpacked(ensemble, *graphs), replicates, unwatched)
+
+
+class _Packer(pickle.Pickler):
+    """Writes a number in the place of each graph."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self.graphs: dict[Graph, int] = {}
+
+    def persistent_id(self, value: object) -> int | None:
+        return self.graphs.setdefault(value, len(self.graphs)) if isinstance(value, Graph) else None
+
+
+class _Unpacker(pickle.Unpickler):
+    graphs: Sequence[SentGraph]
+
+    def persistent_load(self, index: int) -> Graph:
+        return _read_graph(self.graphs[index])
+
+
+@lru_cache(maxsize=2)
+def _read_graph(sent: SentGraph) -> Graph:
+    graph: Graph = pickle.loads(sent.read_bytes() if isinstance(sent, Path) else sent)
+    return graph
+
+
+@lru_cache(maxsize=2)
+def _unpacked(packed: bytes, *graphs: SentGraph) -> Ensemble:
+    unpacker = _Unpacker(io.BytesIO(packed))
+    unpacker.graphs = graphs
+    ensemble: Ensemble = unpacker.load()
+    return ensemble

@@ -1,0 +1,88 @@
+"""Who runs the pieces of an ensemble. Here it is this process, one piece after another.
+
+`abm.execution.processes` shares the pieces among local processes, and `abm.execution.cluster` among
+Dask's workers. A piece's result depends on the piece alone, and results come back in order. So the
+outcome is the same whoever does the work.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Protocol, Self
+
+from numpy.typing import NDArray
+
+from abm.ensemble import Batch, Ensemble
+from equations.base.errors import InputError
+from equations.solving.solve import Progress, unwatched
+
+Arrays = tuple[NDArray[Any], ...]
+Outcome = Arrays | InputError
+"""A piece's result, or the reason why its scenario cannot be run."""
+
+Work = Callable[[Ensemble, range, Progress], Arrays]
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """Some replicates of an ensemble, and what to compute from them.
+
+    `work` must be a plain function of a module, so that it can be sent by name.
+    """
+
+    name: str
+    ensemble: Ensemble
+    replicates: range
+    work: Work = Ensemble.run
+
+
+class Store(Protocol):
+    """Where finished pieces are kept, so that work which was cut short can go on."""
+
+    def get(self, name: str) -> Arrays | None: ...
+
+    def put(self, name: str, arrays: Arrays) -> None: ...
+
+
+class Workers:
+    """Does the work in this process. A context manager, like those that use others."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def batches(
+        self, ensemble: Ensemble, progress: Progress = unwatched, store: Store | None = None
+    ) -> Iterator[Batch]:
+        """All the replicates of an ensemble, in order."""
+        pieces = (
+            Piece(str(replicates.start), ensemble, replicates) for replicates in ensemble.pieces()
+        )
+        for piece, outcome in self.outcomes(pieces, store, progress):
+            if isinstance(outcome, InputError):
+                raise outcome
+            progress(piece.replicates.stop / ensemble.replicates)
+            yield Batch(*outcome)
+
+    def outcomes(
+        self, pieces: Iterable[Piece], store: Store | None = None, progress: Progress = unwatched
+    ) -> Iterator[tuple[Piece, Outcome]]:
+        """Each piece with its outcome, in order. A piece that `store` holds is not run again."""
+        for piece in pieces:
+            outcome: Outcome | None = store.get(piece.name) if store else None
+            if not outcome:
+                outcome = attempt(piece.work, piece.ensemble, piece.replicates, progress)
+                if store and not isinstance(outcome, InputError):
+                    store.put(piece.name, outcome)
+            yield piece, outcome
+
+
+def attempt(work: Work, ensemble: Ensemble, replicates: range, progress: Progress) -> Outcome:
+    """Do one piece. Bad input is returned and not raised, since a sweep goes on past it."""
+    try:
+        return tuple(work(ensemble, replicates, progress))
+    except InputError as error:
+        return error

@@ -1,0 +1,1 @@
+"""Studies that take several ensembles: functions from scenarios to frozen outcomes."""

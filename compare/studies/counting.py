@@ -1,0 +1,162 @@
+"""R₀ and the chance of an outbreak, counted among agents who start with the infection rare."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from abm.ensemble import Batch, Ensemble
+from abm.scenario import Scenario
+from compare.studies.estimates import Estimate, ratio_of, share_of
+from equations.base.arrays import Ints
+from equations.invasion.generations import Generations, Linearised
+from equations.invasion.infection import Infection
+from equations.model.definition import Flow, FlowModel
+from equations.model.expressions import Name, total
+from equations.model.modelfile import MAX_STATES
+from equations.solving.timeline import MAX_STEPS, Timeline
+
+_DEPLETION = 0.004
+"""The share of the partner slots that the counted generations should use up, at most."""
+_SLOW_START = 5
+"""All but about 1% of major outbreaks are less than this many e-foldings behind the mean."""
+_MOST_GENERATIONS = 20
+
+
+def starter_of(infection: Infection) -> str:
+    return max(infection.infected, key=infection.model.initial.__getitem__)
+
+
+def has_one_kind_of_case(linear: Linearised) -> bool:
+    """Whether every infector on a side makes the same mix of new cases.
+
+    Only then is the first generation already typical, and the next one R₀ times as large.
+    """
+    return bool(np.linalg.matrix_rank(linear.mixed.new) <= len(linear.infection.model.sides))
+
+
+def _seeded(
+    scenario: Scenario, linear: Linearised, model: FlowModel, starter: str, cases: int, until: float
+) -> Scenario:
+    """The scenario from the state with no infection, and a few cases placed at random."""
+    amounts = dict(zip(linear.infection.model.states, linear.state.tolist(), strict=True))
+    side = [state for state in model.sides[model.side_of[starter]] if state in amounts]
+    size = sum(amounts[state] for state in side)
+    seeded = min(cases * sum(amounts.values()) / scenario.agents, size)
+    initial = {
+        state: amounts.get(state, 0.0) * (1 - seeded / size * (state in side))
+        for state in model.states
+    }
+    dt = scenario.timeline.dt
+    timeline = Timeline(dt, min(until, dt * MAX_STEPS / 2), every=MAX_STEPS)
+    model = replace(model, initial=initial | {starter: seeded})
+    return replace(scenario, model=model, timeline=timeline, placements=())
+
+
+class OutbreakCount:
+    """An outbreak from one case is major if it reaches N^(2/3) cases.
+
+    That is the size of the largest outbreaks at the threshold: below it minor outbreaks are far
+    smaller, and above it major ones are far larger.
+    """
+
+    def __init__(self, ensemble: Ensemble, linear: Linearised, expected: Generations) -> None:
+        infection, scenario = linear.infection, ensemble.scenario
+        self._size = scenario.agents ** (2 / 3)
+        growth = expected.growth_rate
+        until = (math.log(self._size) + _SLOW_START) / growth if growth > 0 else 0
+        until = min(until, _MOST_GENERATIONS * expected.infectious_time)
+        until = max(until, scenario.timeline.until)
+        scenario = _seeded(scenario, linear, infection.model, starter_of(infection), 1, until)
+        self.ensemble = replace(ensemble, scenario=scenario, by_degree=False)
+        self._cases = [infection.cases[term.flow] for term in infection.model.terms]
+        self._major = 0
+
+    def add(self, batch: Batch) -> None:
+        cases = batch.moved[:, :, self._cases].sum(axis=(1, 2))
+        self._major += int(np.sum(cases >= self._size))
+
+    @property
+    def estimate(self) -> Estimate:
+        return share_of(self._major, self.ensemble.replicates)
+
+
+class GenerationCount:
+    """R₀ as the ratio of later cases to the starters' own cases.
+
+    The starters are random people, so counting begins with those whom they infect. With two sides
+    it spans two generations, there and back.
+    """
+
+    def __init__(self, ensemble: Ensemble, linear: Linearised, expected: Generations) -> None:
+        infection, scenario = linear.infection, ensemble.scenario
+        self._span = len(infection.model.sides)
+        model = by_generation(infection, last=1 + self._span)
+        classes = scenario.classes.statistics
+        cases = _DEPLETION * scenario.agents * (classes.mean / classes.c if classes.c else 1)
+        cases = max(1, int(cases / max(expected.r0, 1) ** (1 + self._span)))
+        until = (1 + self._span) * expected.infectious_time
+        scenario = _seeded(scenario, linear, model, f"{starter_of(infection)} 0", cases, until)
+        self.ensemble = replace(ensemble, scenario=scenario, by_degree=False)
+        self._terms = [
+            [term.target in names and term.source not in names for term in model.terms]
+            for names in ({f"{s} {g}" for s in infection.infected} for g in (1 + self._span, 1))
+        ]
+        self._cases: list[Ints] = []
+
+    @staticmethod
+    def suits(infection: Infection, expected: Generations) -> bool:
+        """A case needs an infector to have a generation, and an end to have a count."""
+        by_contact = all(flow.contact for flow in infection.model.flows if infection.is_case(flow))
+        fits = len(infection.model.states) + 3 * len(infection.infected) <= MAX_STATES
+        return by_contact and fits and expected.infectious_time < math.inf
+
+    def add(self, batch: Batch) -> None:
+        cases = [batch.moved[:, :, terms].sum(axis=(1, 2)) for terms in self._terms]
+        self._cases.append(np.array(cases))
+
+    @property
+    def estimate(self) -> Estimate:
+        ratio = ratio_of(*np.hstack(self._cases).astype(np.float64))
+        return Estimate(*(np.maximum(ratio, 0) ** (1 / self._span)).tolist())
+
+
+def by_generation(infection: Infection, last: int) -> FlowModel:
+    """The model with a copy of each infected compartment for each generation.
+
+    The last generation infects nobody.
+    """
+    model, infected = infection.model, infection.infected
+
+    def copies(state: str) -> list[str]:
+        return [f"{state} {g}" for g in range(last + 1)] if state in infected else [state]
+
+    def tagged(state: str | None, generation: int) -> str | None:
+        return f"{state} {generation}" if state in infected else state
+
+    totals = {state: total(map(Name, copies(state))) for state in infected}
+    flows: list[Flow] = []
+    for flow in (flow.replacing(totals) for flow in model.flows):
+        if infection.is_case(flow):
+            for g in range(last):
+                contact = {f"{s} {g}": b for s, b in flow.contact.items() if s in infected}
+                flows += [Flow(flow.source, tagged(flow.target, g + 1), None, contact)] * bool(
+                    contact
+                )
+        else:
+            contact = {copy: b for state, b in flow.contact.items() for copy in copies(state)}
+            for g in range(last + 1 if flow.source in infected else 1):
+                flows.append(
+                    Flow(tagged(flow.source, g), tagged(flow.target, g), flow.rate, contact)
+                )
+    return replace(
+        model,
+        flows=tuple(flows),
+        initial={copy: 0.0 for state in model.states for copy in copies(state)},
+        groups={
+            name: tuple(copy for state in side for copy in copies(state))
+            for name, side in model.groups.items()
+        },
+    )

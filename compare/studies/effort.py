@@ -1,0 +1,72 @@
+"""Defaults that keep work short: on Mesa, seconds for a run and about a minute for a verdict.
+
+The estimate is a formula and not a timing, so that a seed gives the same result on any machine.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from abm.ensemble import Engine, Ensemble
+from abm.networks.mixing import Everyone
+from abm.scenario import Scenario
+from compare.verdict.comparison import compare
+from compare.verdict.judgement import USUAL_REPLICATES, USUAL_TOLERANCE
+from compare.verdict.reference import Against
+from equations.solving.solve import flow_amounts, solve
+
+_SECONDS_FOR_A_RUN = 2.0
+_SECONDS_FOR_A_VERDICT = 55.0
+_SECONDS = {"agent": 15e-6, "move": 9e-6, "node": 35e-6, "edge": 12e-6, "edge and step": 0.25e-6}
+_TOLERANCES = (USUAL_TOLERANCE, 0.03, 0.05, 0.08, 0.1, 0.12, 0.15, 0.2)
+_PILOT_REPLICATES = 100
+
+
+def mesa_seconds(scenario: Scenario) -> float:
+    """About how long one replicate takes, from the events that the mixed equations predict."""
+    model, timeline = scenario.model, scenario.timeline
+    moved = flow_amounts(model, timeline, solve(model, timeline)[1]).sum(axis=0) / scenario.weight
+    arrivals = moved[[flow.source is None for flow in model.flows]].sum()
+    agents = scenario.agents + arrivals
+    seconds = _SECONDS["agent"] * agents + _SECONDS["move"] * (moved.sum() - arrivals)
+    if scenario.has_edges and not isinstance(scenario.network, Everyone):
+        edges = scenario.agents * scenario.network.mean_degree / 2
+        formed = edges * (1 + timeline.steps * scenario.ending_chance)
+        formed += arrivals * scenario.network.mean_degree
+        seconds += _SECONDS["node"] * agents + _SECONDS["edge"] * formed
+        seconds += _SECONDS["edge and step"] * edges * timeline.steps * (scenario.turnover > 0)
+    return float(seconds) + 1e-4 * (1 + timeline.steps)
+
+
+def mesa_agents(scenario: Scenario) -> int:
+    """The scenario's agents, or a round number of them that Mesa runs in seconds."""
+    most = max(scenario.agents * _SECONDS_FOR_A_RUN / mesa_seconds(scenario), 1000)
+    unit = 10 ** (math.floor(math.log10(most)) - 1)
+    return min(scenario.agents, int(most // unit * unit))
+
+
+def mesa_replicates(scenario: Scenario) -> int:
+    return int(min(max(_SECONDS_FOR_A_VERDICT / mesa_seconds(scenario), 12), USUAL_REPLICATES))
+
+
+def study_replicates(scenario: Scenario, engine: Engine) -> int:
+    """For work of several ensembles. A large population has less noise, and needs fewer."""
+    if engine is Engine.MESA:
+        return 10
+    if isinstance(scenario.network, Everyone):
+        return 200
+    return max(20, min(200, 400_000 // max(scenario.agents, 1) * 10))
+
+
+def mesa_tolerance(ensemble: Ensemble) -> float:
+    """The finest round tolerance that so few replicates can resolve.
+
+    It comes from the spread of a pilot on the fast engine. The gap that is to be judged plays no
+    part.
+    """
+    pilot = replace(ensemble, engine=Engine.FAST, replicates=_PILOT_REPLICATES)
+    finest = compare(
+        pilot, Against.MIXED, USUAL_TOLERANCE, {}, map(pilot.run, pilot.pieces())
+    ).judgement.resolution(max(ensemble.replicates, 2))
+    return next((tolerance for tolerance in _TOLERANCES if tolerance >= finest), _TOLERANCES[-1])

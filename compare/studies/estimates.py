@@ -1,0 +1,145 @@
+"""Estimates from an ensemble, each with its 95% interval."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betaincinv
+
+from abm.ensemble import Batch
+from abm.moments import Moments
+from abm.networks.graph import DegreeStatistics
+from abm.scenario import Scenario
+from compare.verdict.bands import CONFIDENCE, band, unseen_chance
+from compare.verdict.extinction import Extinction
+from equations.base.arrays import Floats
+from equations.model.definition import FlowModel
+
+_MOST_DOUBLINGS = 40
+
+
+class Estimate(NamedTuple):
+    value: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+
+
+class Totals(NamedTuple):
+    """Replicates added together, at every step. Their mean path shows what may be unseen."""
+
+    counts: Floats
+    moved: Floats
+    degrees: Floats
+
+    @classmethod
+    def of(cls, batch: Batch) -> Totals:
+        return cls(*(part.sum(axis=0, dtype=np.float64) for part in batch[:3]))
+
+    def plus(self, other: Totals | None) -> Totals:
+        return self if other is None else Totals(*map(np.add, self, other))
+
+
+@dataclass(frozen=True, eq=False)
+class Unseen:
+    """What an ensemble may have missed: runs that die out early, or runs that take off."""
+
+    scenario: Scenario
+    """It records every step."""
+    infected: tuple[str, ...]
+    totals: Totals
+    replicates: int
+
+    @cached_property
+    def share(self) -> Floats:
+        """At each step, the share of an outcome's mean that hangs on a fate which may be unseen."""
+        model = self.scenario.model
+        counts, moved, degrees = (total / self.replicates for total in self.totals)
+        path = Extinction(model, counts, model.by_flow(moved[1:]), DegreeStatistics(*degrees))
+        return path.share_at_stake(self.replicates)
+
+    @cached_property
+    def outbreak(self) -> float:
+        """The share of the population that outbreaks could add to the mean, if none was seen.
+
+        The lines of all the starters have then died out, so a line's chance of lasting is small.
+        An outbreak reaches about as large a share as that chance, and twice that is allowed for.
+        """
+        scenario, states = self.scenario, self.scenario.model.states
+        starters = max(int(scenario.counts[np.isin(states, self.infected)].sum()), 1)
+        size = min(2 * unseen_chance(starters * self.replicates), 1)
+        cases = self.totals.moved[:, is_infection(scenario.model, self.infected)].sum()
+        seen = cases / self.replicates / max(scenario.agents, 1)
+        return max(unseen_chance(self.replicates) * size - float(seen), 0)
+
+    def limits(
+        self, outcome: Moments, everyone: float = 1, most: float = 1, step: int | slice = -1
+    ) -> tuple[Floats, Floats]:
+        """The interval for the mean of an outcome that grows with the cases, from 0 up to `most`.
+
+        `everyone` is the outcome if all the agents were infected. One replicate has no interval.
+        """
+        if self.replicates < 2:
+            return outcome.mean * math.nan, outcome.mean * math.nan
+        unit = everyone / max(self.scenario.agents, 1)
+        below, above = band(outcome.sd, outcome.lump, self.replicates, unit)
+        at_stake = self.share[step] * outcome.mean
+        low = outcome.mean - below - at_stake
+        high = outcome.mean + above + at_stake + self.outbreak * everyone
+        return np.maximum(low, 0), np.minimum(high, most)
+
+    def estimate(self, outcome: Moments, everyone: float = 1, most: float = 1) -> Estimate:
+        low, high = self.limits(outcome, everyone, most)
+        return Estimate(float(outcome.mean), float(low), float(high))
+
+
+def is_infection(model: FlowModel, infected: Collection[str]) -> list[bool]:
+    """For each term, whether it makes a new case."""
+    return [term.target in infected and term.source not in infected for term in model.terms]
+
+
+def share_of(count: int, size: int) -> Estimate:
+    """With Clopper and Pearson's interval."""
+    tail = (1 - CONFIDENCE) / 2
+    low = betaincinv(count, size - count + 1, tail) if count else 0
+    high = betaincinv(count + 1, size - count, 1 - tail) if count < size else 1
+    return Estimate(count / size, float(low), float(high))
+
+
+def ratio_of(
+    numerators: Floats, denominators: Floats, unseen: Callable[[float], float] = lambda ratio: 0.0
+) -> Estimate:
+    """The ratio of two mean counts over the same replicates, with Fieller's interval.
+
+    That holds each ratio r for which numerator − r·denominator could have the mean 0. `unseen`
+    gives what to add to each side of that mean's band. An end is infinite if the denominator's own
+    mean could be 0.
+    """
+    from scipy.optimize import brentq
+
+    if not denominators.any():
+        return Estimate()
+    value = float(numerators.sum() / denominators.sum())
+    if len(denominators) < 2:
+        return Estimate(value)
+
+    def room(ratio: float) -> float:
+        """Above 0 while this ratio is in the interval."""
+        residuals = Moments.of(numerators - ratio * denominators)
+        below, above = band(residuals.sd, residuals.lump, residuals.count, unit=1)
+        return float(above if ratio > value else below) + unseen(ratio) - abs(float(residuals.mean))
+
+    def end(direction: int) -> float:
+        inside, step = value, room(value) / denominators.mean()
+        for _ in range(_MOST_DOUBLINGS):
+            outside = value + direction * step
+            if room(outside) < 0:
+                return float(brentq(room, inside, outside))
+            inside, step = outside, 2 * step
+        return direction * math.inf
+
+    return Estimate(value, end(-1), end(1))

@@ -1,0 +1,114 @@
+"""One replicate as someone watches it: step by step, beside its equations, with live parameters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from abm.ensemble import Ensemble
+from abm.history import Moves, follow
+from abm.networks.graph import DegreeClasses
+from abm.networks.mixing import Everyone
+from compare.theory.invasion import Invasion
+from compare.verdict.reference import Reference, default_equations, shortcomings
+from equations.base.arrays import Floats
+from equations.invasion.generations import linearise
+from equations.invasion.infection import Infection
+from equations.model.definition import FlowModel, Form
+from equations.solving.timeline import Window
+
+
+class LiveRun:
+    """`ensemble` always describes what has been shown, so running it gives the same path."""
+
+    def __init__(self, ensemble: Ensemble, notes: Sequence[str] = ()) -> None:
+        self.notes = notes
+        self._begin(ensemble)
+
+    def _begin(self, ensemble: Ensemble) -> None:
+        history = follow(ensemble, 0)
+        self._adopt(ensemble, history.simulation.start.classes, ensemble.scenario.model.parameters)
+        self.history, self.counts = history, [ensemble.scenario.counts]
+
+    def _adopt(
+        self, ensemble: Ensemble, classes: DegreeClasses, parameters: Mapping[str, float]
+    ) -> None:
+        """Nothing changes unless the equations can be solved."""
+        scenario = ensemble.scenario
+        against = default_equations(scenario)
+        path = Reference.of(ensemble, against, scenario.rounded_model).solution.path
+        infection, r0 = Infection(scenario.rounded_model.with_parameters(parameters)), math.nan
+        if infection.spreads:
+            turnover = math.inf if isinstance(scenario.network, Everyone) else scenario.turnover
+            r0 = Invasion(linearise(infection, Form.MAP), classes, turnover).generations.r0
+        self.ensemble, self.parameters, self.r0 = ensemble, dict(parameters), r0
+        self.against, self.exact, self.equations = (
+            against,
+            not shortcomings(scenario, against),
+            path,
+        )
+
+    @property
+    def is_over(self) -> bool:
+        return self.history.steps >= self.ensemble.scenario.timeline.steps
+
+    @property
+    def path(self) -> Floats:
+        return self.ensemble.scenario.amounts(np.array(self.counts))
+
+    def step(self) -> Moves:
+        moves, counts = self.history.step(), self.counts[-1].copy()
+        for ends, change in ((self.history.source, -1), (self.history.target, 1)):
+            compartments = ends[moves.term]
+            counts += change * np.bincount(compartments[compartments >= 0], minlength=len(counts))
+        self.counts.append(counts)
+        return moves
+
+    def restart(self, parameters: Mapping[str, float] | None = None) -> None:
+        """From time 0, with the parameters now in force as the usual ones."""
+        scenario = self.ensemble.scenario
+        model = scenario.model.with_parameters(parameters or self.parameters)
+        scenario = replace(scenario, model=model, timeline=replace(scenario.timeline, windows=()))
+        self._begin(replace(self.ensemble, scenario=scenario))
+
+    def change(self, parameters: Mapping[str, float]) -> None:
+        """Give parameters new values from the next step on."""
+        scenario = self.ensemble.scenario
+        values = scenario.model.with_parameters({**self.parameters, **parameters}).parameters
+        changed = {name: value for name, value in values.items() if value != self.parameters[name]}
+        if changed and not self.history.steps:
+            self.restart(values)
+        elif changed:
+            now = scenario.timeline.time_at(self.history.steps)
+            windows = [
+                replace(w, stop=min(w.stop, now)) if w.name in changed else w
+                for w in scenario.timeline.windows
+                if w.name not in changed or w.start < now
+            ]
+            windows += [Window(name, value, now) for name, value in changed.items()]
+            scenario = replace(
+                scenario, timeline=replace(scenario.timeline, windows=tuple(windows))
+            )
+            self._adopt(
+                replace(self.ensemble, scenario=scenario),
+                self.history.simulation.start.classes,
+                values,
+            )
+            self.history.simulation.reschedule(scenario)
+
+
+def slider_range(model: FlowModel, name: str) -> tuple[float, float]:
+    """A round range about a parameter's value. It ends at 1 if more would make a rate negative."""
+    value = model.parameters[name]
+    unit = 10 ** math.floor(math.log10(3 * abs(value))) if value else 1
+    top = max(math.ceil(round(3 * abs(value) / unit, 9)), 1) * unit
+
+    def is_sound(trial: float) -> bool:
+        values = model.with_parameters({name: trial}).values_at(model.initial.values())
+        return bool(np.min(model.coefficients(values)) >= 0)
+
+    is_share = 0 <= value <= 1 and is_sound(1) and not is_sound(1.5)
+    return -top if value < 0 else 0, 1 if is_share else top

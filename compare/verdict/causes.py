@@ -1,0 +1,170 @@
+"""The causes of a disagreement. One is named only if the gap shrinks when it is taken away.
+
+To take a cause away is to solve the equations again without it, to leave out the runs that it hit,
+or to run a control: a smaller ensemble that differs in that one respect.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+from abm.ensemble import Batch, Engine, Ensemble
+from abm.networks.graph import Graph
+from abm.networks.mixing import Everyone
+from abm.scenario import Scenario
+from compare.verdict.bands import band
+from compare.verdict.comparison import Comparison, compare
+from compare.verdict.reference import Against, Reference, as_supposed, shortcomings
+from equations.base.errors import InputError
+from equations.invasion.routes import Routes
+
+Runner = Callable[[Ensemble], Iterable[Batch]]
+
+_LEAST_EXPLAINED = 0.1
+"""A cause accounts for at least this share of the worst gap."""
+_LARGER = 10
+"""The control for a small population has this many times the agents."""
+_MOST_NODES = 1_000_000
+"""No larger network is drawn for that control."""
+
+_CONTROLS = {
+    Against.MIXED: "When everyone meets everyone",
+    Against.DEGREE: "With fresh partners",
+    Against.EDGE: "With the same degrees, fixed and wired at random,",
+}
+
+
+@dataclass(frozen=True)
+class Cause:
+    name: str
+    evidence: str
+
+
+def likely_causes(comparison: Comparison, run: Runner) -> list[Cause]:
+    """Those for which there is evidence, which may be none."""
+    if engine := _engine(comparison, run):
+        return [engine]
+    found = [_parameters(comparison), _structure(comparison, run), _extinction(comparison)]
+    if not any(found):
+        found = [_small_population(comparison, run)]
+    return [cause for cause in found if cause]
+
+
+def _share_of_peak(comparison: Comparison, gap: float) -> float:
+    """A gap in agents, in the worst cell's compartment."""
+    return float(gap / comparison.judgement.scale[comparison.judgement.worst[1]])
+
+
+def _explains(comparison: Comparison, rest: float) -> bool:
+    """Whether what is left of the worst gap, as a share of the peak, is clearly less of it."""
+    judgement = comparison.judgement
+    return rest / _share_of_peak(comparison, judgement.gap[judgement.worst]) <= 1 - _LEAST_EXPLAINED
+
+
+def _control(comparison: Comparison, make: Callable[[], Scenario], run: Runner) -> float | None:
+    """The gap in the same cell under another scenario, if it can be run and is surely smaller."""
+    ensemble, judgement = comparison.ensemble, comparison.judgement
+    try:
+        scenario = make()
+        replicates = _control_replicates(ensemble, scenario)
+        control = Ensemble(scenario, Engine.FAST, replicates, ensemble.seed + 1)
+        settings = comparison.reference.against, judgement.tolerance, comparison.changed
+        found = compare(control, *settings, run(control)).judgement
+    except InputError:
+        return None
+    cell = judgement.worst
+    gap, scale = found.gap[cell], found.scale[cell[1]]
+    below, above = band(found.sd[cell], found.lump[cell], replicates, unit=1)
+    if judgement.gap[cell] > 0:
+        is_smaller = (gap + above) / scale < _share_of_peak(comparison, judgement.low[cell])
+    else:
+        is_smaller = (gap - below) / scale > _share_of_peak(comparison, judgement.high[cell])
+    return float(gap / scale) if is_smaller and _explains(comparison, gap / scale) else None
+
+
+def _control_replicates(ensemble: Ensemble, control: Scenario) -> int:
+    """On a network, no more work than the ensemble itself, unless that was very little."""
+    if isinstance(control.network, Everyone):
+        return 1000
+    as_much_work = ensemble.replicates * ensemble.scenario.agents // control.agents
+    return min(max(as_much_work, 30), 200)
+
+
+def _engine(comparison: Comparison, run: Runner) -> Cause | None:
+    """The other controls run on the fast engine, so they mean nothing unless it has the gap too."""
+    if comparison.ensemble.engine is Engine.FAST:
+        return None
+    rest = _control(comparison, lambda: comparison.ensemble.scenario, run)
+    if rest is None:
+        return None
+    return Cause("the Mesa agents", f"on the fast engine the gap there is {rest:+.1%}.")
+
+
+def _parameters(comparison: Comparison) -> Cause | None:
+    scenario, judgement = comparison.ensemble.scenario, comparison.judgement
+    of_agents = scenario.model.parameters
+    differences = [
+        f"{name} is {value:g} in the equations and {of_agents[name]:g} for the agents"
+        for name, value in comparison.changed.items()
+        if value != of_agents[name]
+    ]
+    if not differences:
+        return None
+    own = Reference.of(comparison.ensemble, comparison.reference.against, scenario.rounded_model)
+    gap = comparison.mean - own.solution.path[scenario.timeline.recorded]
+    rest = _share_of_peak(comparison, gap[judgement.worst] / scenario.weight)
+    if not _explains(comparison, rest):
+        return None
+    evidence = f"{'; '.join(differences)}. With the agents' own the gap there is {rest:+.1%}."
+    return Cause("different parameters", evidence)
+
+
+def _structure(comparison: Comparison, run: Runner) -> Cause | None:
+    scenario, degrees = comparison.ensemble.scenario, comparison.degrees
+    against = comparison.reference.against
+    reasons = shortcomings(scenario, against)
+    if not reasons:
+        return None
+    rest = _control(comparison, lambda: as_supposed(scenario, against), run)
+    if rest is None:
+        return None
+    evidence = f"{'; '.join(reasons)}. {_CONTROLS[against]} the gap there is {rest:+.1%}."
+    if against is Against.MIXED:
+        evidence = (
+            f"c = {degrees.c:.2f} against m = {degrees.mean:.2f} (c = m + variance/m, variance "
+            f"{degrees.variance:.2f}): {evidence}"
+        )
+    return Cause("network structure", evidence)
+
+
+def _extinction(comparison: Comparison) -> Cause | None:
+    scenario, judgement = comparison.ensemble.scenario, comparison.judgement
+    rest = _share_of_peak(comparison, comparison.survivors_gap[judgement.worst])
+    if not _explains(comparison, rest):
+        return None
+    model = scenario.model
+    starters = sum(int(scenario.counts[model.states.index(s)]) for s in Routes(model).carriers)
+    evidence = (
+        f"the infection died out early in {comparison.died_out:.0%} of runs, from {starters:,} "
+        f"infected at the start. In the equations it never dies out by chance. Among the other "
+        f"runs the gap there is {rest:+.1%}."
+    )
+    return Cause("early extinction", evidence)
+
+
+def _small_population(comparison: Comparison, run: Runner) -> Cause | None:
+    scenario = comparison.ensemble.scenario
+    agents = _LARGER * scenario.agents
+    is_drawn = not isinstance(scenario.network, Everyone | Graph)
+    if isinstance(scenario.network, Graph) or (is_drawn and agents > _MOST_NODES):
+        return None
+    model = scenario.rounded_model
+    rest = _control(comparison, lambda: replace(scenario, model=model, agents=agents), run)
+    if rest is None:
+        return None
+    return Cause(
+        "a small population",
+        f"with {agents:,} agents in place of {scenario.agents:,}, the gap there is {rest:+.1%}. "
+        "The equations are the mean of a large population. See --agents.",
+    )

@@ -1,0 +1,115 @@
+"""An ensemble held against the difference equations."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from abm.ensemble import Batch, Ensemble
+from abm.moments import Moments
+from abm.networks.graph import DegreeStatistics
+from compare.verdict.extinction import Extinction
+from compare.verdict.judgement import Judgement
+from compare.verdict.reference import Against, Reference
+from equations.base.arrays import Floats
+from equations.base.errors import InputError, located
+from equations.invasion.routes import Routes
+from equations.solving.step_error import Gap
+
+MINOR_OUTBREAK = 0.1
+"""A run has died out early if it ends with no infective and under this share of the cases due."""
+
+
+@dataclass(frozen=True)
+class StepError:
+    """The ODE's path at the recorded times, and where the map is furthest from it."""
+
+    gap: Gap
+    ode: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    ensemble: Ensemble
+    reference: Reference
+    changed: Mapping[str, float]
+    judgement: Judgement
+    died_out: float
+    """The share of runs in which the infection died out early."""
+    survivors_gap: Floats
+    """The gap among the other runs alone, in agents. NaN if there are none."""
+    degrees: DegreeStatistics
+    """Realised, averaged over the replicates."""
+
+    @property
+    def times(self) -> Floats:
+        timeline = self.ensemble.scenario.timeline
+        return timeline.times[timeline.recorded]
+
+    @property
+    def equations(self) -> Floats:
+        return self.reference.solution.path[self.ensemble.scenario.timeline.recorded]
+
+    @property
+    def mean(self) -> Floats:
+        return self.equations + self.judgement.gap * self.ensemble.scenario.weight
+
+    def step_error(self) -> StepError | None:
+        """None if the ODE cannot be solved, which is no reason to withhold the verdict."""
+        timeline = self.ensemble.scenario.timeline
+        try:
+            ode = self.reference.ode()[timeline.recorded]
+        except InputError:
+            return None
+        model, peak = self.ensemble.scenario.model, self.reference.solution.path.max(axis=0)
+        return StepError(Gap.between(model, self.times, self.equations, ode, peak), ode)
+
+
+def compare(
+    ensemble: Ensemble,
+    against: Against,
+    tolerance: float,
+    changed: Mapping[str, float],
+    batches: Iterable[Batch],
+) -> Comparison:
+    """Hold the batches against the equations, in which alone the `changed` parameters differ."""
+    scenario = ensemble.scenario
+    with located("--reference-set"):
+        model = scenario.rounded_model.with_parameters(changed)
+    reference = Reference.of(ensemble, against, model)
+    solution = reference.solution
+    expected, moved = solution.path / scenario.weight, solution.moved / scenario.weight
+    recorded = scenario.timeline.recorded
+    is_contact = [term.infector is not None for term in model.terms]
+    is_carrier = np.isin(model.states, list(Routes(model).carriers))
+    due = moved[:, [bool(flow.contact) for flow in model.flows]].sum()
+
+    counts, degrees = Moments(), Moments()
+    survivors, survivors_sum = 0, np.zeros_like(expected[recorded])
+    for batch in batches:
+        counts.add(batch.counts)
+        degrees.add(batch.degrees)
+        cases = batch.moved[:, :, is_contact].sum(axis=(1, 2))
+        lasted = batch.counts[:, -1, is_carrier].any(axis=1) | (cases >= MINOR_OUTBREAK * due)
+        survivors += int(lasted.sum())
+        survivors_sum += batch.counts[lasted].sum(axis=0)
+
+    gap = counts.mean - expected[recorded]
+    gap[0] = 0
+    realised = DegreeStatistics(*degrees.mean.tolist())
+    extinction = Extinction(model, expected, moved, realised)
+    judgement = Judgement(
+        gap,
+        counts.sd,
+        expected.max(axis=0),
+        ensemble.replicates,
+        tolerance,
+        counts.lump,
+        lambda replicates: extinction.agents_at_stake(replicates)[recorded],
+    )
+    survivors_gap = survivors_sum / (survivors or math.nan) - expected[recorded]
+    died_out = (ensemble.replicates - survivors) / ensemble.replicates
+    return Comparison(ensemble, reference, changed, judgement, died_out, survivors_gap, realised)

@@ -1,0 +1,1 @@
+"""What every package needs: errors, array types, compiling, and limits on memory."""

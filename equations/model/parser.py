@@ -1,0 +1,91 @@
+"""Text to expression trees.
+
+Python's own parser supplies the grammar. It is shown placeholders instead of the user's names and
+numbers, so `lambda` is a name like any other, and its tree is only read, never run.
+"""
+
+from __future__ import annotations
+
+import ast
+import re
+from collections.abc import Collection
+
+from equations.base.errors import InputError, number, quoted, unknown
+from equations.model.expressions import Call, Expression, Name, Number
+
+MAX_LENGTH = 2000
+MAX_DEPTH = 100
+NAME = re.compile(r"[^\W\d]\w*")
+
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_TOKEN = re.compile(rf"(?P<word>{_NUMBER}|{NAME.pattern})|(?P<symbol>\*\*|[-+*/^(),])|\S")
+_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
+_OF_ONE = ("exp", "log", "sqrt")
+_OF_SEVERAL = ("min", "max")
+
+
+def parse(text: str, known: Collection[str]) -> Expression:
+    """The tree for `text`, which may use only the `known` names.
+
+    >>> print(parse("lambda * (1 - I)**2", ["lambda", "I"]))
+    lambda*(1 - I)^2
+    """
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"an expression can have at most {MAX_LENGTH:,} characters.")
+    words: dict[str, str] = {}
+    tokens = []
+    for token in _TOKEN.finditer(text.replace("−", "-")):
+        if token["word"]:
+            tokens.append(f"w{len(words)}")
+            words[tokens[-1]] = token["word"]
+        elif token["symbol"]:
+            tokens.append(token["symbol"].replace("^", "**"))
+        else:
+            raise _malformed(text, f"{token[0]!r} has no meaning here")
+    try:
+        tree = ast.parse(" ".join(tokens), mode="eval").body
+    except (SyntaxError, RecursionError, MemoryError):
+        raise _malformed(text, "look for a missing operator or bracket") from None
+
+    def convert(node: ast.expr, depth: int) -> Expression:
+        if depth > MAX_DEPTH:
+            raise InputError(f"an expression can be at most {MAX_DEPTH} operations deep.")
+        match node:
+            case ast.Name(id=placeholder):
+                return _leaf(words[placeholder], known)
+            case ast.UnaryOp(op=sign, operand=operand):
+                inner = convert(operand, depth + 1)
+                return -inner if isinstance(sign, ast.USub) else inner
+            case ast.BinOp(left=left, op=operator, right=right):
+                sides = (convert(left, depth + 1), convert(right, depth + 1))
+                return Call(_OPERATORS[type(operator)], sides)
+            case ast.Call(func=ast.Name(id=placeholder), args=arguments, keywords=[]):
+                return _call(words[placeholder], tuple(convert(a, depth + 1) for a in arguments))
+        raise _malformed(text, "look for a stray comma or bracket")
+
+    return convert(tree, 0)
+
+
+def _leaf(word: str, known: Collection[str]) -> Expression:
+    if not NAME.fullmatch(word):
+        return Number(number(quoted(word), float(word)))
+    if word not in known:
+        raise unknown("name", word, known)
+    return Name(word)
+
+
+def _call(function: str, arguments: tuple[Expression, ...]) -> Expression:
+    if function not in _OF_ONE + _OF_SEVERAL:
+        raise unknown("function", function, _OF_ONE + _OF_SEVERAL)
+    if function in _OF_ONE and len(arguments) != 1:
+        raise InputError(f"{function} takes one argument.")
+    if function in _OF_SEVERAL and len(arguments) < 2:
+        raise InputError(f"{function} takes two or more arguments.")
+    return Call(function, arguments)
+
+
+def _malformed(text: str, hint: str) -> InputError:
+    return InputError(
+        f"cannot read {quoted(text)}: {hint}. "
+        "Use numbers, names, + - * / ^, brackets, exp, log, sqrt, min and max."
+    )

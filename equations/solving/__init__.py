@@ -1,0 +1,1 @@
+"""The deterministic path of a model: its steps, a map iterated, an ODE integrated."""

@@ -1,0 +1,168 @@
+"""Deterministic paths: iterating a map, integrating an ODE."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from equations.base.arrays import Floats
+from equations.base.memory import require_memory
+from equations.model.definition import EquationModel, FlowModel, Form, Model
+from equations.model.derive import equation_model, hazards, one_step
+from equations.model.program import Program, flatten
+from equations.solving.timeline import Timeline
+
+Progress = Callable[[float], None]
+"""Is told the share of the work that is done, from 0 to 1."""
+
+
+@dataclass(frozen=True)
+class Crossing:
+    state: str
+    level: float
+    time: float
+    rising: bool
+
+
+def unwatched(done: float) -> None:
+    """The Progress of work that nobody follows."""
+
+
+def solve(
+    model: FlowModel | EquationModel,
+    timeline: Timeline,
+    form: Form | None = None,
+    progress: Progress = unwatched,
+) -> tuple[Floats, Floats]:
+    """The time of every step, and the state then. An ODE goes on to `until` after the last step."""
+    equations = equation_model(model, form)
+    size = 32.0 * (timeline.steps + 1) * len(model.states)
+    require_memory(size, "the path", "Raise --dt or lower --until.")
+    times = timeline.times
+    if equations.form is Form.ODE and not timeline.reaches_until:
+        times = np.append(times, timeline.until)
+    return times, _path(model, equations, timeline, times, progress)
+
+
+def solve_at(
+    model: FlowModel | EquationModel, timeline: Timeline, form: Form, times: Floats
+) -> Floats:
+    """The state at any times up to `until`. A map is joined by straight lines between its steps."""
+    if form is Form.ODE:
+        grid, place = np.unique(np.append(0, times), return_inverse=True)
+        return _path(model, equation_model(model, form), timeline, grid, unwatched)[place[1:]]
+    grid, path = solve(model, timeline.to_whole_step(), form)
+    return np.column_stack([np.interp(times, grid, values) for values in path.T])
+
+
+def crossings(
+    model: EquationModel, timeline: Timeline, levels: Sequence[tuple[str, float]]
+) -> list[Crossing]:
+    """Each time at which a state passes its level. For a map, the first step at or past it."""
+    from scipy.optimize import brentq
+
+    if model.form is Form.MAP:
+        pieces: list[Any] = []
+        times, path = solve(model, timeline)
+    else:
+        from equations.solving.integrate import curve
+
+        pieces = list(curve(model, timeline, timeline.until))
+        times = np.array([0, *(piece.t_max for piece in pieces)])
+        path = np.array([list(model.initial.values()), *(piece(piece.t_max) for piece in pieces)])
+    found = []
+    for state, level in levels:
+        i = model.states.index(state)
+        sides = np.sign(path[:, i] - level)
+        off = np.flatnonzero(sides)
+        for row in off[:-1][np.diff(sides[off]) != 0]:
+            time = times[row + 1]
+            if pieces and (pieces[row](times[row])[i] - level) * sides[row + 1] < 0:
+                gap = partial(_above, pieces[row], i, level)
+                time = brentq(gap, times[row], time, xtol=1e-300, rtol=1e-14)
+            found.append(Crossing(state, level, float(time), bool(sides[row] < 0)))
+    return sorted(found, key=lambda crossing: crossing.time)
+
+
+def _above(piece: Any, column: int, level: float, time: float) -> float:
+    return float(piece(time)[column] - level)
+
+
+def _path(
+    model: FlowModel | EquationModel,
+    equations: EquationModel,
+    timeline: Timeline,
+    times: Floats,
+    progress: Progress,
+) -> Floats:
+    path = np.full((len(times), len(model.states)), np.nan)
+    path[0] = list(model.initial.values())
+    try:
+        if equations.form is Form.MAP:
+            _iterate(equations, timeline, path, progress)
+        else:
+            _integrate(equations, timeline, times, path, progress)
+    finally:  # a negative rate, where there is one, is the cause of any failure above
+        if isinstance(model, FlowModel):
+            _check_rates(model, timeline, times[:-1], path)
+    return path
+
+
+def flow_amounts(model: FlowModel, timeline: Timeline, path: Floats) -> Floats:
+    """The amount that each flow moves in each step of the map's path."""
+    program = flatten(one_step(model, hazards(model)).moved, model.symbols)
+    return along(program, model, timeline, timeline.times[:-1], path[: timeline.steps])
+
+
+def checked_coefficients(model: FlowModel, timeline: Timeline, step: int, state: Floats) -> Floats:
+    """Each term's coefficient in a step."""
+    time = timeline.time_at(step)
+    parameters = {**model.parameters, **timeline.in_force(time)}.values()
+    values = np.array(model.coefficients(np.array([*state, *parameters, time, timeline.dt])))
+    for term in np.flatnonzero(~((values >= 0) & (values < np.inf)))[:1]:
+        raise model.bad_rate(int(term), values[term], time)
+    return values
+
+
+def _check_rates(model: FlowModel, timeline: Timeline, times: Floats, path: Floats) -> None:
+    """Raise at the first time on a path with a negative or undefined rate."""
+    times = times[: int(np.isfinite(path).all(axis=1).sum())]
+    states = np.maximum(path[: len(times)], 0)  # a solver's zero can come out just below 0
+    rates = along(model.coefficients, model, timeline, times, states)
+    for row, term in np.argwhere(~((rates >= 0) & (rates < np.inf)))[:1]:
+        raise model.bad_rate(term, rates[row, term], times[row])
+
+
+def along(
+    program: Program, model: Model, timeline: Timeline, times: Floats, states: Floats
+) -> Floats:
+    """A program's outputs at some times, given the states then."""
+    parameters = timeline.parameter_table(model.parameters)[timeline.period_at(times)]
+    values = program([*states.T, *parameters.T, times, np.float64(timeline.dt)])
+    return np.column_stack([np.broadcast_to(value, times.shape) for value in values])
+
+
+def _iterate(model: EquationModel, timeline: Timeline, path: Floats, progress: Progress) -> None:
+    parameters = timeline.parameter_table(model.parameters)
+    dt = np.float64(timeline.dt)
+    for step in range(timeline.steps):
+        values = [*path[step], *parameters[timeline.periods[step]], timeline.times[step], dt]
+        path[step + 1] = model.program(values)
+        model.check_finite(path[step + 1], timeline.times[step + 1])
+        progress((step + 1) / timeline.steps)
+
+
+def _integrate(
+    model: EquationModel, timeline: Timeline, times: Floats, path: Floats, progress: Progress
+) -> None:
+    from equations.solving.integrate import curve  # SciPy is slow to import, and maps do without it
+
+    for piece in curve(model, timeline, times[-1]):
+        rows = slice(*np.searchsorted(times, [piece.t_min, piece.t_max], side="right"))
+        if rows.start < rows.stop:
+            path[rows] = piece(times[rows]).T
+        progress(piece.t_max / times[-1])
