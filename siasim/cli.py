@@ -11,6 +11,7 @@ import typer
 import siasim
 from siasim import exits
 from siasim.flags import COMMANDS, FLAGS, Command, Flag, spelled
+from siasim.spelling import as_flag
 
 if TYPE_CHECKING:
     from siasim.result import Result
@@ -177,7 +178,7 @@ def execute(arguments: list[str]) -> int:
         try:
             return _run(arguments)
         except InputError as error:
-            return exits.refuse(str(error))
+            return exits.refuse(error.worded(as_flag))
     except BaseException as error:  # even SystemExit, or a library could choose our status
         return exits.report(error)
 

@@ -11,11 +11,29 @@ from contextlib import contextmanager
 from enum import StrEnum
 from typing import TypeVar
 
+from equations.base.mentions import Spelling, as_keyword, mentioned, spelled
+
 Choice = TypeVar("Choice", bound=StrEnum)
 
 
 class InputError(ValueError):
-    """A name, number, option or file that cannot be used. The message says what would work."""
+    """A name, number, option or file that cannot be used. The message says what would work.
+
+    `str(error)` words each option as a Python keyword, such as `set=`.
+
+    Attributes:
+        option: The option that is at fault, or else the first that would help. None if it has none.
+        template: The message with its options not yet spelled. Use it to build another message.
+    """
+
+    def __init__(self, *arguments: object) -> None:
+        self.template = str(arguments[0]) if arguments else ""
+        super().__init__(spelled(self.template, as_keyword), *arguments[1:])
+        self.option = next(iter(mentioned(self.template)), None)
+
+    def worded(self, spelling: Spelling) -> str:
+        """The message for a reader who spells options another way."""
+        return spelled(self.template, spelling)
 
 
 @contextmanager
@@ -24,7 +42,7 @@ def located(where: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+        raise InputError(f"{where}: {error.template}") from None
 
 
 def quoted(value: object) -> str:

@@ -1,0 +1,32 @@
+"""Options as the command line spells them. This is the one place that writes a flag."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping
+
+
+def flag(option: str) -> str:
+    """The flag of a Python keyword.
+
+    >>> flag("reference_set")
+    '--reference-set'
+    """
+    return f"--{option.replace('_', '-')}"
+
+
+def as_flag(option: str, value: object) -> str:
+    """An option with the value that a Python caller would give it, as it is typed in a shell.
+
+    >>> as_flag("set", {"mu": 0.5}), as_flag("columns", [2, 3]), as_flag("bipartite", True)
+    ('--set mu=0.5', '--columns 2,3', '--bipartite')
+    """
+    if value is None or value is True:
+        return flag(option)
+    if isinstance(value, Mapping):
+        words = [f"{name}={item}" for name, item in value.items()]
+    elif isinstance(value, list | tuple):
+        words = [",".join(map(str, value))]
+    else:
+        words = [str(value)]
+    return " ".join(f"{flag(option)} {shlex.quote(word)}" for word in words)
