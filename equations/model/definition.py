@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equations.base.errors import InputError, number, unknown
+from equations.base.mentions import mention
 from equations.model.expressions import DT, TIME, Expression
 from equations.model.program import Program, flatten
 
@@ -73,7 +74,7 @@ class Model:
             index = np.flatnonzero(~np.isfinite(state))[0]
             raise InputError(
                 f"{self.name}: {self.states[index]} becomes {state[index]} at time {time:g}. "
-                "Check the parameters, or lower --until."
+                f"Check the parameters, or lower {mention('until')}."
             )
 
     def with_parameters(self, values: Mapping[str, object]) -> Self:

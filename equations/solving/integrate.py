@@ -11,6 +11,7 @@ from scipy.integrate import LSODA, RK23
 
 from equations.base.arrays import Floats
 from equations.base.errors import InputError
+from equations.base.mentions import mention
 from equations.model.definition import EquationModel
 from equations.model.derivatives import slopes
 from equations.solving.timeline import Timeline
@@ -71,7 +72,7 @@ def curve(model: EquationModel, timeline: Timeline, end: float) -> Iterator[Any]
         if time < stop:
             raise InputError(
                 f"{model.name}: the ODE solver cannot get past time {time:g}. The solution blows "
-                "up or changes too fast there. Check the parameters, or lower --until."
+                f"up or changes too fast there. Check the parameters, or lower {mention('until')}."
             )
 
 
@@ -100,5 +101,5 @@ class _Vanished:
             raise InputError(
                 f"{self.model.name}: {self.model.states[which[0]]} falls below {self.level:.0e} "
                 f"and then grows back, by time {constants[-2]:g}. When it does so is lost in "
-                "rounding. Lower --until."
+                f"rounding. Lower {mention('until')}."
             )

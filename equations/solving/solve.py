@@ -11,6 +11,7 @@ import numpy as np
 
 from equations.base.arrays import Floats
 from equations.base.memory import require_memory
+from equations.base.mentions import mention
 from equations.model.definition import EquationModel, FlowModel, Form, Model
 from equations.model.derive import equation_model, hazards, one_step
 from equations.model.program import Program, flatten
@@ -41,7 +42,7 @@ def solve(
     """The time of every step, and the state then. An ODE goes on to `until` after the last step."""
     equations = equation_model(model, form)
     size = 32.0 * (timeline.steps + 1) * len(model.states)
-    require_memory(size, "the path", "Raise --dt or lower --until.")
+    require_memory(size, "the path", f"Raise {mention('dt')} or lower {mention('until')}.")
     times = timeline.times
     if equations.form is Form.ODE and not timeline.reaches_until:
         times = np.append(times, timeline.until)

@@ -13,6 +13,7 @@ import numpy as np
 
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, number, positive, whole
+from equations.base.mentions import mention
 
 MAX_STEPS = 10_000_000
 
@@ -35,7 +36,7 @@ class Window:
             raise InputError(f"the end, {self.stop:g}, must come after the start, {self.start:g}.")
 
     def __str__(self) -> str:
-        """As `--during` takes it."""
+        """The window as a user writes it, such as mu=0.5@10.0:20.0."""
         return f"{self.name}={self.value!r}@{self.start!r}" + f":{self.stop!r}" * (
             self.stop < math.inf
         )
@@ -50,22 +51,22 @@ class Timeline:
 
     def __post_init__(self) -> None:
         checked = {
-            "dt": positive("--dt", self.dt),
-            "until": number("--until", self.until, least=0),
-            "every": min(whole("--every", self.every, least=1), MAX_STEPS),
+            "dt": positive(mention("dt"), self.dt),
+            "until": number(mention("until"), self.until, least=0),
+            "every": min(whole(mention("every"), self.every, least=1), MAX_STEPS),
         }
         vars(self).update(checked)  # the arrays made from them must not depend on a caller's types
         if self.until / self.dt > MAX_STEPS:
             raise InputError(
                 f"time {self.until:g} is {self.until / self.dt:.3g} steps of {self.dt:g} away, and "
-                f"the limit is {MAX_STEPS:,}. Raise --dt or lower --until."
+                f"the limit is {MAX_STEPS:,}. Raise {mention('dt')} or lower {mention('until')}."
             )
         vars(self)["windows"] = tuple(map(self._on_steps, self.windows))
         for a, b in combinations(self.windows, 2):
             if a.name == b.name and a.start < b.stop and b.start < a.stop:
                 raise InputError(
-                    f"--during gives {a.name} two values at time {max(a.start, b.start):g}. "
-                    "End one window before the next begins."
+                    f"{mention('during')} gives {a.name} two values at time "
+                    f"{max(a.start, b.start):g}. End one window before the next begins."
                 )
 
     def _on_steps(self, window: Window) -> Window:

@@ -95,3 +95,22 @@ def test_the_risk_groups_run_as_agents():
 def test_the_solver_does_not_step_over_a_pulse(write, pulse, area):
     model = write(flow_model({"S": 1, "V": 0}, ("S", "V", pulse), until=1000))
     assert siasim.solve(model, form="ode").table.S.iloc[-1] == pytest.approx(math.exp(-area))
+
+
+@pytest.mark.parametrize(
+    ("options", "flags", "in_python", "in_a_shell"),
+    [
+        ({"dt": 0}, "--dt 0", "dt= must be above 0", "--dt must be above 0"),
+        ({"until": 1e9}, "--until 1e9", "Raise dt= or lower until=", "Raise --dt or lower --until"),
+        (
+            {"during": ["mu=1@0:5", "mu=2@3:8"]},
+            "--during mu=1@0:5 --during mu=2@3:8",
+            "during= gives mu two values at time 3",
+            "--during gives mu two values at time 3",
+        ),
+    ],
+)
+def test_a_refusal_spells_its_options_for_its_reader(cli, options, flags, in_python, in_a_shell):
+    with pytest.raises(siasim.InputError, match=in_python):
+        siasim.solve("sia", **options)
+    assert in_a_shell in cli(f"solve sia {flags}").err
