@@ -114,11 +114,24 @@ def spelled_plainly(text: str) -> str:
 
 
 def read_number(name: str, text: str) -> float:
-    """The number that a piece of an option spells. Its range is for the caller to check."""
+    """The number that a user has typed, as a decimal or a fraction. The caller checks its range.
+
+    >>> read_number("dt", "0.25"), read_number("dt", "1/4"), read_number("mu", "5/10^3")
+    (0.25, 0.25, 0.005)
+    """
+    refusal = InputError(f"{name} must be a number, such as 0.25 or 1/12, not {quoted(text)}.")
     try:
-        return float(spelled_plainly(text))
+        parts = [float(spelled_plainly(part)) for part in text.split("/")]
     except ValueError:
-        raise InputError(f"{name} must be a number, such as 0.25, not {quoted(text)}.") from None
+        raise refusal from None
+    if len(parts) == 1:
+        return parts[0]
+    if len(parts) > 2 or not all(map(math.isfinite, parts)):
+        raise refusal
+    numerator, denominator = parts
+    if denominator == 0:
+        raise InputError(f"{name} must be a number, and {quoted(text)} divides by 0.")
+    return numerator / denominator
 
 
 class Typed(float):

@@ -101,3 +101,11 @@ def test_the_backward_step_takes_the_positive_root_and_undoes_the_map():
     (x, y, _), later = back.iloc[1, 1:], back.y[0]
     assert y == pytest.approx(np.roots([0.8, x + 0.8 - later, -later]).max())
     assert back.iloc[-1].tolist() == pytest.approx([-15, 0.495, 0.005, 0], abs=1e-11)
+
+
+# As a float, the last would round to a whole number.
+@pytest.mark.parametrize("fraction", ["1/2", "4/2", f"{10**20 + 1}/{10**20}"])
+def test_a_fraction_is_refused_and_never_rounded(cli, fraction):
+    outcome = cli(f"automaton --steps 1 --init X={fraction}")
+    assert outcome.status != 0
+    assert f"X must be an integer or -inf, not '{fraction}'" in outcome.err
