@@ -55,20 +55,25 @@ def _compiled(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(**_OPTIONS | options)(function)
     # Left alone, Numba compiles one more copy for each constant that a caller passes.
     template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda types, named: template(
-        tuple(map(numba.types.unliteral, types)), named
-    )
+
+    def template_without_constants(types: Any, named: Any) -> Any:
+        return template(tuple(map(numba.types.unliteral, types)), named)
+
+    dispatcher.get_call_template = template_without_constants
     return cast(Function, dispatcher)
 
 
 def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """The signature of `prefetch`, and how to emit LLVM's instruction of that name."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         start = context.make_array(array)(context, builder, values[0]).data
         address = builder.gep(start, [context.cast(builder, values[1], index, numba.intp)])
         word, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
         kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
         hint = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-        builder.call(hint, [builder.bitcast(address, pointer), word(0), word(3), word(1)])
+        for_reading, keep_close, is_data = word(0), word(3), word(1)
+        builder.call(hint, [builder.bitcast(address, pointer), for_reading, keep_close, is_data])
 
     return numba.void(array, index), emit
 
@@ -88,6 +93,7 @@ at: Callable[[Any], Any] = int if _INTERPRETED else np.uint64
 
 @cache
 def _digest(package: str) -> str:
+    """A short hash of a package's sources and this file, which changes when any of them does."""
     folder = Path(__file__).parents[2] / package
     sources = (path.read_bytes() for path in [Path(__file__), *sorted(folder.rglob("*.py"))])
     return hashlib.sha256(b"".join(sources)).hexdigest()[:8]

@@ -15,6 +15,8 @@ from equations.base.mentions import Spelling, as_keyword, mentioned, spelled
 
 Choice = TypeVar("Choice", bound=StrEnum)
 
+_MOST_LISTED = 20
+
 
 class InputError(ValueError):
     """A name, number, option or file that cannot be used. The message says what would work.
@@ -53,20 +55,27 @@ def quoted(value: object) -> str:
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a name that is not among the known ones, with the nearest that is."""
+    """The error for a name that is not among the `known`. It suggests the nearest of them.
+
+    >>> print(unknown("parameter", "gama", ["beta", "gamma"]))
+    unknown parameter 'gama'. Did you mean 'gamma'?
+    """
     choices = list(known)
     by_lower_case = {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(str(name).lower()[:100], by_lower_case, n=1)
     if nearest:
         hint = f"Did you mean {by_lower_case[nearest[0]]!r}?"
+    elif len(choices) > _MOST_LISTED:
+        hint = f"Choose from {', '.join(choices[:_MOST_LISTED])}, ..."
     elif choices:
-        hint = f"Choose from {', '.join(choices[:20])}{', ...' if len(choices) > 20 else '.'}"
+        hint = f"Choose from {', '.join(choices)}."
     else:
         hint = "There is none to choose from."
     return InputError(f"unknown {kind} {quoted(name)}. {hint}")
 
 
 def choice(kind: str, value: object, options: type[Choice]) -> Choice:
+    """The member of `options` that a user's text names. An error calls it by its `kind`."""
     if isinstance(value, str) and value in list(options):
         return options(value)
     raise unknown(kind, value, [option.value for option in options])
@@ -81,13 +90,15 @@ def number(name: str, value: object, *, least: float = -math.inf, infinite: bool
     except OverflowError:
         raise InputError(f"{name} is too large.") from None
     if math.isnan(result) or (math.isinf(result) and not infinite):
-        raise InputError(f"{name} must be a {'' if infinite else 'finite '}number, not {result}.")
+        wanted = "a number" if infinite else "a finite number"
+        raise InputError(f"{name} must be {wanted}, not {result}.")
     if result < least:
         raise InputError(f"{name} must be at least {least:g}, not {result:g}.")
     return result
 
 
 def positive(name: str, value: object) -> float:
+    """`value` as a float, which must be finite and above 0."""
     result = number(name, value)
     if result <= 0:
         raise InputError(f"{name} must be above 0, not {result:g}.")
@@ -95,8 +106,11 @@ def positive(name: str, value: object) -> float:
 
 
 def whole(name: str, value: object, *, least: int, most: int | None = None) -> int:
+    """`value` as an int from `least` to `most`. A float with no fraction, such as 1e6, will do."""
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
-        value = int(float(value)) if number(name, value).is_integer() else value
+        as_float = number(name, value)
+        if as_float.is_integer():
+            value = int(as_float)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise InputError(f"{name} must be a whole number, not {quoted(value)}.")
     result = int(value)
@@ -108,7 +122,7 @@ def whole(name: str, value: object, *, least: int, most: int | None = None) -> i
 
 
 def spelled_plainly(text: str) -> str:
-    """A number as Python spells it, from such as 10^6, −3 or −∞."""
+    """A number's text as Python spells it, from a spelling such as 10^6, −3 or −∞."""
     text = text.strip().replace("−", "-").replace("∞", "inf")
     return re.sub(r"^(-?)10(\^|\*\*)(?=-?\d+$)", r"\g<1>1e", text)
 
@@ -135,7 +149,10 @@ def read_number(name: str, text: str) -> float:
 
 
 class Typed(float):
-    """A number from the command line. `str` gives it as it was typed, with every digit."""
+    """A number from the command line, which remembers how it was typed.
+
+    `str` gives that text, so the automaton can read an integer with more digits than a float holds.
+    """
 
     text: str
 

@@ -35,7 +35,13 @@ _VERSION_2 = _CgroupFiles("memory.max", "memory.current", ("active_file", "inact
 
 
 def require_memory(size: float, what: str, remedy: str) -> None:
-    """Raise unless `size` bytes are free."""
+    """Raise an InputError unless `size` bytes are free.
+
+    Args:
+        size: The bytes that the work would need.
+        what: The subject of the message, such as "the path".
+        remedy: A sentence that says how to need less.
+    """
     if size <= _ALWAYS_FITS:
         return
     free, limit = min(_bounds())

@@ -13,11 +13,13 @@ _FOLDER = files("equations") / "models"
 
 
 def builtin_names() -> list[str]:
+    """The names of the built-in models, in alphabetical order."""
     names = (entry.name for entry in _FOLDER.iterdir())
     return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
 
 
 def builtin_text(name: str) -> str:
+    """A built-in model's file, which a user can copy and change."""
     if name not in builtin_names():
         raise unknown("model", name, builtin_names())
     return (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")
@@ -25,4 +27,5 @@ def builtin_text(name: str) -> str:
 
 @cache
 def builtin(name: str) -> FlowModel | EquationModel:
+    """A built-in model. It is read once and shared, since a model is never changed in place."""
     return parse_model(builtin_text(name), name)

@@ -1,4 +1,15 @@
-"""From flows to equations: the ODE, and the agents' step with each random count at its mean."""
+"""From flows to equations: the ODE, and the agents' step with each random count at its mean.
+
+Let a compartment hold the amount x, and let the flows out of it have the hazards hⱼ. In the ODE,
+flow j moves hⱼ·x in a unit of time. In the map the flows are competing risks over a step, as
+docs/method.md states. With H = dt·Σ hⱼ:
+
+    rule           stays          takes flow j
+    exponential    x·exp(−H)      dt·hⱼ·x·(1 − exp(−H))/H
+    rational       x/(1 + H)      dt·hⱼ·x/(1 + H)
+
+An entry at the total rate b adds dt·b in a step.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +17,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 
 from equations.base.errors import InputError
-from equations.model.definition import EquationModel, FlowModel, Form, Incidence, Model, Rule
+from equations.model.definition import EquationModel, Flow, FlowModel, Form, Incidence, Model, Rule
 from equations.model.expressions import DT, ONE, ZERO, Call, Expression, Name, total
 
 
@@ -19,7 +30,11 @@ class Step:
 
 
 def mixed_exposure(model: FlowModel, infector: str) -> Expression:
-    """What a contact coefficient multiplies when everyone meets everyone."""
+    """What a contact coefficient multiplies when everyone meets everyone.
+
+    It is the infectives' amount I under density incidence, and their share I/N of their own group
+    under frequency incidence.
+    """
     if model.incidence is Incidence.DENSITY:
         return Name(infector)
     side = model.sides[model.side_of[infector]]
@@ -29,48 +44,68 @@ def mixed_exposure(model: FlowModel, infector: str) -> Expression:
 def hazards(
     model: FlowModel, exposure: Callable[[FlowModel, str], Expression] = mixed_exposure
 ) -> list[Expression]:
-    """Each flow's rate per head; for an entry, its total rate."""
-    return [
-        flow.rate or total(b * exposure(model, infector) for infector, b in flow.contact.items())
-        for flow in model.flows
-    ]
+    """Each flow's rate per head, or for an entry its total rate.
+
+    For a flow by contact this is the force of infection: the sum, over the compartments that
+    infect, of the coefficient times the `exposure` to that compartment.
+    """
+
+    def force_of_infection(flow: Flow) -> Expression:
+        return total(
+            coefficient * exposure(model, infector)
+            for infector, coefficient in flow.contact.items()
+        )
+
+    return [flow.rate or force_of_infection(flow) for flow in model.flows]
 
 
 def one_step(
     model: FlowModel, rates: Sequence[Expression], amount: Callable[[str], Expression] = Name
 ) -> Step:
-    """The step under the model's rule, given the flows' `hazards` and each compartment's amount."""
+    """One step of the map, under the model's rule.
+
+    Args:
+        model: The compartments and flows.
+        rates: Each flow's hazard, as `hazards` gives them.
+        amount: Gives a compartment's amount at the step's start. By default that is its own name.
+    """
     flows = list(zip(model.flows, rates, strict=True))
-    out = {s: total(rate for flow, rate in flows if flow.source == s) for s in model.states}
-    moved = tuple(
-        DT * rate
-        if flow.source is None
-        else _leaving(model.rule, DT * rate * amount(flow.source), DT * out[flow.source])
-        for flow, rate in flows
-    )
+    rate_out = {
+        state: total(rate for flow, rate in flows if flow.source == state) for state in model.states
+    }
+    moved = []
+    for flow, rate in flows:
+        if flow.source is None:
+            moved.append(DT * rate)
+        else:
+            undepleted = DT * rate * amount(flow.source)
+            moved.append(_leaving(model.rule, undepleted, DT * rate_out[flow.source]))
     after = {}
     for state in model.states:
-        stay = amount(state)
-        if out[state] != ZERO:
-            stay = _staying(model.rule, stay, DT * out[state])
-        arrive = (
+        staying = amount(state)
+        if rate_out[state] != ZERO:
+            staying = _staying(model.rule, staying, DT * rate_out[state])
+        arriving = [
             part for flow, part in zip(model.flows, moved, strict=True) if flow.target == state
-        )
-        after[state] = total([stay, *arrive])
-    return Step(moved, after)
+        ]
+        after[state] = total([staying, *arriving])
+    return Step(tuple(moved), after)
 
 
 # Neither of these subtracts, so small amounts keep their precision and a rational map has an
 # ultradiscrete limit.
 def _staying(rule: Rule, amount: Expression, hazard: Expression) -> Expression:
-    return amount / (ONE + hazard) if rule is Rule.RATIONAL else amount * Call("exp", (-hazard,))
-
-
-def _leaving(rule: Rule, unchecked: Expression, hazard: Expression) -> Expression:
-    """The amount that takes a flow, from the amount that would if nobody could leave only once."""
+    """The part of an amount that stays through a step whose total hazard is H."""
     if rule is Rule.RATIONAL:
-        return unchecked / (ONE + hazard)
-    return unchecked * Call("exprel", (-hazard,))
+        return amount / (ONE + hazard)
+    return amount * Call("exp", (-hazard,))
+
+
+def _leaving(rule: Rule, undepleted: Expression, hazard: Expression) -> Expression:
+    """The amount that takes a flow. `undepleted` is dt·h·x, as if the source never ran down."""
+    if rule is Rule.RATIONAL:
+        return undepleted / (ONE + hazard)
+    return undepleted * Call("exprel", (-hazard,))
 
 
 def fluxes(model: FlowModel, rates: Sequence[Expression]) -> list[Expression]:
@@ -80,11 +115,14 @@ def fluxes(model: FlowModel, rates: Sequence[Expression]) -> list[Expression]:
 
 
 def derivatives(model: FlowModel, rates: Sequence[Expression]) -> dict[str, Expression]:
-    moving = list(zip(model.flows, fluxes(model, rates), strict=True))
+    """The ODE: each compartment's derivative is its fluxes in, less its fluxes out."""
+    flows = list(zip(model.flows, fluxes(model, rates), strict=True))
     change = {}
     for state in model.states:
-        change[state] = total(amount for flow, amount in moving if flow.target == state)
-        if losses := [amount for flow, amount in moving if flow.source == state]:
+        gains = [flux for flow, flux in flows if flow.target == state]
+        losses = [flux for flow, flux in flows if flow.source == state]
+        change[state] = total(gains)
+        if losses:
             change[state] -= total(losses)
     return change
 

@@ -7,7 +7,14 @@ from dataclasses import dataclass
 
 
 class Expression:
-    """A node of a tree. Arithmetic on nodes builds a larger tree."""
+    """A formula, as a tree of `Number`, `Name` and `Call`. Arithmetic builds a larger tree.
+
+    Adding 0 and multiplying by 1 are left out, so that derived equations print as one would write
+    them.
+
+    >>> print(ONE * Name("beta") * Name("S") + ZERO)
+    beta*S
+    """
 
     def __add__(self, other: Expression) -> Expression:
         return total([self, other])
@@ -37,6 +44,7 @@ class Expression:
         return (self.name,) if isinstance(self, Name) else ()
 
     def replacing(self, names: Mapping[str, Expression]) -> Expression:
+        """The formula with expressions put in place of some names."""
         if isinstance(self, Call):
             return Call(self.operation, tuple(part.replacing(names) for part in self.arguments))
         return names.get(self.name, self) if isinstance(self, Name) else self
@@ -44,11 +52,15 @@ class Expression:
 
 @dataclass(frozen=True)
 class Number(Expression):
+    """A number that is written out in a formula."""
+
     value: float
 
 
 @dataclass(frozen=True)
 class Name(Expression):
+    """A state, a parameter, the time `t` or the step `dt`."""
+
     name: str
 
 
@@ -67,12 +79,14 @@ DT = Name("dt")
 
 
 def total(parts: Iterable[Expression]) -> Expression:
+    """The sum of some expressions, without those that are 0."""
     terms = tuple(part for part in parts if part != ZERO)
     if len(terms) > 1:
         return Call("+", terms)
     return terms[0] if terms else ZERO
 
 
+# The levels of precedence, from the one that binds least tightly.
 _SUM, _NEGATION, _PRODUCT, _POWER, _ATOM = range(5)
 # Symbol, own precedence, and the least precedence that needs no brackets on the left and right.
 _INFIX = {
@@ -95,15 +109,16 @@ def _written(expression: Expression) -> tuple[str, int]:
         case Call("neg", (argument,)):
             return f"-{_bracketed(argument, _PRODUCT)}", _NEGATION
         case Call(operation, (first, *rest)) if operation in _INFIX:
-            symbol, own, left, right = _INFIX[operation]
-            return symbol.join(
-                [_bracketed(first, left), *(_bracketed(r, right) for r in rest)]
-            ), own
+            symbol, precedence, least_on_left, least_on_right = _INFIX[operation]
+            operands = [_bracketed(first, least_on_left)]
+            operands += [_bracketed(operand, least_on_right) for operand in rest]
+            return symbol.join(operands), precedence
         case Call(operation, arguments):
             return f"{operation}({', '.join(map(str, arguments))})", _ATOM
     raise TypeError(expression)
 
 
 def _bracketed(expression: Expression, least: int) -> str:
+    """Text for an operand, in brackets if its precedence is below `least`."""
     text, precedence = _written(expression)
     return text if precedence >= least else f"({text})"

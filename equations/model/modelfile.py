@@ -35,11 +35,20 @@ _FLOW_MODEL_KEYS = ("rule", "incidence", "agents", "groups")
 _KINDS = ("flows", "map", "ode")
 _TABLES = ("parameters", "initial", "backward", "automaton")
 _KEYS = ("format", *_TEXT_KEYS, "dt", "until", "infected", *_TABLES, *_FLOW_MODEL_KEYS, *_KINDS)
-_CLOCK = ("t", "dt")
-_COLUMNS = ("time", "step", "replicate")
+_CLOCK_NAMES = ("t", "dt")
+_RESULT_COLUMNS = ("time", "step", "replicate")
 
 
 def parse_model(text: str, default_name: str) -> FlowModel | EquationModel:
+    """The model that a file defines: flows, a map or an ODE.
+
+    Args:
+        text: The file's TOML, as docs/writing-a-model.md describes it.
+        default_name: The model's name if the file gives none.
+
+    Raises:
+        InputError: Says what is wrong, and in which table or flow.
+    """
     whole("the number of characters in a model", len(text), least=0, most=MAX_CHARACTERS)
     check_nesting(text)
     try:
@@ -48,7 +57,7 @@ def parse_model(text: str, default_name: str) -> FlowModel | EquationModel:
         raise InputError(f"not valid TOML: {error}.") from None
     _check_format(data)
     _check_keys(data, _KEYS)
-    common = _common(data, default_name)
+    common = _common_fields(data, default_name)
     common["text"] = text
     kinds = [kind for kind in _KINDS if kind in data]
     if len(kinds) != 1:
@@ -56,7 +65,7 @@ def parse_model(text: str, default_name: str) -> FlowModel | EquationModel:
     if "backward" in data and kinds != ["map"]:
         raise InputError("[backward] undoes a [map], and this model has none.")
     with located("[automaton]"):
-        common |= _automaton(_table(data, "automaton"), Model(**common))
+        common |= _automaton_fields(_table(data, "automaton"), Model(**common))
     if kinds == ["flows"]:
         return _flow_model(data, common)
     return _equation_model(data, common, Form(kinds[0]))
@@ -85,14 +94,14 @@ def _table(data: dict[str, Any], key: str) -> dict[str, Any]:
     return table
 
 
-def _common(data: dict[str, Any], default_name: str) -> dict[str, Any]:
+def _common_fields(data: dict[str, Any], default_name: str) -> dict[str, Any]:
     """The fields that both kinds of model have."""
     texts = {"name": default_name} | {key: data[key] for key in _TEXT_KEYS if key in data}
     for key, value in texts.items():
         if not isinstance(value, str):
             raise InputError(f"{key} must be text in quotes, not {quoted(value)}.")
-    parameters = _numbers(data, "parameters", MAX_PARAMETERS, _CLOCK)
-    initial = _numbers(data, "initial", MAX_STATES, _CLOCK + _COLUMNS)
+    parameters = _numbers(data, "parameters", MAX_PARAMETERS, _CLOCK_NAMES)
+    initial = _numbers(data, "initial", MAX_STATES, _CLOCK_NAMES + _RESULT_COLUMNS)
     if not initial:
         raise InputError("[initial] must give each state a starting value, such as S = 990.")
     for name in initial:
@@ -108,7 +117,10 @@ def _common(data: dict[str, Any], default_name: str) -> dict[str, Any]:
     return {**texts, **numbers, "infected": infected}
 
 
-def _numbers(data: dict[str, Any], key: str, most: int, taken: Collection[str]) -> dict[str, float]:
+def _numbers(
+    data: dict[str, Any], key: str, most: int, reserved: Collection[str]
+) -> dict[str, float]:
+    """A table of name = number, with at `most` so many names and none that is `reserved`."""
     table = _table(data, key)
     with located(f"[{key}]"):
         whole("the number of names", len(table), least=0, most=most)
@@ -117,12 +129,13 @@ def _numbers(data: dict[str, Any], key: str, most: int, taken: Collection[str]) 
                 raise InputError(
                     f"{quoted(name)} is not a name. Use a letter, then letters, digits or _."
                 )
-            if name in taken:
+            if name in reserved:
                 raise InputError(f"siasim itself uses the name {name!r}. Choose another.")
         return {name: number(name, value) for name, value in table.items()}
 
 
 def _expression(where: str, value: object, model: Model) -> Expression:
+    """A formula in quotes, or a bare number. An error says `where` in the file it is."""
     with located(where):
         if isinstance(value, str):
             return parse(value, model.symbols)
@@ -141,6 +154,7 @@ def _equation_model(data: dict[str, Any], common: dict[str, Any], form: Form) ->
 
 
 def _equations(data: dict[str, Any], key: str, model: Model) -> dict[str, Expression]:
+    """The table [map], [ode] or [backward], which must have one equation for each state."""
     table = _table(data, key)
     with located(f"[{key}]"):
         _check_keys(table, model.states, "state")
@@ -149,18 +163,23 @@ def _equations(data: dict[str, Any], key: str, model: Model) -> dict[str, Expres
     return {state: _expression(f"[{key}], {state}", table[state], model) for state in model.states}
 
 
-def _automaton(table: dict[str, Any], model: Model) -> dict[str, Any]:
+def _automaton_fields(table: dict[str, Any], model: Model) -> dict[str, Any]:
+    """The model's fields from [automaton]: names for constants, and integer values."""
     _check_keys(table, ("constants", "values"))
-    constants = {n: _expression(n, text, model) for n, text in _table(table, "constants").items()}
+    constants = {
+        name: _expression(name, text, model) for name, text in _table(table, "constants").items()
+    }
     for name, meaning in constants.items():
-        if not NAME.fullmatch(name) or not {*meaning.names} <= {*model.parameters, "dt"}:
+        is_constant = set(meaning.names) <= {*model.parameters, "dt"}
+        if not NAME.fullmatch(name) or not is_constant:
             raise InputError(
                 f"{quoted(name)} must be a name for an expression in parameters alone."
             )
-    for name, value in _table(table, "values").items():
+    values = _table(table, "values")
+    for name, value in values.items():
         if type(value) is not int and value != -math.inf:
             raise InputError(f"{name} must be an integer or -inf, not {quoted(value)}.")
-    return {"automaton_constants": constants, "automaton_values": _table(table, "values")}
+    return {"automaton_constants": constants, "automaton_values": values}
 
 
 def _flow_model(data: dict[str, Any], common: dict[str, Any]) -> FlowModel:
@@ -185,6 +204,7 @@ def _flow_model(data: dict[str, Any], common: dict[str, Any]) -> FlowModel:
 
 
 def _groups(table: dict[str, Any], states: Collection[str]) -> dict[str, tuple[str, ...]]:
+    """The table [groups], which must share all the compartments between two groups."""
     with located("[groups]"):
         if len(table) != 2 or not all(isinstance(side, list) and side for side in table.values()):
             raise InputError('give two lists of compartments, such as men = ["X1", "Y1"].')
@@ -202,10 +222,10 @@ def _compartment(name: object, states: Collection[str]) -> str:
 
 
 def _flow(table: dict[str, Any], model: FlowModel) -> Flow:
+    """One table of [[flows]]."""
     _check_keys(table, ("from", "to", "rate", "contact"))
-    source, target = (
-        _compartment(table[end], model.states) if end in table else None for end in ("from", "to")
-    )
+    source = _compartment(table["from"], model.states) if "from" in table else None
+    target = _compartment(table["to"], model.states) if "to" in table else None
     if source == target:
         raise InputError("a flow needs 'from', 'to' or both, and the two must differ.")
     if ("rate" in table) == ("contact" in table):
@@ -224,6 +244,7 @@ def _flow(table: dict[str, Any], model: FlowModel) -> Flow:
 
 
 def _check_sides(flow: Flow, model: FlowModel) -> None:
+    """Refuse a flow that moves people between the groups, or infects within one."""
     if not model.groups or flow.source is None:
         return
     own = model.side_of[flow.source]

@@ -20,8 +20,8 @@ NAME = re.compile(r"[^\W\d]\w*")
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"(?P<word>{_NUMBER}|{NAME.pattern})|(?P<symbol>\*\*|[-+*/^(),])|\S")
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
-_OF_ONE = ("exp", "log", "sqrt")
-_OF_SEVERAL = ("min", "max")
+_ONE_ARGUMENT = ("exp", "log", "sqrt")
+_SEVERAL_ARGUMENTS = ("min", "max")
 
 
 def parse(text: str, known: Collection[str]) -> Expression:
@@ -32,18 +32,9 @@ def parse(text: str, known: Collection[str]) -> Expression:
     """
     if len(text) > MAX_LENGTH:
         raise InputError(f"an expression can have at most {MAX_LENGTH:,} characters.")
-    words: dict[str, str] = {}
-    tokens = []
-    for token in _TOKEN.finditer(text.replace("−", "-")):
-        if token["word"]:
-            tokens.append(f"w{len(words)}")
-            words[tokens[-1]] = token["word"]
-        elif token["symbol"]:
-            tokens.append(token["symbol"].replace("^", "**"))
-        else:
-            raise _malformed(text, f"{token[0]!r} has no meaning here")
+    source, words = _with_placeholders(text)
     try:
-        tree = ast.parse(" ".join(tokens), mode="eval").body
+        tree = ast.parse(source, mode="eval").body
     except (SyntaxError, RecursionError, MemoryError):
         raise _malformed(text, "look for a missing operator or bracket") from None
 
@@ -66,7 +57,24 @@ def parse(text: str, known: Collection[str]) -> Expression:
     return convert(tree, 0)
 
 
+def _with_placeholders(text: str) -> tuple[str, dict[str, str]]:
+    """The formula as Python, such as w0 ** w1 for I^2, and the word behind each placeholder."""
+    words: dict[str, str] = {}
+    tokens = []
+    for token in _TOKEN.finditer(text.replace("−", "-")):
+        if token["word"]:
+            placeholder = f"w{len(words)}"
+            words[placeholder] = token["word"]
+            tokens.append(placeholder)
+        elif token["symbol"]:
+            tokens.append(token["symbol"].replace("^", "**"))
+        else:
+            raise _malformed(text, f"{token[0]!r} has no meaning here")
+    return " ".join(tokens), words
+
+
 def _leaf(word: str, known: Collection[str]) -> Expression:
+    """The number or the known name that a word spells."""
     if not NAME.fullmatch(word):
         return Number(number(quoted(word), float(word)))
     if word not in known:
@@ -75,11 +83,11 @@ def _leaf(word: str, known: Collection[str]) -> Expression:
 
 
 def _call(function: str, arguments: tuple[Expression, ...]) -> Expression:
-    if function not in _OF_ONE + _OF_SEVERAL:
-        raise unknown("function", function, _OF_ONE + _OF_SEVERAL)
-    if function in _OF_ONE and len(arguments) != 1:
+    if function not in _ONE_ARGUMENT + _SEVERAL_ARGUMENTS:
+        raise unknown("function", function, _ONE_ARGUMENT + _SEVERAL_ARGUMENTS)
+    if function in _ONE_ARGUMENT and len(arguments) != 1:
         raise InputError(f"{function} takes one argument.")
-    if function in _OF_SEVERAL and len(arguments) < 2:
+    if function in _SEVERAL_ARGUMENTS and len(arguments) < 2:
         raise InputError(f"{function} takes two or more arguments.")
     return Call(function, arguments)
 

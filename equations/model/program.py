@@ -15,16 +15,21 @@ import numpy as np
 from equations.model.expressions import Call, Expression, Name, Number
 
 Operations = Mapping[str, Callable[..., Any]]
+"""An arithmetic: a function for each operation, and under "number" one that makes a constant."""
 
 
 def share(part: Any, whole: Any) -> Any:
     """part/whole, where a share of nobody is 0."""
-    return part / (whole + (whole == 0))
+    # The part of an empty whole is 0 too, so dividing by 1 gives the answer. Adding the comparison
+    # makes that 1 for numbers and arrays alike, and for a number is far quicker than np.where.
+    divisor = whole + (whole == 0)
+    return part / divisor
 
 
 def exprel(x: Any) -> Any:
-    """(exp(x) − 1)/x, which is 1 at 0."""
-    return share(np.expm1(x), x) + (x == 0)
+    """(exp(x) − 1)/x, without loss of precision near 0, and with its limit of 1 at 0."""
+    one_at_zero = x == 0  # `share` gives 0 there
+    return share(np.expm1(x), x) + one_at_zero
 
 
 NUMERIC: Operations = {
@@ -47,7 +52,16 @@ NUMERIC: Operations = {
 
 @dataclass(frozen=True)
 class Program:
-    """Registers hold the inputs, then the constants, then one result for each instruction."""
+    """Formulas as a list of instructions, each of which fills one numbered register.
+
+    The registers hold the inputs, then the constants, then one result for each instruction.
+
+    Attributes:
+        inputs: The names whose values the caller gives, in order.
+        constants: The numbers that the formulas hold.
+        instructions: Each is an operation, and the registers of its operands.
+        outputs: For each formula, the register in which its value ends.
+    """
 
     inputs: tuple[str, ...]
     constants: tuple[float, ...]
@@ -68,26 +82,42 @@ class Program:
 
 
 def flatten(expressions: Sequence[Expression], inputs: Sequence[str]) -> Program:
-    constants = tuple(dict.fromkeys(value for tree in expressions for value in _numbers(tree)))
-    leaves = {leaf: i for i, leaf in enumerate([*map(Name, inputs), *map(Number, constants)])}
-    results: dict[tuple[str, tuple[int, ...]], int] = {}
+    """The program that computes some expressions from the values of the named `inputs`.
+
+    >>> infections = Name("beta") * Name("I")
+    >>> program = flatten([infections, -infections], ["beta", "I"])
+    >>> program.instructions
+    (('*', (0, 1)), ('neg', (2,)))
+    >>> program([0.5, 10.0])
+    [5.0, -5.0]
+    """
+    numbers = [value for expression in expressions for value in _numbers(expression)]
+    constants = tuple(dict.fromkeys(numbers))
+    leaves = [*map(Name, inputs), *map(Number, constants)]
+    leaf_registers = {leaf: register for register, leaf in enumerate(leaves)}
+    instructions: dict[tuple[str, tuple[int, ...]], int] = {}
 
     def emit(operation: str, *operands: int) -> int:
-        return results.setdefault((operation, operands), len(leaves) + len(results))
+        """The register of an instruction's result. One that was met before is not added again."""
+        next_register = len(leaf_registers) + len(instructions)
+        return instructions.setdefault((operation, operands), next_register)
 
-    def register(expression: Expression) -> int:
+    def register_of(expression: Expression) -> int:
         if not isinstance(expression, Call):
-            return leaves[expression]
-        result, *rest = map(register, expression.arguments)
-        for operand in rest:
+            return leaf_registers[expression]
+        result, *rest = map(register_of, expression.arguments)
+        if not rest:
+            return emit(expression.operation, result)
+        for operand in rest:  # a + b + c is taken as (a + b) + c
             result = emit(expression.operation, result, operand)
-        return result if rest else emit(expression.operation, result)
+        return result
 
-    outputs = tuple(map(register, expressions))
-    return Program(tuple(inputs), constants, tuple(results), outputs)
+    outputs = tuple(map(register_of, expressions))
+    return Program(tuple(inputs), constants, tuple(instructions), outputs)
 
 
 def _numbers(expression: Expression) -> list[float]:
+    """Every number that is written in an expression."""
     if isinstance(expression, Call):
         return [value for argument in expression.arguments for value in _numbers(argument)]
     return [expression.value] if isinstance(expression, Number) else []

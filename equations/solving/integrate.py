@@ -1,4 +1,8 @@
-"""Integrating an ODE, stiff or not, between the changes of its parameters."""
+"""Integrating an ODE, stiff or not, between the changes of its parameters.
+
+The solver is SciPy's LSODA, which changes between Adams methods and backward differentiation as the
+equations turn stiff.
+"""
 
 from __future__ import annotations
 
@@ -18,12 +22,15 @@ from equations.solving.timeline import Timeline
 
 MAX_SOLVER_STEPS = 200_000
 
-_FEWEST_LOOKS = 200
+_FEWEST_STEPS = 200
+"""A run whose rates depend on the time takes at least this many steps."""
 _SLIVER = 1e-13
+"""A span is too short for LSODA if it is below this share of the time at its end."""
 _RELATIVE_ERROR = 1e-10
 # When an infection that a drug has all but cleared comes back depends on how low it fell. So the
 # error is relative however small a state gets, unless rounding noise about 0 makes that too slow.
-_FLOORS = {1e-130: 20_000, 1e-14: MAX_SOLVER_STEPS}
+# Each attempt is an absolute error, as a share of the smallest start, and the steps it may take.
+_ATTEMPTS = ((1e-130, 20_000), (1e-14, MAX_SOLVER_STEPS))
 
 
 def curve(model: EquationModel, timeline: Timeline, end: float) -> Iterator[Any]:
@@ -39,22 +46,22 @@ def curve(model: EquationModel, timeline: Timeline, end: float) -> Iterator[Any]
     longest = _longest_step(model, timeline, end)
     for time, stop, parameters in zip(timeline.changes, stops, table, strict=True):
 
-        def slope(now: float, values: Floats, parameters: Floats = parameters) -> Floats:
+        def derivative(now: float, values: Floats, parameters: Floats = parameters) -> Floats:
             return np.array(model.program([*values, *parameters, *np.array([now, timeline.dt])]))
 
-        for floor, steps in _FLOORS.items():
+        for absolute_error, steps in _ATTEMPTS:
             if time >= stop:
                 break
             # Windows can end and begin a rounding error apart, and LSODA refuses so short a span.
             method = RK23 if stop - time < _SLIVER * stop else LSODA
             solver = method(
-                slope,
+                derivative,
                 time,
                 state,
                 stop,
                 max_step=longest,
                 rtol=_RELATIVE_ERROR,
-                atol=floor * smallest,
+                atol=absolute_error * smallest,
             )
             for _ in range(steps + int((stop - time) / longest)):
                 with warnings.catch_warnings(action="ignore"):  # its status says the same
@@ -62,9 +69,8 @@ def curve(model: EquationModel, timeline: Timeline, end: float) -> Iterator[Any]
                 model.check_finite(solver.y, solver.t)
                 if solver.status == "failed" or solver.t == time:
                     break
-                vanished.follow(
-                    state, solver.y, [*parameters, solver.t, timeline.dt], solver.t - time
-                )
+                constants = [*parameters, solver.t, timeline.dt]
+                vanished.follow(state, solver.y, constants, span=solver.t - time)
                 time, state = solver.t, solver.y
                 yield solver.dense_output()
                 if solver.status == "finished":
@@ -77,29 +83,43 @@ def curve(model: EquationModel, timeline: Timeline, end: float) -> Iterator[Any]
 
 
 def _longest_step(model: EquationModel, timeline: Timeline, end: float) -> float:
-    """A calm solution earns long steps, which could pass over a pulse in a rate that uses t."""
-    return min(timeline.dt, end / _FEWEST_LOOKS) if model.uses_time else np.inf
+    """The longest step that the solver may take.
+
+    Where the solution is calm its steps grow, and could pass over a pulse in a rate that uses t.
+    """
+    return min(timeline.dt, end / _FEWEST_STEPS) if model.uses_time else np.inf
 
 
 class _Vanished:
-    """States that have decayed past all precision. The solver would not see them grow back."""
+    """A watch on the states that have decayed below a `level` at which all precision is lost.
+
+    The solver would not see them grow back. So their growth is estimated apart, from the leading
+    eigenvalue of their block of the Jacobian, and a run in which they would return is refused.
+    """
 
     def __init__(self, model: EquationModel, level: float) -> None:
-        self.model, self.level = model, level
-        self.states, self.decades = np.zeros(len(model.states), dtype=bool), 0.0
+        self.model = model
+        self.level = level
+        self.has_vanished = np.zeros(len(model.states), dtype=bool)
+        self.decades_grown = 0.0
 
     def follow(self, before: Floats, state: Floats, constants: list[float], span: float) -> None:
-        self.states = (self.states | (np.abs(before) >= self.level)) & (np.abs(state) < self.level)
-        if not self.states.any():
-            self.decades = 0
+        """Take in one step of the solver. `constants` are the parameters, then t and dt."""
+        # A state that has been 0 from the start is exact, and has not vanished.
+        was_present = self.has_vanished | (np.abs(before) >= self.level)
+        self.has_vanished = was_present & (np.abs(state) < self.level)
+        if not self.has_vanished.any():
+            self.decades_grown = 0
             return
-        which = np.flatnonzero(self.states)
+        which = np.flatnonzero(self.has_vanished)
         values = list(np.array([*state, *constants]))
-        jacobian = np.nan_to_num(slopes(self.model.program, values, which.tolist())[1][which])
-        self.decades += span * np.linalg.eigvals(jacobian).real.max() / np.log(10)
-        if self.decades > 100:
+        _, jacobian = slopes(self.model.program, values, which.tolist())
+        growth_rate = np.linalg.eigvals(np.nan_to_num(jacobian[which])).real.max()
+        self.decades_grown += span * growth_rate / np.log(10)
+        if self.decades_grown > 100:
+            time = constants[-2]
             raise InputError(
                 f"{self.model.name}: {self.model.states[which[0]]} falls below {self.level:.0e} "
-                f"and then grows back, by time {constants[-2]:g}. When it does so is lost in "
+                f"and then grows back, by time {time:g}. When it does so is lost in "
                 f"rounding. Lower {mention('until')}."
             )

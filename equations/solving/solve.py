@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from equations.base.arrays import Floats
 from equations.base.memory import require_memory
@@ -18,11 +19,13 @@ from equations.model.program import Program, flatten
 from equations.solving.timeline import Timeline
 
 Progress = Callable[[float], None]
-"""Is told the share of the work that is done, from 0 to 1."""
+"""A function that is told the share of the work that is done, from 0 to 1."""
 
 
 @dataclass(frozen=True)
 class Crossing:
+    """A time at which a state passes a level, on its way up (`rising`) or down."""
+
     state: str
     level: float
     time: float
@@ -39,7 +42,18 @@ def solve(
     form: Form | None = None,
     progress: Progress = unwatched,
 ) -> tuple[Floats, Floats]:
-    """The time of every step, and the state then. An ODE goes on to `until` after the last step."""
+    """A model's deterministic path from its starting values.
+
+    Args:
+        model: Flows, or equations that are stated directly.
+        timeline: The steps, and any windows in which parameters change.
+        form: The map or the ODE. By default a flow model gives its map.
+        progress: Is told how far the work has come.
+
+    Returns:
+        The time of every step, and the states then, with the axes [time, state]. An ODE has one
+        more row if `until` falls between steps.
+    """
     equations = equation_model(model, form)
     size = 32.0 * (timeline.steps + 1) * len(model.states)
     require_memory(size, "the path", f"Raise {mention('dt')} or lower {mention('until')}.")
@@ -54,8 +68,10 @@ def solve_at(
 ) -> Floats:
     """The state at any times up to `until`. A map is joined by straight lines between its steps."""
     if form is Form.ODE:
-        grid, place = np.unique(np.append(0, times), return_inverse=True)
-        return _path(model, equation_model(model, form), timeline, grid, unwatched)[place[1:]]
+        # The solver needs times that begin at 0 and rise, with no repeats.
+        grid, rows = np.unique(np.append(0, times), return_inverse=True)
+        path = _path(model, equation_model(model, form), timeline, grid, unwatched)
+        return path[rows[1:]]
     grid, path = solve(model, timeline.to_whole_step(), form)
     return np.column_stack([np.interp(times, grid, values) for values in path.T])
 
@@ -77,19 +93,22 @@ def crossings(
         path = np.array([list(model.initial.values()), *(piece(piece.t_max) for piece in pieces)])
     found = []
     for state, level in levels:
-        i = model.states.index(state)
-        sides = np.sign(path[:, i] - level)
-        off = np.flatnonzero(sides)
-        for row in off[:-1][np.diff(sides[off]) != 0]:
+        column = model.states.index(state)
+        sides = np.sign(path[:, column] - level)
+        # Rows exactly at the level are passed over, so that to touch it is not to cross it.
+        off_level = np.flatnonzero(sides)
+        changes_side = np.diff(sides[off_level]) != 0
+        for row in off_level[:-1][changes_side]:
             time = times[row + 1]
-            if pieces and (pieces[row](times[row])[i] - level) * sides[row + 1] < 0:
-                gap = partial(_above, pieces[row], i, level)
-                time = brentq(gap, times[row], time, xtol=1e-300, rtol=1e-14)
+            if pieces:  # an ODE crosses within the solver's step, and Brent's method finds where
+                height = partial(_height_above, pieces[row], column, level)
+                if height(times[row]) * sides[row + 1] < 0:
+                    time = brentq(height, times[row], time, xtol=1e-300, rtol=1e-14)
             found.append(Crossing(state, level, float(time), bool(sides[row] < 0)))
     return sorted(found, key=lambda crossing: crossing.time)
 
 
-def _above(piece: Any, column: int, level: float, time: float) -> float:
+def _height_above(piece: Any, column: int, level: float, time: float) -> float:
     return float(piece(time)[column] - level)
 
 
@@ -100,6 +119,7 @@ def _path(
     times: Floats,
     progress: Progress,
 ) -> Floats:
+    """The states at `times`, which begin at 0. For a map they must be the timeline's steps."""
     path = np.full((len(times), len(model.states)), np.nan)
     path[0] = list(model.initial.values())
     try:
@@ -120,34 +140,47 @@ def flow_amounts(model: FlowModel, timeline: Timeline, path: Floats) -> Floats:
 
 
 def checked_coefficients(model: FlowModel, timeline: Timeline, step: int, state: Floats) -> Floats:
-    """Each term's coefficient in a step."""
+    """Each term's coefficient in a step. One that is negative or not finite is refused."""
     time = timeline.time_at(step)
     parameters = {**model.parameters, **timeline.in_force(time)}.values()
     values = np.array(model.coefficients(np.array([*state, *parameters, time, timeline.dt])))
-    for term in np.flatnonzero(~((values >= 0) & (values < np.inf)))[:1]:
-        raise model.bad_rate(int(term), values[term], time)
+    bad_terms = np.flatnonzero(~_is_valid_rate(values))
+    if len(bad_terms):
+        term = int(bad_terms[0])
+        raise model.bad_rate(term, values[term], time)
     return values
+
+
+def _is_valid_rate(rates: Floats) -> NDArray[np.bool_]:
+    return (rates >= 0) & (rates < np.inf)  # NaN fails both tests
 
 
 def _check_rates(model: FlowModel, timeline: Timeline, times: Floats, path: Floats) -> None:
     """Raise at the first time on a path with a negative or undefined rate."""
-    times = times[: int(np.isfinite(path).all(axis=1).sum())]
+    rows_solved = int(np.isfinite(path).all(axis=1).sum())
+    times = times[:rows_solved]
     states = np.maximum(path[: len(times)], 0)  # a solver's zero can come out just below 0
     rates = along(model.coefficients, model, timeline, times, states)
-    for row, term in np.argwhere(~((rates >= 0) & (rates < np.inf)))[:1]:
+    bad_places = np.argwhere(~_is_valid_rate(rates))
+    if len(bad_places):
+        row, term = bad_places[0]
         raise model.bad_rate(term, rates[row, term], times[row])
 
 
 def along(
     program: Program, model: Model, timeline: Timeline, times: Floats, states: Floats
 ) -> Floats:
-    """A program's outputs at some times, given the states then."""
+    """A program's outputs along a path, with the axes [time, output].
+
+    Each time has its row of `states`, and takes the parameters that are in force then.
+    """
     parameters = timeline.parameter_table(model.parameters)[timeline.period_at(times)]
     values = program([*states.T, *parameters.T, times, np.float64(timeline.dt)])
     return np.column_stack([np.broadcast_to(value, times.shape) for value in values])
 
 
 def _iterate(model: EquationModel, timeline: Timeline, path: Floats, progress: Progress) -> None:
+    """Fill in a map's path from its first row, step by step."""
     parameters = timeline.parameter_table(model.parameters)
     dt = np.float64(timeline.dt)
     for step in range(timeline.steps):
@@ -160,10 +193,11 @@ def _iterate(model: EquationModel, timeline: Timeline, path: Floats, progress: P
 def _integrate(
     model: EquationModel, timeline: Timeline, times: Floats, path: Floats, progress: Progress
 ) -> None:
+    """Fill in an ODE's path, by interpolating within each of the solver's own steps."""
     from equations.solving.integrate import curve  # SciPy is slow to import, and maps do without it
 
     for piece in curve(model, timeline, times[-1]):
-        rows = slice(*np.searchsorted(times, [piece.t_min, piece.t_max], side="right"))
-        if rows.start < rows.stop:
-            path[rows] = piece(times[rows]).T
+        first, stop = np.searchsorted(times, [piece.t_min, piece.t_max], side="right")
+        if first < stop:
+            path[first:stop] = piece(times[first:stop]).T
         progress(piece.t_max / times[-1])

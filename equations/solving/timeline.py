@@ -18,11 +18,12 @@ from equations.base.mentions import mention
 MAX_STEPS = 10_000_000
 
 _ROUNDING = 1e-9
+"""A window's end that is within this share of a step from one is taken to be on it."""
 
 
 @dataclass(frozen=True)
 class Window:
-    """A parameter has `value` for start ≤ t < stop."""
+    """A span of time, start ≤ t < stop, in which the parameter `name` has another `value`."""
 
     name: str
     value: float
@@ -37,13 +38,25 @@ class Window:
 
     def __str__(self) -> str:
         """The window as a user writes it, such as mu=0.5@10.0:20.0."""
-        return f"{self.name}={self.value!r}@{self.start!r}" + f":{self.stop!r}" * (
-            self.stop < math.inf
-        )
+        text = f"{self.name}={self.value!r}@{self.start!r}"
+        if self.stop < math.inf:
+            text += f":{self.stop!r}"
+        return text
 
 
 @dataclass(frozen=True)
 class Timeline:
+    """The clock of a run, which starts at time 0.
+
+    The ends of its windows cut time into periods, and within a period no parameter changes.
+
+    Attributes:
+        dt: The length of a step.
+        until: The time at which the run ends.
+        every: The number of steps from one that is recorded to the next.
+        windows: The changes of parameters. Two for one parameter may not overlap.
+    """
+
     dt: float
     until: float
     every: int = 1
@@ -62,11 +75,11 @@ class Timeline:
                 f"the limit is {MAX_STEPS:,}. Raise {mention('dt')} or lower {mention('until')}."
             )
         vars(self)["windows"] = tuple(map(self._on_steps, self.windows))
-        for a, b in combinations(self.windows, 2):
-            if a.name == b.name and a.start < b.stop and b.start < a.stop:
+        for one, other in combinations(self.windows, 2):
+            if one.name == other.name and one.start < other.stop and other.start < one.stop:
                 raise InputError(
-                    f"{mention('during')} gives {a.name} two values at time "
-                    f"{max(a.start, b.start):g}. End one window before the next begins."
+                    f"{mention('during')} gives {one.name} two values at time "
+                    f"{max(one.start, other.start):g}. End one window before the next begins."
                 )
 
     def _on_steps(self, window: Window) -> Window:
@@ -76,8 +89,8 @@ class Timeline:
         def snapped(time: float) -> float:
             if not 0 < time / self.dt <= MAX_STEPS:
                 return time
-            step = self.time_at(round(time / self.dt))
-            return step if abs(step - time) < slack else time
+            nearest = self.time_at(round(time / self.dt))
+            return nearest if abs(nearest - time) < slack else time
 
         return replace(window, start=snapped(window.start), stop=snapped(window.stop))
 
@@ -97,11 +110,13 @@ class Timeline:
         return np.arange(self.steps + 1) * numerator / denominator
 
     def time_at(self, step: int) -> float:
+        """One entry of `times`, without making them all. The step may lie beyond the last."""
         numerator, denominator = self._dt_as_fraction
         return step * numerator / denominator
 
     @cached_property
     def _dt_as_fraction(self) -> tuple[float, float]:
+        """`dt` as a numerator and denominator, so that a step's time is rounded only once."""
         fraction = Fraction(self.dt).limit_denominator(10**8)
         if float(fraction) == self.dt:
             return float(fraction.numerator), float(fraction.denominator)
@@ -109,10 +124,12 @@ class Timeline:
 
     @property
     def reaches_until(self) -> bool:
+        """Whether the last whole step ends at `until`, but for rounding."""
         return math.isclose(self.steps * self.dt, self.until, rel_tol=1e-11)
 
     @cached_property
     def recorded(self) -> Ints:
+        """The steps that are recorded: 0, each multiple of `every`, and always the last."""
         return np.append(np.arange(0, self.steps, self.every), self.steps)
 
     @cached_property
@@ -127,13 +144,18 @@ class Timeline:
         return self.period_at(self.times)
 
     def period_at(self, times: Floats) -> Ints:
+        """For each time, its period's place in `changes`."""
         return np.searchsorted(self.changes, times, side="right") - 1
 
     def in_force(self, time: float) -> dict[str, float]:
         """The parameters that a window sets at this time."""
-        return {w.name: w.value for w in self.windows if w.start <= time < w.stop}
+        return {
+            window.name: window.value
+            for window in self.windows
+            if window.start <= time < window.stop
+        }
 
-    def parameter_table(self, usual: Mapping[str, float]) -> Floats:
-        """The parameters' values, with a row for each period."""
-        rows = [list({**usual, **self.in_force(time)}.values()) for time in self.changes]
+    def parameter_table(self, defaults: Mapping[str, float]) -> Floats:
+        """The parameters' values, with a row for each period. Windows override the defaults."""
+        rows = [list({**defaults, **self.in_force(time)}.values()) for time in self.changes]
         return np.array(rows, dtype=np.float64)
