@@ -1,4 +1,15 @@
-"""Following the equilibria along a parameter, to find where their stability changes, and how."""
+"""Following the equilibria along a parameter, to find where their stability changes, and how.
+
+The equilibria are found on a grid of the parameter's values, and joined into branches. Where a
+branch changes its stability or ends, bisection finds the value, and the leading eigenvalue λ there
+names the bifurcation:
+
+    transcritical     λ is 0 in an ODE or 1 in a map, and two branches cross, as at R₀ = 1
+    fold              the same λ, but a stable and an unstable branch meet and end
+    flip              λ is −1 in a map, and the period doubles
+    Hopf              a complex pair crosses in an ODE, and oscillations begin
+    Neimark-Sacker    the same in a map
+"""
 
 from __future__ import annotations
 
@@ -12,11 +23,13 @@ from equations.analysis.search import distinct, settle, starts
 from equations.analysis.system import Point, System
 from equations.base.arrays import Floats
 
-_VALUES = 81
+_GRID_POINTS = 81
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
+    """An equilibrium at one `value` of the parameter, with its worst disturbance's `growth`."""
+
     value: float
     point: Point
     growth: float
@@ -28,6 +41,11 @@ class Sample:
 
 @dataclass(frozen=True, eq=False)
 class Threshold:
+    """A bifurcation: the parameter's `value`, the equilibrium there, and the `kind` of change.
+
+    `stable_below` says whether the equilibrium is stable on the side of the lower values.
+    """
+
     value: float
     state: Floats
     kind: str
@@ -36,6 +54,8 @@ class Threshold:
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
+    """A bifurcation diagram: the branches of equilibria over the `values` of a parameter."""
+
     system: System
     name: str
     values: Floats
@@ -44,94 +64,116 @@ class Diagram:
 
 
 def diagram(system: System, name: str, low: float, high: float) -> Diagram:
-    spaced = np.geomspace if 0 < 1000 * low < high else np.linspace
-    values = spaced(low, high, _VALUES)
+    """The bifurcation diagram as the parameter `name` goes from `low` to `high`."""
+    spans_decades = 0 < 1000 * low < high
+    spaced = np.geomspace if spans_decades else np.linspace
+    values = spaced(low, high, _GRID_POINTS)
     follower = _Follower(system, name)
     branches = _joined(follower.samples(values))
-    crossings = [
-        t
-        for branch in branches
-        for pair in pairwise(_decided(branch))
-        if (t := follower.crossing(*pair))
-    ]
+    thresholds = []
+    for branch in branches:
+        for below, above in pairwise(_not_neutral(branch)):
+            if threshold := follower.crossing(below, above):
+                thresholds.append(threshold)
     for branch in branches:  # a stable branch that just ends has met an unstable one
-        for sample, way in ((branch[0], -1), (branch[-1], 1)):
-            place = int(np.searchsorted(values, sample.value)) + way
-            if sample.is_stable and 0 <= place < len(values):
-                span = sorted((sample.value, values[place]))
-                if not any(span[0] <= t.value <= span[1] for t in crossings):
-                    crossings += follower.ending(sample, float(values[place]), low, high)
-    return Diagram(system, name, values, branches, sorted(crossings, key=lambda t: t.value))
+        for end, outward in ((branch[0], -1), (branch[-1], 1)):
+            beyond = int(np.searchsorted(values, end.value)) + outward
+            if not end.is_stable or not 0 <= beyond < len(values):
+                continue
+            left, right = sorted((end.value, values[beyond]))
+            if not any(left <= known.value <= right for known in thresholds):
+                thresholds += follower.ending(end, float(values[beyond]), low, high)
+    thresholds.sort(key=lambda threshold: threshold.value)
+    return Diagram(system, name, values, branches, thresholds)
 
 
-def _decided(branch: list[Sample]) -> list[Sample]:
+def _not_neutral(branch: list[Sample]) -> list[Sample]:
+    """The samples that are clearly stable or unstable. A growth of NaN is neither."""
     return [sample for sample in branch if abs(sample.growth) > 0]
 
 
 def _joined(columns: list[list[Sample]]) -> list[list[Sample]]:
-    """Each sample continues the nearest branch that has the same states empty."""
+    """The branches, from a column of samples for each value of the parameter."""
     branches: list[list[Sample]] = []
-    open_ends: list[list[Sample]] = []
+    growing: list[list[Sample]] = []
     for column in columns:
-        pairs = [
-            (
-                np.abs(
-                    np.log((end[-1].point.state + 1e-300) / (sample.point.state + 1e-300))
-                ).sum(),
-                i,
-                j,
-            )
-            for i, end in enumerate(open_ends)
-            for j, sample in enumerate(column)
-            if end[-1].point.support == sample.point.support
-        ]
-        taken: dict[int, int] = {}
-        for _, i, j in sorted(pairs):
-            if j not in taken and i not in taken.values():
-                taken[j] = i
-        open_ends = [open_ends[taken[j]] if j in taken else [] for j in range(len(column))]
-        for end, sample in zip(open_ends, column, strict=True):
-            branches += [] if end else [end]
-            end.append(sample)
+        continued = _matched([branch[-1] for branch in growing], column)
+        still_growing = []
+        for place, sample in enumerate(column):
+            if place in continued:
+                branch = growing[continued[place]]
+            else:
+                branch = []
+                branches.append(branch)
+            branch.append(sample)
+            still_growing.append(branch)
+        growing = still_growing
     return branches
+
+
+def _matched(ends: list[Sample], column: list[Sample]) -> dict[int, int]:
+    """For each sample that continues a branch, by its place, the place of that branch's end.
+
+    The two must have the same states empty. The nearest pairs, in logarithms, are matched first.
+    """
+    candidates = []
+    for end_place, end in enumerate(ends):
+        for place, sample in enumerate(column):
+            if end.point.support == sample.point.support:
+                ratios = (end.point.state + 1e-300) / (sample.point.state + 1e-300)
+                candidates.append((np.abs(np.log(ratios)).sum(), end_place, place))
+    matches: dict[int, int] = {}
+    for _, end_place, place in sorted(candidates):
+        if place not in matches and end_place not in matches.values():
+            matches[place] = end_place
+    return matches
 
 
 @dataclass(frozen=True, eq=False)
 class _Follower:
+    """Finds a system's equilibria at other values of the parameter `name`."""
+
     system: System
     name: str
 
     def samples(self, values: Floats) -> list[list[Sample]]:
-        """Search at every value, then again from what the values beside it found."""
+        """The equilibria at each value. Later searches start from what nearby values found."""
         system = self.system
-        seeds = [starts(system, max(20, min(120, 6000 // system.size**2)))] * len(values)
+        count = max(20, min(120, 6000 // system.size**2))
+        guesses = [starts(system, count)] * len(values)
         for _ in range(3):
-            owner = np.repeat(np.arange(len(values)), [len(group) for group in seeds])
-            states, found = settle(system, np.concatenate(seeds), {self.name: values[owner]})
-            groups = [states[found & (owner == i)] for i in range(len(values))]
-            points = [
-                distinct(system, g, {self.name: v}) for g, v in zip(groups, values, strict=True)
+            # All the values are searched in one stack, so each guess carries its value's place.
+            places = np.repeat(np.arange(len(values)), [len(group) for group in guesses])
+            states, found = settle(system, np.concatenate(guesses), {self.name: values[places]})
+            settled = [states[found & (places == place)] for place in range(len(values))]
+            columns = [
+                distinct(system, group, {self.name: value})
+                for group, value in zip(settled, values, strict=True)
             ]
-            known = [
-                np.array([p.state for p in column]).reshape(-1, system.size) for column in points
-            ]
-            seeds = [
-                np.concatenate(
-                    [
-                        own if any(p.free for p in points[i]) else own[:0],
-                        *known[max(i - 4, 0) : i + 5],
-                    ]
-                )
-                for i, own in enumerate(groups)
-            ]
-            if not sum(map(len, seeds)):
+            guesses = self._next_guesses(settled, columns)
+            if not any(len(group) for group in guesses):
                 break
         return [
-            [self._sample(v, p) for p in column]
-            for v, column in zip(values.tolist(), points, strict=True)
+            [self._sample(value, point) for point in column]
+            for value, column in zip(values.tolist(), columns, strict=True)
         ]
 
+    def _next_guesses(self, settled: list[Floats], columns: list[list[Point]]) -> list[Floats]:
+        """For each value, the equilibria that are known there and at four values on each side."""
+        known = [
+            np.array([point.state for point in column]).reshape(-1, self.system.size)
+            for column in columns
+        ]
+        guesses = []
+        for place, column in enumerate(columns):
+            nearby = known[max(place - 4, 0) : place + 5]
+            if any(point.free for point in column):  # it takes many points to show a line again
+                nearby = [settled[place], *nearby]
+            guesses.append(np.concatenate(nearby))
+        return guesses
+
     def crossing(self, below: Sample, above: Sample) -> Threshold | None:
+        """The threshold between two neighbours on a branch, if only one of them is stable."""
         if below.is_stable == above.is_stable:
             return None
         stable, unstable = (below, above) if below.is_stable else (above, below)
@@ -149,23 +191,20 @@ class _Follower:
         return Threshold(last.value, last.point.state, kind, below.is_stable)
 
     def ending(self, sample: Sample, beyond: float, low: float, high: float) -> list[Threshold]:
-        """A branch that runs off to infinity, or to an end of the range, has no threshold."""
+        """The threshold, if there is one, where a stable branch ends on the way to `beyond`.
+
+        A branch that runs off to infinity, or to an end of the range, has none.
+        """
         last = self._bisected(sample, beyond)
-        inside = min(last.value - low, high - last.value) > 1e-6 * abs(beyond - sample.value)
-        if (
-            not (inside and abs(last.growth) < 0.05 * abs(sample.growth))
-            or last.point.state.max() > 1e3 * sample.point.state.max()
-        ):
+        is_inside = min(last.value - low, high - last.value) > 1e-6 * abs(beyond - sample.value)
+        turns_neutral = abs(last.growth) < 0.05 * abs(sample.growth)
+        runs_off = last.point.state.max() > 1e3 * sample.point.state.max()
+        if not is_inside or not turns_neutral or runs_off:
             return []
-        emptied = (last.point.state < 1e-4 * sample.point.state).any()
-        return [
-            Threshold(
-                last.value,
-                last.point.state,
-                "transcritical" if emptied else "fold",
-                beyond > sample.value,
-            )
-        ]
+        # A branch on which a state empties has met the branch that is without that state.
+        empties = (last.point.state < 1e-4 * sample.point.state).any()
+        kind = "transcritical" if empties else "fold"
+        return [Threshold(last.value, last.point.state, kind, stable_below=beyond > sample.value)]
 
     def _bisected(self, stable: Sample, beyond: float) -> Sample:
         """The last stable sample on the way to `beyond`."""
@@ -173,7 +212,7 @@ class _Follower:
             value = (stable.value + beyond) / 2
             states, found = settle(self.system, stable.point.state[np.newaxis], {self.name: value})
             free = stable.point.free
-            growth = self.system.leading(states[0], {self.name: value}, len(free), neutral=0)[0]
+            growth, _ = self.system.leading(states[0], {self.name: value}, len(free), neutral=0)
             if found[0] and growth <= 0:
                 stable = Sample(value, Point(states[0], free), growth)
             else:
@@ -183,6 +222,5 @@ class _Follower:
         return stable
 
     def _sample(self, value: float, point: Point) -> Sample:
-        return Sample(
-            value, point, self.system.leading(point.state, {self.name: value}, len(point.free))[0]
-        )
+        growth, _ = self.system.leading(point.state, {self.name: value}, len(point.free))
+        return Sample(value, point, growth)

@@ -16,6 +16,8 @@ from equations.model.derivatives import slopes
 
 
 class Stability(StrEnum):
+    """Whether small disturbances fade, grow, or to first order do neither."""
+
     STABLE = "stable"
     UNSTABLE = "unstable"
     NEUTRAL = "neutral"
@@ -25,6 +27,8 @@ class Stability(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
+    """A state at which nothing changes, with what the Jacobian there says of it."""
+
     point: Point
     jacobian: Floats
     eigenvalues: NDArray[np.complex128]
@@ -40,10 +44,14 @@ def equilibria(system: System) -> tuple[list[Equilibrium], bool]:
 
     proved = all_equilibria(system)
     points = search(system) if proved is None else proved
-    points.sort(
-        key=lambda point: (sum(point.support), *(not x for x in point.support), *point.state)
-    )
+    points.sort(key=_emptiest_first)
     return [describe(system, point) for point in points], proved is not None
+
+
+def _emptiest_first(point: Point) -> tuple[float, ...]:
+    """Sorts by how many states are present, then by which they are, then by their values."""
+    absent = [not is_present for is_present in point.support]
+    return (sum(point.support), *absent, *point.state)
 
 
 def left_out(system: System) -> list[Point]:
@@ -53,24 +61,50 @@ def left_out(system: System) -> list[Point]:
 
 
 def describe(system: System, point: Point) -> Equilibrium:
-    size, growth = system.size, system.leading(point.state, {})[0]
-    by = range(size + len(system.model.parameters))
-    derivatives = slopes(system.model.program, system.inputs(point.state, {}), by)[1]
-    jacobian, direct = derivatives[:, :size], derivatives[:, size:]
-    sensitivity = np.full(direct.shape, math.nan)
+    """An equilibrium's Jacobian, eigenvalues, stability and sensitivity to the parameters."""
+    size = system.size
+    growth, _ = system.leading(point.state, {})
+    states_and_parameters = range(size + len(system.model.parameters))
+    inputs = system.inputs(point.state, {})
+    _, derivatives = slopes(system.model.program, inputs, states_and_parameters)
+    jacobian, by_parameter = derivatives[:, :size], derivatives[:, size:]
     if math.isnan(growth):
-        return Equilibrium(point, jacobian, np.zeros(0, complex), Stability.UNDEFINED, sensitivity)
+        undefined = np.full(by_parameter.shape, math.nan)
+        return Equilibrium(point, jacobian, np.zeros(0, complex), Stability.UNDEFINED, undefined)
 
+    if growth > 0:
+        stability = Stability.UNSTABLE
+    elif growth < 0:
+        stability = Stability.STABLE
+    else:
+        stability = Stability.NEUTRAL
+    eigenvalues = _sorted_eigenvalues(jacobian, system.is_map)
+    sensitivity = _sensitivity(system, point, by_parameter)
+    return Equilibrium(point, jacobian, eigenvalues, stability, sensitivity)
+
+
+def _sorted_eigenvalues(jacobian: Floats, is_map: bool) -> NDArray[np.complex128]:
+    """The fastest-growing first: by modulus for a map, and by real part for an ODE."""
     values = np.linalg.eigvals(jacobian).astype(complex)
-    values.real[np.abs(values.real) < 1e-13 * np.abs(values).max()] = 0  # rounding
-    values = values[np.lexsort([-values.imag, -(np.abs(values) if system.is_map else values.real)])]
-    matrix = system.residual(point.state, {})[1]
-    if not point.free and np.isfinite(direct).all() and np.linalg.matrix_rank(matrix) == size:
-        inverse = np.linalg.pinv(matrix, rcond=1e-15)[:, :size]
-        sensitivity = -inverse @ direct
-        noise = 1e-11 * np.outer(np.abs(inverse).max(axis=1), np.abs(direct).max(axis=0, initial=0))
-        sensitivity[np.abs(sensitivity) <= noise] = 0
-    stability = (
-        Stability.UNSTABLE if growth > 0 else Stability.STABLE if growth < 0 else Stability.NEUTRAL
-    )
-    return Equilibrium(point, jacobian, values, stability, sensitivity)
+    is_rounding = np.abs(values.real) < 1e-13 * np.abs(values).max()
+    values.real[is_rounding] = 0
+    growth = np.abs(values) if is_map else values.real
+    return values[np.lexsort([-values.imag, -growth])]
+
+
+def _sensitivity(system: System, point: Point, by_parameter: Floats) -> Floats:
+    """How an equilibrium x moves with the parameters p. NaN if it is not isolated.
+
+    By the implicit function theorem, f(x, p) = 0 gives dx/dp = −(∂f/∂x)⁻¹·∂f/∂p. The conserved sums
+    are rows of f too, and they do not depend on p.
+    """
+    _, by_state = system.residual(point.state, {})
+    is_defined = not point.free and np.isfinite(by_parameter).all()
+    if not is_defined or np.linalg.matrix_rank(by_state) != system.size:
+        return np.full(by_parameter.shape, math.nan)
+    inverse = np.linalg.pinv(by_state, rcond=1e-15)[:, : system.size]
+    sensitivity = -inverse @ by_parameter
+    # An effect that is tiny beside the terms that made it is only their rounding.
+    terms = np.outer(np.abs(inverse).max(axis=1), np.abs(by_parameter).max(axis=0, initial=0))
+    sensitivity[np.abs(sensitivity) <= 1e-11 * terms] = 0
+    return np.asarray(sensitivity)

@@ -13,38 +13,55 @@ from equations.solving.solve import solve
 from equations.solving.timeline import Timeline
 
 USUAL_STEPS = 5000
+"""The default length of the orbit over which a Lyapunov exponent is averaged."""
 MAX_STEPS = 200_000
 
 
 def lyapunov_exponent(system: System, steps: int) -> float:
-    """The largest, for each step, along the orbit from the start. NaN if that blows up.
+    """A map's largest Lyapunov exponent, for each step. NaN if its orbit blows up.
 
-    The first tenth of the steps only turns the disturbance into the direction that grows fastest.
+    It is the mean logarithm of the factor by which a step stretches a small disturbance, so above 0
+    is a sign of chaos. The disturbance is multiplied by the Jacobian at each state of the orbit,
+    and scaled back to length 1. The first tenth of the steps only turns it into the direction that
+    grows fastest, and is left out of the mean.
     """
     model = system.model
     try:
-        path = solve(model, Timeline(model.dt, steps * model.dt))[1][:-1]
+        _, path = solve(model, Timeline(model.dt, steps * model.dt))
     except InputError:
         return math.nan
-    direction, logs = np.random.default_rng(0).normal(size=system.size), []
-    for part in np.array_split(path, 1 + path.size * system.size // 1_000_000):
-        for jacobian in system.change(part, {})[1] + np.eye(system.size):
-            direction = jacobian @ direction
-            length = math.hypot(*direction)
-            if not 0 < length < math.inf:
-                return -math.inf if length == 0 else math.nan
-            logs.append(math.log(length))
-            direction /= length
-    return float(np.mean(logs[len(logs) // 10 :]))
+    path = path[:-1]
+    disturbance = np.random.default_rng(0).normal(size=system.size)
+    log_stretches = []
+    batches = 1 + path.size * system.size // 1_000_000  # all the Jacobians might not fit in memory
+    for states in np.array_split(path, batches):
+        _, jacobians_of_change = system.change(states, {})
+        for jacobian in jacobians_of_change + np.eye(system.size):
+            disturbance = jacobian @ disturbance
+            length = math.hypot(*disturbance)
+            if length == 0:
+                return -math.inf
+            if not math.isfinite(length):
+                return math.nan
+            log_stretches.append(math.log(length))
+            disturbance /= length
+    return float(np.mean(log_stretches[len(log_stretches) // 10 :]))
 
 
 def attractor(
     system: System, name: str, values: Floats, settling: int = 3000, kept: int = 100
 ) -> Floats:
-    """The last states of the orbit from the start at each value: [step, value, state]."""
+    """Where a map's orbit ends at each of a parameter's values: the data of an orbit diagram.
+
+    Each orbit runs for `settling` steps from the model's start, and the next `kept` states are
+    returned, with the axes [step, value, state].
+    """
     states = np.tile(np.array(list(system.model.initial.values())), (len(values), 1))
     last = np.empty((kept, *states.shape))
     for step in range(settling + kept):
         after = system.model.program(system.inputs(states, {name: values}))
-        last[step % kept] = states = np.column_stack(np.broadcast_arrays(values, *after)[1:])
+        # An equation that is constant gives one number, which stands for every value.
+        _, *columns = np.broadcast_arrays(values, *after)
+        states = np.column_stack(columns)
+        last[step % kept] = states
     return last
