@@ -30,11 +30,16 @@ _PROFILE_STEPS = 12
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """The `values` between `low` and `high` at which the `residuals` have the least sum of squares.
+    """A best fit, with all that its intervals need to know of the problem.
 
-    `sizes` holds a typical size for each value, by which steps in it are measured. `observed`
-    holds the datum of each residual, in the residual's units, and `quantity` the number of the
-    quantity that it measures.
+    Attributes:
+        residuals: Gives the residuals at any values.
+        values: Those at which the residuals have the least sum of squares.
+        sizes: A typical size for each value, by which steps in it are measured.
+        low: Each value's lower bound.
+        high: Each value's upper bound.
+        observed: The datum of each residual, in the residual's units.
+        quantity: For each residual, the number of the quantity that it measures.
     """
 
     residuals: Callable[[Floats], Floats]
@@ -48,7 +53,7 @@ class Optimum:
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """`low` and `high` bound 95% intervals, and are NaN where the data give none."""
+    """Each value's 95% interval, from `low` to `high`. Both are NaN where the data give none."""
 
     low: Floats
     high: Floats
@@ -67,6 +72,7 @@ def intervals(optimum: Optimum, wanted: NDArray[np.bool_]) -> Intervals:
     values, sizes = optimum.values, optimum.sizes
     residuals = optimum.residuals(values)
     jacobian, at_edge = _jacobian(optimum, residuals)
+    # A value is undetermined if it has a part in a direction in which the fit does not change.
     _, singular, directions = np.linalg.svd(jacobian, full_matrices=len(jacobian) < len(values))
     rank = int(np.sum(singular > max(_FLAT * singular[0], 1e-9)))
     flat = (np.abs(directions[rank:]) > 0.01).any(axis=0)
@@ -84,11 +90,11 @@ def intervals(optimum: Optimum, wanted: NDArray[np.bool_]) -> Intervals:
     linear = LinearFit(
         jacobian[moves], influence, residuals[moves], fitted[moves], optimum.quantity[moves], spare
     )
-    reach, all_freedom = half_widths(linear)
+    half_width, all_freedom = half_widths(linear)
     for i in np.flatnonzero(wanted & ~flat).tolist():
         # In the linear approximation, the other values fit best along column i of (JᵀJ)⁻¹.
         column = influence @ influence[i]
-        step = reach[i] * column / column[i]
+        step = half_width[i] * column / column[i]
         low[i] = _end(optimum, residuals, i, -step * sizes, -jacobian @ step)
         high[i] = _end(optimum, residuals, i, step * sizes, jacobian @ step)
         freedom[i] = all_freedom[i]
@@ -106,13 +112,13 @@ def _jacobian(optimum: Optimum, residuals: Floats) -> tuple[Floats, bool]:
     """
     jacobian, at_edge = np.zeros((len(residuals), len(optimum.values))), False
     for i, nudge in enumerate(np.diag(1e-4 * optimum.sizes)):
-        sides = []
+        sides = []  # the value and the residuals, below the optimum and above it
         for moved in (optimum.values - nudge, optimum.values + nudge):
             values = np.clip(moved, optimum.low, optimum.high)
-            there = optimum.residuals(values)
-            if _has_failed(there):
-                values, there, at_edge = optimum.values, residuals, True
-            sides.append((values[i], there))
+            residuals_there = optimum.residuals(values)
+            if _has_failed(residuals_there):
+                values, residuals_there, at_edge = optimum.values, residuals, True
+            sides.append((values[i], residuals_there))
         (left, on_left), (right, on_right) = sides
         if right > left:
             jacobian[:, i] = (on_right - on_left) / (right - left) * optimum.sizes[i]

@@ -1,4 +1,9 @@
-"""Bounded least squares of a model's path on observations."""
+"""Fitting a model's path to observations, by least squares within bounds.
+
+The fit minimises Σ ((model − datum)/size)², where a quantity's size is the root mean square of its
+data, so that quantities in different units count alike. The search is SciPy's trust-region
+reflective method. It finds only a local minimum, so it is run from several starts.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +31,7 @@ _RESTARTS = 5
 
 @dataclass(frozen=True)
 class Unknown:
-    """A parameter or a starting value."""
+    """A parameter or starting value to fit, searched for from `start` between `low` and `high`."""
 
     name: str
     start: float
@@ -40,7 +45,18 @@ class Unknown:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`observed` is by time and quantity, with NaN for a gap."""
+    """What is to be fitted to what.
+
+    Attributes:
+        model: The model, which gives every value that is neither unknown nor tied.
+        timeline: Its step, and any windows in which parameters change.
+        form: Whether the map or the ODE is fitted.
+        unknowns: What is fitted. Every array of `values` is in this order.
+        ties: Parameters or starting values that follow from others, each by a formula.
+        quantities: What was observed, each as a formula in the model's names.
+        times: The times of the observations, from the model's start.
+        observed: The data, with the axes [time, quantity], and NaN for a gap.
+    """
 
     model: FlowModel | EquationModel
     timeline: Timeline
@@ -52,52 +68,58 @@ class Problem:
     observed: Floats
 
     def model_at(self, values: Floats) -> FlowModel | EquationModel:
-        model = _assigned(
-            self.model, {u.name: float(v) for u, v in zip(self.unknowns, values, strict=True)}
-        )
-        tied = flatten(list(self.ties.values()), model.symbols)(
-            model.values_at(model.initial.values())
-        )
+        """The model with these values for the unknowns, and the tied values that follow."""
+        names = [unknown.name for unknown in self.unknowns]
+        model = _assigned(self.model, dict(zip(names, map(float, values), strict=True)))
+        ties = flatten(list(self.ties.values()), model.symbols)
+        tied = ties(model.values_at(model.initial.values()))
         return _assigned(model, dict(zip(self.ties, map(float, tied), strict=True)))
 
     def predicted(self, values: Floats, times: Floats) -> Floats:
-        model, timeline = self.model_at(values), replace(self.timeline, until=float(times.max()))
+        """What the model gives at these values of the unknowns, with the axes [time, quantity]."""
+        model = self.model_at(values)
+        timeline = replace(self.timeline, until=float(times.max()))
         states = solve_at(model, timeline, self.form, times)
         return along(flatten(self.quantities, model.symbols), model, timeline, times, states)
 
     @cached_property
-    def _known(self) -> NDArray[np.bool_]:
+    def _is_observed(self) -> NDArray[np.bool_]:
         return np.asarray(~np.isnan(self.observed))
 
     @cached_property
     def _scale(self) -> Floats:
-        """Each quantity is measured against its own typical size."""
-        size = np.sqrt(np.nansum(self.observed**2, axis=0) / np.maximum(self._known.sum(axis=0), 1))
+        """Each quantity's size: the root mean square of its data, or 1 if they are all 0."""
+        counts = np.maximum(self._is_observed.sum(axis=0), 1)
+        size = np.sqrt(np.nansum(self.observed**2, axis=0) / counts)
         return np.where(size > 0, size, 1)
 
     def scaled_data(self) -> tuple[Floats, NDArray[np.intp]]:
         """For each residual, its datum as a share of the quantity's size, and that quantity."""
-        return (self.observed / self._scale)[self._known], np.nonzero(self._known)[1]
+        return (self.observed / self._scale)[self._is_observed], np.nonzero(self._is_observed)[1]
 
     def scaled_errors(self, values: Floats) -> Floats:
         """The model less the data, by time and quantity, as shares of each quantity's size."""
         return (self.predicted(values, self.times) - self.observed) / self._scale
 
     def residuals(self, values: Floats) -> Floats:
+        """The scaled error of each datum. All are `FAILED` if the model cannot be solved.
+
+        A large number, unlike an error or NaN, lets the search step back and go on.
+        """
         try:
             errors = self.scaled_errors(values)
         except InputError:
-            return np.full(self._known.sum(), FAILED)
-        return np.clip(np.nan_to_num(errors[self._known], nan=FAILED), -FAILED, FAILED)
+            return np.full(self._is_observed.sum(), FAILED)
+        return np.clip(np.nan_to_num(errors[self._is_observed], nan=FAILED), -FAILED, FAILED)
 
 
 def _assigned(
     model: FlowModel | EquationModel, values: Mapping[str, float]
 ) -> FlowModel | EquationModel:
+    """The model with other values, each of which is a parameter's or a state's."""
     parameters = {name: value for name, value in values.items() if name in model.parameters}
-    return model.with_parameters(parameters).with_initial(
-        {n: v for n, v in values.items() if n not in parameters}
-    )
+    initial = {name: value for name, value in values.items() if name not in model.parameters}
+    return model.with_parameters(parameters).with_initial(initial)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,13 +150,15 @@ class _Coordinates:
 
     @classmethod
     def of(cls, unknowns: Sequence[Unknown]) -> _Coordinates:
-        centre = np.array([u.start if u.typical is None else u.typical for u in unknowns])
+        centre = np.array(
+            [unknown.start if unknown.typical is None else unknown.typical for unknown in unknowns]
+        )
         return cls(
             centre,
             unit=np.where(centre != 0, np.abs(centre), 1.0),
-            from_data=np.array([u.typical is not None for u in unknowns]),
-            low=np.array([u.low for u in unknowns], dtype=float),
-            high=np.array([u.high for u in unknowns], dtype=float),
+            from_data=np.array([unknown.typical is not None for unknown in unknowns]),
+            low=np.array([unknown.low for unknown in unknowns], dtype=float),
+            high=np.array([unknown.high for unknown in unknowns], dtype=float),
         )
 
     @cached_property
@@ -147,6 +171,7 @@ class _Coordinates:
         return np.where(self.from_data, 2 * np.sign(self.centre), 0)
 
     def point_of(self, values: Floats) -> Floats:
+        """The search's point for some values of the unknowns. `values_at` undoes it."""
         ratios = values / self.unit
         with np.errstate(all="ignore"):
             return np.where(self._in_logs, np.log(ratios) + 1, ratios + self._shift)
@@ -161,7 +186,11 @@ class _Coordinates:
 
 
 def fit(problem: Problem, progress: Progress = unwatched) -> Fit:
-    """Search from the start, then from others around it until two reach the same best fit."""
+    """The values of the unknowns that fit the data best, with their 95% intervals.
+
+    It searches from the given start, then from others ever farther around it, until two searches
+    reach the same good fit. The starts are seeded, so one problem always has one answer.
+    """
     start = np.array([unknown.start for unknown in problem.unknowns], dtype=float)
     problem.predicted(start, problem.times)  # a model that cannot be solved at all says why
     space = _Coordinates.of(problem.unknowns)
@@ -171,16 +200,17 @@ def fit(problem: Problem, progress: Progress = unwatched) -> Fit:
 
     settings: dict[str, Any] = dict.fromkeys(("ftol", "xtol", "gtol"), 1e-12)
     settings |= {"diff_step": 1e-6, "max_nfev": 150}  # a step well above the ODE solver's error
-    rng, runs = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    runs = []
     bounds = space.point_of(space.low), space.point_of(space.high)
     for attempt in range(1 + _RESTARTS):
-        around = space.point_of(space.centre if attempt else start)
+        around = space.point_of(start if attempt == 0 else space.centre)
         first = np.clip(around + rng.normal(0, 0.3 * attempt, len(start)), *bounds)
         runs.append(least_squares(residuals, first, bounds=bounds, **settings))
         progress((attempt + 1) / (1 + _RESTARTS))
         costs = sorted(run.cost for run in runs)
         is_close = costs[0] < 0.02 * len(runs[0].fun)  # a misfit under 20%
-        if attempt and is_close and _is_as_good(costs[1], costs[0]):
+        if attempt > 0 and is_close and _is_as_good(costs[1], costs[0]):
             break
     # Of fits that are as good, the first is nearest to the user's own start.
     best = next(run for run in runs if _is_as_good(run.cost, costs[0]))
@@ -216,7 +246,10 @@ def serial_correlation(problem: Problem, values: Floats) -> float:
 
 
 def straight_line(times: Floats, observed: Floats, at: Floats) -> Floats:
-    """Each quantity's least-squares line, at other times. NaN for one with a single time."""
+    """Each quantity's least-squares line, at the times `at`: a baseline for a forecast.
+
+    It is NaN for a quantity that was observed at only one time.
+    """
     lines = np.full((len(at), observed.shape[1]), math.nan)
     for i, values in enumerate(observed.T):
         known = ~np.isnan(values)

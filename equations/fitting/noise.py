@@ -24,9 +24,15 @@ _TINY = 1e-300
 
 @dataclass(frozen=True, eq=False)
 class LinearFit:
-    """The `jacobian` J and `influence` A at a best fit, which leaves `spare` observations over.
+    """A model's linear approximation at its best fit.
 
-    Each observation has a residual, a `fitted` value, and the number of its `quantity`.
+    Attributes:
+        jacobian: J, with the axes [observation, value].
+        influence: A = (JᵀJ)⁻¹Jᵀ, which says how far each observation moves each value.
+        residuals: The model less the datum, for each observation.
+        fitted: The model's value for each observation.
+        quantity: For each observation, the number of the quantity that it measures.
+        spare: The residual degrees of freedom: the observations, less the rank of J.
     """
 
     jacobian: Floats
@@ -79,11 +85,11 @@ def _growing_variances(fit: LinearFit) -> Floats:
     the residuals are likeliest is chosen: the pseudo-likelihood of Davidian and Carroll (1987).
     """
     variances = np.zeros(len(fit.residuals))
-    _, best = _power_law(fit, 0)
+    _, least_deviance = _power_law(fit, 0)
     for power in (1, 2):
         candidate, deviance = _power_law(fit, power)
-        if deviance < best:
-            variances, best = candidate, deviance
+        if deviance < least_deviance:
+            variances, least_deviance = candidate, deviance
     return variances
 
 
@@ -94,16 +100,16 @@ def _power_law(fit: LinearFit, power: int) -> tuple[Floats, float]:
     vᵢ(1 − 2hᵢ) + (JA diag(v) AᵀJᵀ)ᵢᵢ. The deviance is minus twice the normal log likelihood, less
     a constant.
     """
-    shape = np.hypot(fit.fitted, 1e-6) ** power  # a fitted 0 keeps a little noise
-    covariance = (fit.influence * shape) @ fit.influence.T
+    relative_variances = np.hypot(fit.fitted, 1e-6) ** power  # a fitted 0 keeps a little noise
+    covariance = (fit.influence * relative_variances) @ fit.influence.T
     from_fit = np.sum((fit.jacobian @ covariance) * fit.jacobian, axis=1)
-    expected = shape * (1 - 2 * fit.leverage) + from_fit
+    expected = relative_variances * (1 - 2 * fit.leverage) + from_fit
     has_residual = (fit.leverage < 1 - 1e-6) & (expected > 0)
-    variances, deviance = np.zeros(len(shape)), 0.0
+    variances, deviance = np.zeros(len(relative_variances)), 0.0
     for quantity in np.unique(fit.quantity[has_residual]):
         own = fit.quantity == quantity
         used = own & has_residual
         scale = float(np.mean(fit.residuals[used] ** 2 / expected[used]))
-        variances[own] = scale * shape[own]
+        variances[own] = scale * relative_variances[own]
         deviance += np.log(expected[used]).sum() + used.sum() * math.log(scale + _TINY)
     return variances, float(deviance)
