@@ -12,12 +12,12 @@ from ultradiscrete.jump import Path, Return, Stretch, Visit, pieces
 from ultradiscrete.polynomial import Polynomial
 from ultradiscrete.semiring import EMPTY, Value
 
-_WORK = 4000
+_WORK_LIMIT = 4000
 
 
 @dataclass(frozen=True)
 class Fate:
-    """One variable's. A variable that rises for ever has an infinite peak, at no step."""
+    """What becomes of one variable. If it rises for ever its peak is infinite, and at no step."""
 
     peak: Value
     peak_step: int | None
@@ -29,64 +29,78 @@ class Fate:
 
 @dataclass(frozen=True)
 class Phases:
+    """The fate of each variable, and the `period` of the pattern in which the orbit ends."""
+
     period: int
-    """Of the pattern in which the orbit ends."""
     fates: dict[str, Fate]
 
 
 def phases(automaton: Automaton) -> Phases | None:
-    """None if the orbit reaches no pattern that can be proved to last."""
-    stretches, again = [], None
+    """A summary of the whole orbit. None if it reaches no pattern that can be proved to last."""
+    stretches = []
+    cycle = None
     try:
-        for piece in pieces(automaton, _WORK):
+        for piece in pieces(automaton, _WORK_LIMIT):
             if isinstance(piece, Return):
-                again = piece
+                cycle = piece
             else:
                 stretches.append(_as_stretch(piece))
     except InputError:
         return None
-    period = again.step - again.earlier if again else stretches[-1].period
-    return Phases(
-        period, {name: _fate(stretches, i, again) for i, name in enumerate(automaton.start)}
-    )
+    period = cycle.step - cycle.earlier if cycle else stretches[-1].period
+    fates = {name: _fate(stretches, i, cycle) for i, name in enumerate(automaton.start)}
+    return Phases(period, fates)
 
 
 def _as_stretch(piece: Visit | Stretch) -> Stretch:
+    """A piece as a stretch. A single step is one lap of constant polynomials."""
     if isinstance(piece, Stretch):
         return piece
     paths = tuple(None if value == EMPTY else Polynomial.of([int(value)]) for value in piece.state)
     return Stretch(piece.step, 1, (paths,))
 
 
-def _fate(stretches: list[Stretch], i: int, again: Return | None) -> Fate:
-    marks = [mark for stretch in stretches for mark in _turning_points(stretch, i)]
-    peak, peak_step = max(marks, key=lambda mark: (mark[0], -mark[1]))
-    last = [paths[i] for paths in stretches[-1].paths]
-    slopes = {Polynomial(()) if again or path is None else path.slope for path in last}
-    steady = len(slopes) == 1 and not max(slope.degree for slope in slopes)
-    drift = Fraction(next(iter(slopes))(0), len(last)) if steady else None
-    if any(slope.differences and slope.differences[-1] > 0 for slope in slopes):
+def _fate(stretches: list[Stretch], i: int, cycle: Return | None) -> Fate:
+    """The fate of variable i, in an orbit that ends in a `cycle` or else in its last stretch."""
+    candidates = [point for stretch in stretches for point in _turning_points(stretch, i)]
+    peak = max(value for value, _ in candidates)
+    peak_step = min(step for value, step in candidates if value == peak)
+
+    # The change from one lap to the next, at each phase of the final pattern.
+    tail = stretches[-1]
+    changes = set()
+    for paths in tail.paths:
+        path = paths[i]
+        changes.add(Polynomial(()) if cycle or path is None else path.slope)
+    drift = None
+    if len(changes) == 1:
+        (change,) = changes
+        if change.degree == 0:
+            drift = Fraction(change(0), tail.period)
+    # In the end a polynomial has the sign of its highest difference.
+    if any(change.differences and change.differences[-1] > 0 for change in changes):
         return Fate(math.inf, None, None, drift)
-    stops = _stop(stretches, i)
-    lasts = drift == 0 and stops <= (again.earlier if again else stretches[-1].first)
-    return Fate(peak, peak_step, stops if lasts else None, drift)
+
+    last_change = _last_change(stretches, i)
+    pattern_begins = cycle.earlier if cycle else tail.first
+    has_stopped = drift == 0 and last_change <= pattern_begins
+    return Fate(peak, peak_step, last_change if has_stopped else None, drift)
 
 
 def _turning_points(stretch: Stretch, i: int) -> list[tuple[Value, int]]:
-    """Values and their steps, among which is the stretch's first highest."""
-    marks = []
+    """The value and step wherever variable i could peak: at a stretch's ends, or where it turns."""
+    ends = [0] if stretch.laps == math.inf else [0, int(stretch.laps) - 1]
+    points = []
     for phase, paths in enumerate(stretch.paths):
         path = paths[i]
-        turns = (path.slope * -1).crossings() if path else []
-        ends = [0] if stretch.laps == math.inf else [0, int(stretch.laps) - 1]
-        for lap in ends + [k for k in turns if k < stretch.laps]:
-            marks.append(
-                (path(lap) if path else EMPTY, stretch.first + lap * stretch.period + phase)
-            )
-    return marks
+        turns = [] if path is None else (path.slope * -1).crossings()
+        for lap in ends + [turn for turn in turns if turn < stretch.laps]:
+            value = EMPTY if path is None else path(lap)
+            points.append((value, stretch.first + lap * stretch.period + phase))
+    return points
 
 
-def _stop(stretches: list[Stretch], i: int) -> int:
+def _last_change(stretches: list[Stretch], i: int) -> int:
     """The step after the last one at which the variable differs from its value at the end."""
     tail = stretches[-1]
     end = tail.first + tail.period if tail.laps == math.inf else int(tail.stop)
@@ -95,7 +109,8 @@ def _stop(stretches: list[Stretch], i: int) -> int:
         # A polynomial that is not constant takes one value at most as often as its degree.
         laps = 1 + max(_degree(paths[i]) for paths in stretch.paths)
         stop = int(min(stretch.stop, end))
-        for step in range(stop - 1, max(stretch.first, stop - laps * stretch.period) - 1, -1):
+        start = max(stretch.first, stop - laps * stretch.period)
+        for step in reversed(range(start, stop)):
             if stretch.at(step)[i] != final:
                 return step + 1
     return 0

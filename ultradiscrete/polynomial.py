@@ -1,6 +1,8 @@
 """Integer-valued polynomials in k = 0, 1, 2, …, held as their forward differences at 0.
 
-The polynomial with differences (c₀, c₁, …) is c₀ + c₁·C(k, 1) + c₂·C(k, 2) + …
+By Newton's forward-difference formula, the polynomial with the differences (c₀, c₁, …) is c₀ +
+c₁·C(k, 1) + c₂·C(k, 2) + …, where C is the binomial coefficient. Unlike the coefficients of powers
+of k, these are always integers, so the arithmetic is exact.
 """
 
 from __future__ import annotations
@@ -13,12 +15,22 @@ from itertools import pairwise, zip_longest
 
 @dataclass(frozen=True)
 class Polynomial:
+    """A polynomial p(k), which is called to give its value.
+
+    >>> squares = Polynomial.through([0, 1, 4])
+    >>> squares.differences, squares(10)
+    ((0, 1, 2), 100)
+    """
+
     differences: tuple[int, ...]
-    """With no zeros at the end."""
+    """They never end in 0, so that equal polynomials compare as equal."""
 
     @classmethod
     def of(cls, differences: Sequence[int]) -> Polynomial:
-        size = max((i + 1 for i, c in enumerate(differences) if c), default=0)
+        """The polynomial with these differences, of which any zeros at the end are dropped."""
+        size = len(differences)
+        while size and differences[size - 1] == 0:
+            size -= 1
         return cls(tuple(differences[:size]))
 
     @classmethod
@@ -45,11 +57,12 @@ class Polynomial:
 
     @property
     def degree(self) -> int:
+        """The highest power of k. It is 0 for every constant, even 0."""
         return max(len(self.differences) - 1, 0)
 
     @property
     def slope(self) -> Polynomial:
-        """p(k + 1) − p(k)."""
+        """The forward difference, p(k + 1) − p(k)."""
         return Polynomial(self.differences[1:])
 
     @property
@@ -58,25 +71,33 @@ class Polynomial:
         return next((c < 0 for c in self.differences if c), False)
 
     def shifted(self, by: int) -> Polynomial:
-        """p(k + by)."""
-        return Polynomial(
-            tuple(Polynomial(self.differences[i:])(by) for i in range(len(self.differences)))
-        )
+        """The polynomial p(k + by), whose differences at 0 are those of p at `by`."""
+        orders = range(len(self.differences))
+        return Polynomial(tuple(Polynomial(self.differences[order:])(by) for order in orders))
 
     def crossings(self) -> list[int]:
-        """Each k at which it is negative and was not at k − 1, or the reverse."""
-        if not self.degree:
+        """Each k, in order, at which it is negative and was not at k − 1, or the reverse.
+
+        Between the crossings of its slope it is monotonic, so each such span holds at most one.
+        """
+        if self.degree == 0:
             return []
         turns = [0, *self.slope.crossings()]
-        far, falls = turns[-1] + 1, self.differences[-1] < 0
-        while (self(far) < 0) != falls:
+        # The last span has no end, so it is closed at a k where the sign is already the final one.
+        ends_negative = self.differences[-1] < 0
+        far = turns[-1] + 1
+        while (self(far) < 0) != ends_negative:
             far = far * far + 1
         found = []
-        for low, high in pairwise([*turns, far]):  # it is monotonic on each of these
-            negative = self(low) < 0
-            if (self(high) < 0) != negative:
-                while high - low > 1:
-                    middle = (low + high) // 2
-                    low, high = (middle, high) if (self(middle) < 0) == negative else (low, middle)
-                found.append(high)
+        for low, high in pairwise([*turns, far]):
+            is_negative = self(low) < 0
+            if (self(high) < 0) == is_negative:
+                continue
+            while high - low > 1:  # bisection
+                middle = (low + high) // 2
+                if (self(middle) < 0) == is_negative:
+                    low = middle
+                else:
+                    high = middle
+            found.append(high)
         return found

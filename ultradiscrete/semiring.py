@@ -1,6 +1,8 @@
 """Max-plus arithmetic on integers of any size and −∞.
 
-−∞ is spelled `-math.inf`, but only as a marker: no float ever enters a sum.
+A value is the logarithm of an amount in the map. So a product of amounts is a sum of values, and an
+empty compartment is −∞. That is spelled `-math.inf`, but only as a marker: no float ever enters a
+sum.
 """
 
 from __future__ import annotations
@@ -25,24 +27,25 @@ def times(a: Value, b: Value) -> Value:
 
 
 def over(a: Value, b: Value) -> Value:
-    """The semiring's quotient: a − b."""
+    """The semiring's quotient: a − b. To subtract −∞ is to divide by 0, and raises that error."""
     if b == EMPTY:
         raise ZeroDivisionError
     return EMPTY if a == EMPTY else a - b
 
 
 def multiple(count: Value, a: Value) -> Value:
-    """The semiring's power, for a count above 0."""
+    """The semiring's power: count·a, for a count above 0."""
     return EMPTY if a == EMPTY else count * a
 
 
 def exact(name: str, value: object) -> Value:
-    """A user's number or text as an integer or −∞. Nothing is rounded.
+    """A user's number or text as an integer or −∞. Nothing is rounded, and a fraction is refused.
 
     >>> exact("X", "1e30") == exact("X", "10^30") == 10**30
     True
     """
-    value = str(value) if isinstance(value, Typed) else value
+    if isinstance(value, Typed):  # its text has every digit, and its float may not
+        value = str(value)
     refusal = InputError(f"{name} must be an integer or -inf, not {quoted(value)}.")
     if isinstance(value, bool):
         raise refusal

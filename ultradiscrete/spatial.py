@@ -1,4 +1,7 @@
-"""The SIA automaton on a lattice or a graph. This extension is ours, not the paper's.
+"""The SIA automaton on a lattice or a graph.
+
+X, Y and Z are the susceptibles, the infectives and those with AIDS, as in the automaton of
+Tamizhmani, Ramani, Grammaticos and Carstea (2004). The extension to space is ours, not the paper's.
 
 Cell i feels P = max(Y_i, its neighbours' largest Y − D), which is the limit of y_i + δ·Σ y_j:
 
@@ -18,6 +21,7 @@ from ultradiscrete import stencil
 from ultradiscrete.semiring import EMPTY, Value, over, times
 
 USUAL_D = 10
+"""The default of D, which is how much less a neighbour's infectives count than a cell's own."""
 
 Exact = NDArray[Any]
 """An array of Python integers and EMPTY."""
@@ -26,7 +30,7 @@ _plus, _minus = np.frompyfunc(times, 2, 1), np.frompyfunc(over, 2, 1)
 
 
 class Neighbours(Protocol):
-    """The neighbours of cell i are `partner[first[i]:first[i + 1]]`."""
+    """A graph, in which the neighbours of cell i are `partner[first[i]:first[i + 1]]`."""
 
     @property
     def first(self) -> NDArray[np.int32]: ...
@@ -36,9 +40,16 @@ class Neighbours(Protocol):
 
 
 class Field:
-    """X, Y and Z in every cell. With a `shape`, the graph must be that lattice, which is quicker.
+    """The values of X, Y and Z in every cell, which `step` changes in place.
 
-    Every cell starts with the given X, and with Y and Z empty until it is infected.
+    They are 64-bit integers, stepped by compiled code, for as long as they are small enough. From
+    then on they are Python's own integers, which are slower but never overflow.
+
+    Args:
+        graph: Which cells are neighbours.
+        shape: The rows and columns, if the graph is that lattice, which is quicker to step.
+        x: The X with which every cell starts. Its Y and Z are empty until it is infected.
+        constants: The integers A, At, B and D.
     """
 
     def __init__(
@@ -57,25 +68,30 @@ class Field:
         self._constants = A, At, B, D
         cells = len(graph.first) - 1
         self._values: NDArray[Any] = np.full((3, cells), stencil.MARK)
-        self._scratch = np.empty((4, shape[1] + 2) if shape else cells, dtype=np.int64)
+        scratch_shape = (4, shape[1] + 2) if shape else (cells,)
+        self._scratch = np.empty(scratch_shape, dtype=np.int64)
         self._make_room(self._constants)
         self.set(0, slice(None), x)
 
     @property
     def is_compiled(self) -> bool:
+        """Whether the values are still held in 64 bits."""
         return bool(self._values.dtype == np.int64)
 
     def set(self, variable: int, cells: slice | Sequence[int], value: Value) -> None:
+        """Give some cells a value of one variable: 0 for X, 1 for Y or 2 for Z."""
         self._make_room([value])
-        self._values[variable, cells] = (
-            stencil.MARK if self.is_compiled and value == EMPTY else value
-        )
+        if self.is_compiled and value == EMPTY:
+            value = stencil.MARK
+        self._values[variable, cells] = value
 
     def infect(self, cells: Sequence[int], y: Value, z: Value) -> None:
+        """Seed the epidemic, by giving some cells their Y and Z."""
         self.set(1, cells, y)
         self.set(2, cells, z)
 
     def step(self) -> None:
+        """Advance every cell by one step, all at once."""
         self.steps += 1
         if not self.is_compiled:
             self._values = self._exact_step()
@@ -91,27 +107,30 @@ class Field:
             self._values = self.exact()
 
     def exact(self) -> Exact:
-        """A copy, by variable and cell."""
+        """A copy of the values as Python integers and EMPTY, with the axes [variable, cell]."""
         values = self._values.astype(object)
         if self.is_compiled:
             values[self._values == stencil.MARK] = EMPTY
         return values
 
     def _make_room(self, values: Sequence[Value]) -> None:
+        """Change to Python's integers if any of these values is too large for compiled code."""
         if any(value != EMPTY and abs(value) >= stencil.BOUND for value in values):
             self._values = self.exact()
 
     def _exact_step(self) -> Exact:
-        (X, Y, Z), (A, At, B, D) = (
-            self._values,
-            (np.array(c, dtype=object) for c in self._constants),
-        )
-        first = self.graph.first
-        near = np.maximum.reduceat(np.append(Y[self.graph.partner], EMPTY), first[:-1])
-        near[first[:-1] == first[1:]] = EMPTY
-        pressure = np.maximum(Y, _minus(near, D))
-        after = _minus(X, np.maximum(0, pressure))
-        cases = _plus(after, pressure)
-        return np.array(
-            [after, np.maximum(_minus(Y, A), cases), np.maximum(_minus(Y, At), _minus(Z, B))]
-        )
+        """The values after one step, in Python's integers."""
+        X, Y, Z = self._values
+        A, At, B, D = (np.array(constant, dtype=object) for constant in self._constants)
+        starts, stops = self.graph.first[:-1], self.graph.first[1:]
+        # `reduceat` needs an entry at every start, and gives that entry for an empty range. So
+        # one is added at the end, and cells with no neighbours are put right afterwards.
+        neighbours_y = np.append(Y[self.graph.partner], EMPTY)
+        largest_near = np.maximum.reduceat(neighbours_y, starts)
+        largest_near[starts == stops] = EMPTY
+        pressure = np.maximum(Y, _minus(largest_near, D))
+        next_x = _minus(X, np.maximum(0, pressure))
+        new_cases = _plus(next_x, pressure)
+        next_y = np.maximum(_minus(Y, A), new_cases)
+        next_z = np.maximum(_minus(Y, At), _minus(Z, B))
+        return np.array([next_x, next_y, next_z])

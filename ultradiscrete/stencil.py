@@ -1,4 +1,4 @@
-"""The spatial automaton in 64 bits.
+"""The step of `ultradiscrete.spatial`, compiled for 64-bit integers.
 
 A step from values within ±BOUND cannot overflow, so it is exact. Each step reports whether its
 results are still within that bound. −∞ is a mark so low that nothing added to it lifts it past
@@ -23,7 +23,12 @@ Constants = tuple[int, int, int, int]
 
 @kernel
 def step_lattice(X: Ints, Y: Ints, Z: Ints, constants: Constants, scratch: Ints) -> bool:
-    """In place, row by row. `scratch` has four rows, with a cell of margin at each end."""
+    """Step a lattice in place, row by row, and say whether the results are within the bound.
+
+    A cell's neighbours must be read as they were before the step. So `scratch` keeps the old Y of
+    this row and the one above, with an empty cell at each end for the lattice's edge. Its third row
+    takes each cell's largest neighbouring Y, and its fourth is the empty row below the last.
+    """
     rows, columns = Y.shape
     scratch.fill(MARK)
     near, nothing = scratch[2, :columns], scratch[3, :columns]
@@ -49,6 +54,10 @@ def step_graph(
     partner: NDArray[np.int32],
     near: Ints,
 ) -> bool:
+    """Step a graph in place, and say whether the results are within the bound.
+
+    `near` is filled with each cell's largest neighbouring Y before any cell changes.
+    """
     for cell in range(len(Y)):
         best = MARK
         for slot in range(first[cell], first[cell + 1]):
@@ -59,6 +68,7 @@ def step_graph(
 
 @helper
 def _update(X: Ints, Y: Ints, Z: Ints, near: Ints, constants: Constants) -> bool:
+    """Apply the rule to some cells, given the largest Y `near` each. True if all still fit."""
     A, At, B, D = constants
     largest = 0
     for cell in range(len(X)):
@@ -66,6 +76,8 @@ def _update(X: Ints, Y: Ints, Z: Ints, near: Ints, constants: Constants) -> bool
         pressure = _max(y, near[cell] - D)
         taken = _max(0, pressure)
         x, y, z = x - taken, _max(y - A, x + pressure - taken), _max(y - At, z - B)
+        # BOUND is a power of 2, so the sizes' bitwise or is below it only if every size is. That
+        # tests them all with no branch in the loop.
         largest |= _size(x) | _size(y) | _size(z)
         X[cell], Y[cell], Z[cell] = _marked(x), _marked(y), _marked(z)
     return largest < BOUND
@@ -78,9 +90,11 @@ def _max(a: int, b: int) -> int:
 
 @helper
 def _size(value: int) -> int:
+    """A value's magnitude, in which −∞ counts as 0 since it cannot overflow."""
     return abs(value) if value >= _FLOOR else 0
 
 
 @helper
 def _marked(value: int) -> int:
+    """The value, or the mark itself if it is a −∞ to which something was added."""
     return value if value >= _FLOOR else MARK
