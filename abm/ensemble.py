@@ -14,8 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
 import numpy as np
 from numpy.random import SeedSequence
 
-from abm.networks.graph import Graph, require_network_memory
-from abm.networks.mixing import RandomNetwork
+from abm.networks.graph import require_network_memory
 from abm.scenario import Scenario
 from abm.start import Start, draw_start
 from abm.streams import keys, stream
@@ -83,8 +82,8 @@ class Ensemble:
 
     def __post_init__(self) -> None:
         network, agents = self.scenario.network, self.scenario.agents
-        if isinstance(network, Graph | RandomNetwork):
-            slots = self.scenario.has_edges * agents * network.mean_degree
+        if network.has_partners:
+            slots = agents * network.mean_degree if self.scenario.has_edges else 0
             require_network_memory(agents, slots)
 
     def simulation(self, replicate: int) -> Simulation:
@@ -149,7 +148,7 @@ class Ensemble:
     @cached_property
     def _repeats_in_place(self) -> bool:
         scenario = self.scenario
-        given = isinstance(scenario.network, Graph) and scenario.has_edges
+        given = scenario.network.given_graph is not None and scenario.has_edges
         plain = not (scenario.model.has_entries or scenario.two_sided or scenario.placements)
         return self.engine is Engine.FAST and given and plain and not self.by_degree
 

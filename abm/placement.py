@@ -9,7 +9,7 @@ from enum import StrEnum
 import numpy as np
 from numpy.random import Generator
 
-from abm.networks.graph import Codes, Graph, Nodes
+from abm.networks.graph import Codes, Nodes
 from equations.base.arrays import Floats, Ints
 
 
@@ -59,8 +59,4 @@ def _turns(nodes: Nodes, target: Target, rng: Generator) -> Floats:
     if target is Target.BEST_CONNECTED:
         return rng.random(len(nodes)) - nodes.degree
     # Random people each name a random partner. A node is first named after an exponential wait.
-    named = nodes.degree.astype(np.float64)
-    if isinstance(nodes, Graph):
-        chance = np.repeat(1 / np.maximum(nodes.degree, 1), nodes.degree)
-        named = np.bincount(nodes.partner, chance, len(nodes)).astype(np.float64)
-    return rng.standard_exponential(len(nodes)) / np.maximum(named, 1e-100)
+    return rng.standard_exponential(len(nodes)) / np.maximum(nodes.naming_rates(), 1e-100)

@@ -11,15 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.networks.graph import DegreeClasses, Graph
-from abm.networks.mixing import MIXED, Everyone, Network, RandomNetwork
+from abm.networks.base import MAX_AGENTS as MAX_AGENTS
+from abm.networks.graph import DegreeClasses
+from abm.networks.mixing import MIXED, Network
 from abm.placement import Placement
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, number, whole
 from equations.model.definition import FlowModel, Incidence
 from equations.solving.timeline import Timeline
-
-MAX_AGENTS = 10**12
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,23 +42,13 @@ class Scenario:
         named = [node for placement in self.placements for node in placement.nodes]
         if len(set(named)) < len(named):
             raise InputError("--place names one node for two compartments.")
-        if not isinstance(self.network, Everyone):
+        if self.network.has_partners:
             self._check_network()
 
     def _check_network(self) -> None:
         model, network = self.model, self.network
-        if isinstance(network, Graph) and self.agents != len(network):
-            raise InputError(
-                f"{network.name} has {len(network):,} nodes, one for each agent. Leave out "
-                "--agents."
-            )
-        if isinstance(network, Graph) and self.two_sided != (network.side is not None):
-            raise InputError(
-                f"{network.name} is not two-sided, which a model with groups needs. In a file, "
-                "give each group its own column; in NetworkX, set each node's 'bipartite'."
-            )
-        if isinstance(network, RandomNetwork):
-            network.check(self.sizes, self.has_edges)
+        network.check_population(self.agents, self.two_sided)
+        network.check(self.sizes, self.has_edges)
         if self.has_edges and model.has_entries and model.incidence is Incidence.DENSITY:
             raise InputError(
                 f"{model.name} has density incidence and entries. Partners who leave are then not "
@@ -70,12 +59,12 @@ class Scenario:
     @property
     def has_edges(self) -> bool:
         """Whether partnerships last. Otherwise agents of one degree are interchangeable."""
-        return not isinstance(self.network, Everyone) and self.turnover < math.inf
+        return self.network.has_partners and self.turnover < math.inf
 
     @property
     def meets_self(self) -> bool:
         """Whether an agent counts toward the pressure that it feels."""
-        return not isinstance(self.network, Everyone) or self.network.meets_self or self.two_sided
+        return self.network.meets_self or self.two_sided
 
     @property
     def two_sided(self) -> bool:
@@ -98,17 +87,15 @@ class Scenario:
 
         A given graph fixes the size of each side, and named nodes fix that of their compartment.
         """
-        model, network = self.model, self.network
+        model, graph = self.model, self.network.given_graph
         amounts = np.array(list(model.initial.values()))
         counts = np.array(apportion(amounts.tolist(), self.agents), dtype=np.int64)
-        if isinstance(network, Graph) and network.side is not None:
+        if graph is not None and graph.side is not None:
             for side, group in enumerate(model.groups):
                 these = self.side_of == side
                 if not amounts[these].any():
                     raise InputError(f"the group {group} starts empty, but has nodes. See --init.")
-                counts[these] = apportion(
-                    amounts[these].tolist(), int(np.sum(network.side == side))
-                )
+                counts[these] = apportion(amounts[these].tolist(), int(np.sum(graph.side == side)))
         named = {p.compartment: len(p.nodes) for p in self.placements if p.nodes}
         for c, count in named.items():
             others = (self.side_of == self.side_of[c]) & ~np.isin(range(len(counts)), list(named))
@@ -127,12 +114,7 @@ class Scenario:
     @cached_property
     def classes(self) -> DegreeClasses:
         """The degrees to be expected. Where everyone meets everyone, each agent has one slot."""
-        if isinstance(self.network, Everyone):
-            sizes = np.maximum(self.sizes, 1.0)[:, np.newaxis]
-            return DegreeClasses(np.ones(1, dtype=np.int64), sizes)
-        if isinstance(self.network, Graph):
-            return self.network.classes
-        return self.network.classes(self.sizes)
+        return self.network.expected_classes(self.sizes)
 
     @cached_property
     def side_of(self) -> Ints:

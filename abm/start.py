@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from numpy.random import Generator
 
 from abm.networks.graph import Codes, DegreeClasses, Graph, Nodes
-from abm.networks.mixing import Everyone
 from abm.placement import place
 from abm.scenario import Scenario
 from equations.base.arrays import Ints
@@ -27,6 +27,11 @@ class Start:
     def classes(self) -> DegreeClasses:
         return self.scenario.classes if self.nodes is None else self.nodes.classes
 
+    @property
+    def graph(self) -> Graph | None:
+        """The starting partnerships, or None if partnerships do not last."""
+        return cast(Graph, self.nodes) if self.scenario.has_edges else None
+
     def compartments(self) -> Codes:
         """Each agent's compartment."""
         if self.placed is not None:
@@ -43,15 +48,9 @@ class Start:
 
 
 def draw_start(scenario: Scenario, rng: Generator) -> Start:
-    network = scenario.network
-    if isinstance(network, Everyone):
+    """Draw a replicate's network, and place the starting compartments on it."""
+    nodes = scenario.network.starting_nodes(scenario.sizes, scenario.has_edges, rng)
+    if nodes is None:
         return Start(scenario)
-    nodes: Nodes
-    if isinstance(network, Graph):
-        nodes = network
-    elif scenario.has_edges:
-        nodes = network.draw_graph(scenario.sizes, rng)
-    else:
-        nodes = network.draw_nodes(scenario.sizes, rng)
     placed = place(nodes, scenario.counts, scenario.side_of, scenario.effective_placements, rng)
     return Start(scenario, nodes, placed)

@@ -12,10 +12,10 @@ from typing import Any, cast
 
 from abm.ensemble import Engine
 from abm.networks import spec
-from abm.networks.graph import Graph, from_networkx, require_network_memory
+from abm.networks.graph import Graph, from_networkx
 from abm.networks.mixing import MIXED, Everyone, Network
 from abm.placement import Placement, Target
-from abm.scenario import MAX_AGENTS, Scenario
+from abm.scenario import Scenario
 from abm.streams import keys, stream
 from equations.base.errors import InputError, choice, located, quoted, read_number, unknown, whole
 from equations.model.builtin import builtin, builtin_names
@@ -160,16 +160,7 @@ def one_graph(
     network: Network, agents: int | None, usual: int, seed: int | None, notes: list[str]
 ) -> Graph:
     """A generated graph is that of replicate 0, which `run` uses with the same seed."""
-    if isinstance(network, Everyone):
-        raise InputError(f"{network.name} has no edges to list. Try poisson:m=4, or a file.")
-    if isinstance(network, Graph):
-        if agents not in (None, len(network)):
-            raise InputError(f"{network.name} has {len(network):,} nodes. Leave out --agents.")
-        return network
-    size = usual if agents is None else whole("--agents", agents, least=1, most=MAX_AGENTS)
-    network.check((size,))
-    require_network_memory(size, size * network.mean_degree)
-    return network.draw_graph((size,), stream(keys(seed_of(seed, notes), range(1))[0]))
+    return network.one_graph(agents, usual, lambda: stream(keys(seed_of(seed, notes), range(1))[0]))
 
 
 def make_scenario(

@@ -73,7 +73,7 @@ def _named_apart(scenarios: Iterable[Scenario]) -> list[Scenario]:
         name = scenario.network.name
         uses[name] += 1
         if uses[name] > 1:
-            network = replace(scenario.network, name=f"{name} ({uses[name]})")
+            network = scenario.network.renamed(f"{name} ({uses[name]})")
             scenario = replace(scenario, network=network)
         named.append(scenario)
     return named

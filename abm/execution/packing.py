@@ -24,9 +24,10 @@ SentGraph = Path | bytes
 def pack(ensemble: Ensemble) -> tuple[bytes, list[Graph]]:
     """An ensemble pickled without its graphs, and those graphs."""
     file = io.BytesIO()
-    packer = _Packer(file)
-    packer.dump(ensemble)
-    return file.getvalue(), list(packer.graphs)
+    graph = ensemble.scenario.network.given_graph
+    graphs = [] if graph is None else [graph]
+    _Packer(file, graphs).dump(ensemble)
+    return file.getvalue(), graphs
 
 
 def run_packed(work: bytes, ensemble: bytes, replicates: range, *graphs: SentGraph) -> Outcome:
@@ -37,12 +38,12 @@ def run_packed(work: bytes, ensemble: bytes, replicates: range, *graphs: SentGra
 class _Packer(pickle.Pickler):
     """Writes a number in the place of each graph."""
 
-    def __init__(self, file: io.BytesIO) -> None:
+    def __init__(self, file: io.BytesIO, graphs: Sequence[Graph]) -> None:
         super().__init__(file)
-        self.graphs: dict[Graph, int] = {}
+        self._numbers = {id(graph): number for number, graph in enumerate(graphs)}
 
     def persistent_id(self, value: object) -> int | None:
-        return self.graphs.setdefault(value, len(self.graphs)) if isinstance(value, Graph) else None
+        return self._numbers.get(id(value))
 
 
 class _Unpacker(pickle.Unpickler):

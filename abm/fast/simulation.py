@@ -200,6 +200,6 @@ def _enlarged(array: NDArray[Any], length: int, used: int | Ints) -> NDArray[Any
 
 
 def fast_simulation(law: Law, start: Start, rng: Generator) -> FastSimulation:
-    if start.scenario.has_edges and isinstance(start.nodes, Graph):
-        return NetworkSimulation(law, start, start.nodes, rng)
+    if start.graph is not None:
+        return NetworkSimulation(law, start, start.graph, rng)
     return ClassSimulation(law, start, rng)

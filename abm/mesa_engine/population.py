@@ -12,7 +12,6 @@ from numpy.random import SeedSequence
 from abm.mesa_engine.census import Census
 from abm.mesa_engine.partnerships import Partnerships
 from abm.mesa_engine.person import Person
-from abm.networks.graph import Graph
 from abm.scenario import Scenario
 from abm.start import draw_start
 from equations.base.arrays import Ints
@@ -114,12 +113,12 @@ class Population(mesa.Model):
         )
 
     def _populate(self) -> None:
-        setup, nodes = self.setup, self._start.nodes
-        if setup.has_edges and isinstance(nodes, Graph):
-            size = BYTES_PER_AGENT * len(nodes) + BYTES_PER_SLOT * len(nodes.partner)
+        setup, nodes, graph = self.setup, self._start.nodes, self._start.graph
+        if graph is not None:
+            size = BYTES_PER_AGENT * len(graph) + BYTES_PER_SLOT * len(graph.partner)
             require_memory(size, "the Mesa agents", "Use --engine fast.")
             gives_back = setup.model.incidence is Incidence.FREQUENCY
-            self.grid = Partnerships(nodes, len(setup.sizes), gives_back, self.random)
+            self.grid = Partnerships(graph, len(setup.sizes), gives_back, self.random)
         slots = [1] * setup.agents if nodes is None else nodes.degree.tolist()
         for code, count in zip(self._start.compartments().tolist(), slots, strict=True):
             person = self._create(setup.model.states[code], count)

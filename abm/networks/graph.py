@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+import copy
+import hashlib
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
+from abm.networks.base import Network
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, quoted
 from equations.base.memory import require_memory
+from equations.base.mentions import mention
 from equations.model.program import share
 
 if TYPE_CHECKING:
@@ -114,6 +119,13 @@ class Nodes:
                 raise InputError(f"the network has no node {quoted(name)}.")
         return tuple(dict.fromkeys(index[name] for name in names))
 
+    def naming_rates(self) -> Floats:
+        """How often each node is named when random people each name a random partner.
+
+        With a fresh partner at each contact, that is in proportion to the node's degree.
+        """
+        return self.degree.astype(np.float64)
+
     @cached_property
     def _newcomer_prefix(self) -> str:
         prefix = "new-"
@@ -123,8 +135,11 @@ class Nodes:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Graph(Nodes):
-    """The partners of node `i` are `partner[first[i]:first[i + 1]]`."""
+class Graph(Nodes, Network):
+    """A simple undirected graph. As a network, it is the same in every replicate.
+
+    The partners of node `i` are `partner[first[i]:first[i + 1]]`. Each place there is a slot.
+    """
 
     first: Indices
     partner: Indices
@@ -137,6 +152,74 @@ class Graph(Nodes):
     @property
     def mean_degree(self) -> float:
         return len(self.partner) / len(self)
+
+    @property
+    def given_graph(self) -> Graph:
+        return self
+
+    @property
+    def size(self) -> int:
+        return len(self)
+
+    @property
+    def identity(self) -> Hashable:
+        digest = hashlib.sha256()
+        for array in (self.degree, self.partner, self.side):
+            if array is not None:
+                digest.update(array.tobytes())
+        return self.name, len(self), digest.digest()
+
+    def renamed(self, name: str) -> Self:
+        return self._changed(name=name)
+
+    def for_sides(self, count: int) -> Self:
+        return self._without_sides if count == 1 and self.side is not None else self
+
+    @cached_property
+    def _without_sides(self) -> Self:
+        graph = self._changed(side=None)
+        vars(graph).pop("classes", None)  # the one cached value that is counted by side
+        return graph
+
+    def _changed(self, **fields: object) -> Self:
+        """A copy that shares the arrays and, unlike `dataclasses.replace`, the cached values."""
+        graph = copy.copy(self)
+        vars(graph).update(fields)
+        vars(graph).pop("_without_sides", None)
+        return graph
+
+    def one_graph(
+        self, nodes: int | None, default_nodes: int, rng: Callable[[], Generator]
+    ) -> Graph:
+        if nodes not in (None, len(self)):
+            raise InputError(f"{self.name} has {len(self):,} nodes. Leave out {mention('agents')}.")
+        return self
+
+    def check_population(self, agents: int, two_sided: bool) -> None:
+        if agents != len(self):
+            raise InputError(
+                f"{self.name} has {len(self):,} nodes, one for each agent. Leave out "
+                f"{mention('agents')}."
+            )
+        if two_sided != (self.side is not None):
+            raise InputError(
+                f"{self.name} is not two-sided, which a model with groups needs. In a file, "
+                "give each group its own column; in NetworkX, set each node's 'bipartite'."
+            )
+
+    def starting_nodes(self, sizes: tuple[int, ...], lasting: bool, rng: Generator) -> Graph:
+        return self
+
+    def expected_classes(self, sizes: tuple[int, ...]) -> DegreeClasses:
+        return self.classes
+
+    def expected_short_cycle_share(self, sizes: tuple[int, ...]) -> float:
+        return self.short_cycle_share
+
+    def naming_rates(self) -> Floats:
+        """Each of a node's partners names it with the chance 1/(that partner's degree)."""
+        chance = np.repeat(1 / np.maximum(self.degree, 1), self.degree)
+        return np.bincount(self.partner, chance, len(self)).astype(np.float64)
 
     def edges(self) -> Indices:
         return slot_pairs(self.degree, self.partner)

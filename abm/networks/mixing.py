@@ -2,57 +2,131 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import astuple, dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
 
+from abm.networks.base import MAX_AGENTS
+from abm.networks.base import Network as Network
 from abm.networks.degrees import DegreeLaw
-from abm.networks.graph import DegreeClasses, Graph, Indices, Nodes
-from equations.base.errors import InputError
+from abm.networks.graph import DegreeClasses, Graph, Indices, Nodes, require_network_memory
+from equations.base.errors import InputError, whole
+from equations.base.mentions import mention
 
 
 @dataclass(frozen=True)
-class Everyone:
+class Everyone(Network):
     """Everyone alive meets everyone, so no edge need be stored."""
 
     name: str
-    meets_self: bool
+    includes_self: bool
+
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        """`MIXED` and `COMPLETE` are pickled by name, and so come back as the same objects."""
+        if self is MIXED:
+            return "MIXED"
+        if self is COMPLETE:
+            return "COMPLETE"
+        return Everyone, astuple(self)
+
+    @property
+    def has_partners(self) -> bool:
+        return False
+
+    @property
+    def meets_self(self) -> bool:
+        return self.includes_self
+
+    @property
+    def mean_degree(self) -> float:
+        return 0.0
+
+    @property
+    def identity(self) -> Hashable:
+        return self
+
+    def renamed(self, name: str) -> Self:
+        return replace(self, name=name)
+
+    def find(self, names: Sequence[Hashable]) -> tuple[int, ...]:
+        raise InputError(
+            f"all agents are alike when the network is {self.name}. See {mention('network')}."
+        )
+
+    def one_graph(
+        self, nodes: int | None, default_nodes: int, rng: Callable[[], Generator]
+    ) -> Graph:
+        raise InputError(f"{self.name} has no edges to list. Try poisson:m=4, or a file.")
+
+    def starting_nodes(self, sizes: tuple[int, ...], lasting: bool, rng: Generator) -> None:
+        return None
+
+    def expected_classes(self, sizes: tuple[int, ...]) -> DegreeClasses:
+        """One class, in which each agent counts as having one slot for a partner."""
+        return DegreeClasses(np.ones(1, dtype=np.int64), np.maximum(sizes, 1.0)[:, np.newaxis])
 
 
-MIXED = Everyone("mixed", meets_self=True)
-COMPLETE = Everyone("complete", meets_self=False)
+MIXED = Everyone("mixed", includes_self=True)
+"""Homogeneous mixing, as the equations suppose: an agent feels the share infective of everyone."""
+COMPLETE = Everyone("complete", includes_self=False)
+"""The complete graph: an agent feels the share infective of everyone else."""
 
 
 @dataclass(frozen=True, eq=False)
-class RandomNetwork(ABC):
-    """A network that each replicate draws afresh.
-
-    `sizes` holds the number of nodes on each side.
-    """
+class RandomNetwork(Network):
+    """A network that each replicate draws afresh."""
 
     name: str
 
-    @property
     @abstractmethod
-    def mean_degree(self) -> float: ...
-
-    @abstractmethod
-    def draw_graph(self, sizes: tuple[int, ...], rng: Generator) -> Graph: ...
+    def draw_graph(self, sizes: tuple[int, ...], rng: Generator) -> Graph:
+        """One sample of the network."""
 
     def draw_nodes(self, sizes: tuple[int, ...], rng: Generator) -> Nodes:
+        """One sample of its degrees. The edges may be left out."""
         return self.draw_graph(sizes, rng)
 
-    def classes(self, sizes: tuple[int, ...]) -> DegreeClasses:
-        """The degrees to be expected. Where no law is known, those of some sample graphs."""
+    @property
+    def identity(self) -> Hashable:
+        return type(self).__name__, astuple(self)
+
+    def renamed(self, name: str) -> Self:
+        return replace(self, name=name)
+
+    def find(self, names: Sequence[Hashable]) -> tuple[int, ...]:
+        raise InputError(
+            f"{self.name} is drawn afresh for each replicate, so its nodes have no names."
+        )
+
+    def one_graph(
+        self, nodes: int | None, default_nodes: int, rng: Callable[[], Generator]
+    ) -> Graph:
+        size = default_nodes
+        if nodes is not None:
+            size = whole(mention("agents"), nodes, least=1, most=MAX_AGENTS)
+        self.check((size,))
+        require_network_memory(size, size * self.mean_degree)
+        return self.draw_graph((size,), rng())
+
+    def starting_nodes(self, sizes: tuple[int, ...], lasting: bool, rng: Generator) -> Nodes:
+        return self.draw_graph(sizes, rng) if lasting else self.draw_nodes(sizes, rng)
+
+    def expected_classes(self, sizes: tuple[int, ...]) -> DegreeClasses:
+        """Where no law of degrees is known, the mean of some sample graphs."""
         rng, count = np.random.default_rng(0), max(1, min(100, 1_000_000 // sum(sizes)))
         degrees = [self.draw_graph(sizes, rng).degree for _ in range(count)]
         pooled = Nodes(degree=np.concatenate(degrees)).classes
         return DegreeClasses(pooled.degrees, pooled.sizes / count)
 
+    def expected_short_cycle_share(self, sizes: tuple[int, ...]) -> float:
+        return self.draw_graph(sizes, np.random.default_rng(0)).short_cycle_share
+
     def check(self, sizes: tuple[int, ...], lasting: bool = True) -> None:
-        """Raise if no such graph has this many nodes."""
         if len(sizes) > 1:
             raise InputError(
                 f"{self.name} is not two-sided, which a model with groups needs. Use a law of "
@@ -64,7 +138,7 @@ class RandomNetwork(ABC):
         if mean_degree > others * (1 + 1e-9):
             raise InputError(
                 f"{self.name}: with so few agents nobody can have more than {max(others, 0):,} "
-                "partners. Raise --agents or lower the degree."
+                f"partners. Raise {mention('agents')} or lower the degree."
             )
 
 
@@ -79,7 +153,19 @@ class Configuration(RandomNetwork):
     def mean_degree(self) -> float:
         return float(np.mean([law.statistics.mean for law in self._laws(2)]))
 
-    def classes(self, sizes: tuple[int, ...]) -> DegreeClasses:
+    @property
+    def is_wired_at_random(self) -> bool:
+        return True
+
+    @property
+    def identity(self) -> Hashable:
+        laws = [(law.degrees.tobytes(), law.chances.tobytes()) for law in self._laws(2)]
+        return self.name, *laws
+
+    def expected_short_cycle_share(self, sizes: tuple[int, ...]) -> float:
+        return 0.0
+
+    def expected_classes(self, sizes: tuple[int, ...]) -> DegreeClasses:
         laws = self._laws(len(sizes))
         degrees = np.unique(np.concatenate([law.degrees for law in laws]))
         chances = np.array([law.chances_of(degrees) for law in laws])
@@ -101,8 +187,9 @@ class Configuration(RandomNetwork):
         if lasting and abs(near - far) > 0.01 * near + max(means):
             raise InputError(
                 f"{self.name}: one group would have {near:,.0f} partnerships and the other "
-                f"{far:,.0f}, but each partnership joins the two. Use --turnover inf, or change "
-                "the groups' sizes with --init."
+                f"{far:,.0f}, but each partnership joins the two. "
+                f"Use {mention('turnover', math.inf)}, or change the groups' sizes with "
+                f"{mention('init')}."
             )
 
     def draw_nodes(self, sizes: tuple[int, ...], rng: Generator) -> Nodes:
@@ -140,6 +227,3 @@ class Configuration(RandomNetwork):
 
     def _laws(self, sides: int) -> list[DegreeLaw]:
         return [self.law, self.far_law or self.law][:sides]
-
-
-Network = Everyone | RandomNetwork | Graph

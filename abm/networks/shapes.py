@@ -22,6 +22,10 @@ class Lattice(Graph):
 
     shape: tuple[int, int]
 
+    @property
+    def grid_shape(self) -> tuple[int, int]:
+        return self.shape
+
 
 def lattice(name: str, size: str) -> Lattice:
     """`size` is ROWSxCOLUMNS, or one number for a line."""

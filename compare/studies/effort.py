@@ -9,7 +9,6 @@ import math
 from dataclasses import replace
 
 from abm.ensemble import Engine, Ensemble
-from abm.networks.mixing import Everyone
 from abm.scenario import Scenario
 from compare.verdict.comparison import compare
 from compare.verdict.judgement import USUAL_REPLICATES, USUAL_TOLERANCE
@@ -30,7 +29,7 @@ def mesa_seconds(scenario: Scenario) -> float:
     arrivals = moved[[flow.source is None for flow in model.flows]].sum()
     agents = scenario.agents + arrivals
     seconds = _SECONDS["agent"] * agents + _SECONDS["move"] * (moved.sum() - arrivals)
-    if scenario.has_edges and not isinstance(scenario.network, Everyone):
+    if scenario.has_edges:
         edges = scenario.agents * scenario.network.mean_degree / 2
         formed = edges * (1 + timeline.steps * scenario.ending_chance)
         formed += arrivals * scenario.network.mean_degree
@@ -54,7 +53,7 @@ def study_replicates(scenario: Scenario, engine: Engine) -> int:
     """For work of several ensembles. A large population has less noise, and needs fewer."""
     if engine is Engine.MESA:
         return 10
-    if isinstance(scenario.network, Everyone):
+    if not scenario.network.has_partners:
         return 200
     return max(20, min(200, 400_000 // max(scenario.agents, 1) * 10))
 

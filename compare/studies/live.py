@@ -11,7 +11,6 @@ import numpy as np
 from abm.ensemble import Ensemble
 from abm.history import Moves, follow
 from abm.networks.graph import DegreeClasses
-from abm.networks.mixing import Everyone
 from compare.theory.invasion import Invasion
 from compare.verdict.reference import Reference, default_equations, shortcomings
 from equations.base.arrays import Floats
@@ -42,7 +41,7 @@ class LiveRun:
         path = Reference.of(ensemble, against, scenario.rounded_model).solution.path
         infection, r0 = Infection(scenario.rounded_model.with_parameters(parameters)), math.nan
         if infection.spreads:
-            turnover = math.inf if isinstance(scenario.network, Everyone) else scenario.turnover
+            turnover = scenario.turnover if scenario.network.has_partners else math.inf
             r0 = Invasion(linearise(infection, Form.MAP), classes, turnover).generations.r0
         self.ensemble, self.parameters, self.r0 = ensemble, dict(parameters), r0
         self.against, self.exact, self.equations = (

@@ -10,8 +10,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from abm.ensemble import Batch, Engine, Ensemble
-from abm.networks.graph import Graph
-from abm.networks.mixing import Everyone
 from abm.scenario import Scenario
 from compare.verdict.bands import band
 from compare.verdict.comparison import Comparison, compare
@@ -85,7 +83,7 @@ def _control(comparison: Comparison, make: Callable[[], Scenario], run: Runner) 
 
 def _control_replicates(ensemble: Ensemble, control: Scenario) -> int:
     """On a network, no more work than the ensemble itself, unless that was very little."""
-    if isinstance(control.network, Everyone):
+    if not control.network.has_partners:
         return 1000
     as_much_work = ensemble.replicates * ensemble.scenario.agents // control.agents
     return min(max(as_much_work, 30), 200)
@@ -156,8 +154,8 @@ def _extinction(comparison: Comparison) -> Cause | None:
 def _small_population(comparison: Comparison, run: Runner) -> Cause | None:
     scenario = comparison.ensemble.scenario
     agents = _LARGER * scenario.agents
-    is_drawn = not isinstance(scenario.network, Everyone | Graph)
-    if isinstance(scenario.network, Graph) or (is_drawn and agents > _MOST_NODES):
+    network = scenario.network
+    if network.size is not None or (network.has_partners and agents > _MOST_NODES):
         return None
     model = scenario.rounded_model
     rest = _control(comparison, lambda: replace(scenario, model=model, agents=agents), run)

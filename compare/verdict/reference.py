@@ -12,8 +12,7 @@ import numpy as np
 
 from abm.ensemble import Ensemble, added
 from abm.networks.degrees import DegreeLaw
-from abm.networks.graph import Graph
-from abm.networks.mixing import MIXED, Configuration, Everyone, Network, RandomNetwork
+from abm.networks.mixing import MIXED, Configuration, Network
 from abm.placement import Target
 from abm.scenario import Scenario
 from abm.start import draw_start
@@ -96,7 +95,7 @@ def _mean_start(ensemble: Ensemble, model: FlowModel) -> Stratified:
 
 
 def nearest_equations(scenario: Scenario) -> Against:
-    if isinstance(scenario.network, Everyone):
+    if not scenario.network.has_partners:
         return Against.MIXED
     return Against.EDGE if scenario.has_edges else Against.DEGREE
 
@@ -109,7 +108,7 @@ def default_equations(scenario: Scenario) -> Against:
 
 def shortcomings(scenario: Scenario, against: Against) -> list[str]:
     """Why these equations are not known to be the mean of a large population. If none, they are."""
-    if isinstance(scenario.network, Everyone):
+    if not scenario.network.has_partners:
         return []
     if against is Against.EDGE:
         return _edge_obstacles(scenario) or _edge_doubts(scenario)
@@ -147,9 +146,9 @@ def _edge_obstacles(scenario: Scenario) -> list[str]:
 def _edge_doubts(scenario: Scenario) -> list[str]:
     """What they suppose, and this scenario does not promise."""
     network, reasons = scenario.network, []
-    if isinstance(network, Graph):
+    if network.given_graph is not None:
         reasons.append("a given graph need not be wired at random")
-    elif not is_wired_at_random(scenario):
+    elif not network.is_wired_at_random:
         reasons.append(f"{network.name} is not wired at random")
     if any(placement.target is Target.PARTNERS for placement in scenario.effective_placements):
         reasons.append("those placed as partners tend to have neighbours with few partners")
@@ -158,7 +157,7 @@ def _edge_doubts(scenario: Scenario) -> list[str]:
 
 def is_wired_at_random(scenario: Scenario) -> bool:
     """Whether the network is known to have no structure beyond its degrees."""
-    return isinstance(scenario.network, Configuration)
+    return scenario.network.is_wired_at_random
 
 
 def as_supposed(scenario: Scenario, against: Against) -> Scenario:
@@ -178,7 +177,5 @@ def as_supposed(scenario: Scenario, against: Against) -> Scenario:
 
 
 def has_short_cycles(scenario: Scenario) -> bool:
-    network = scenario.network
-    if isinstance(network, RandomNetwork) and not isinstance(network, Configuration):
-        network = network.draw_graph(scenario.sizes, np.random.default_rng(0))
-    return isinstance(network, Graph) and network.short_cycle_share > FEW_CYCLES
+    """Whether triangles and squares are common enough to make partners' fates depend."""
+    return scenario.network.expected_short_cycle_share(scenario.sizes) > FEW_CYCLES
