@@ -6,10 +6,10 @@ Replicate r's path depends on the seed and on r, and on nothing else.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field, fields, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 import numpy as np
 from numpy.random import SeedSequence
@@ -19,7 +19,9 @@ from abm.scenario import Scenario
 from abm.start import Start, draw_start
 from abm.streams import keys, stream
 from equations.base.arrays import Floats, Ints
+from equations.base.errors import InputError
 from equations.base.memory import require_memory
+from equations.base.mentions import mention
 from equations.solving.solve import Progress, unwatched
 
 if TYPE_CHECKING:
@@ -74,24 +76,62 @@ class Batch(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
+    """The replicates of one scenario. It describes them, and `run` computes any of them.
+
+    Attributes:
+        by_degree: Whether a batch also counts its agents by degree.
+        agent_class: A user's subclass of `Person`, for the Mesa engine.
+        model_class: A user's subclass of the Mesa model. Each replicate is built as
+            `model_class(model=scenario, agent_class=agent_class, rng=stream)`, without
+            `agent_class` if that is None.
+    """
+
     scenario: Scenario
     engine: Engine
     replicates: int
     seed: int
     by_degree: bool = False
+    agent_class: type | None = field(default=None, kw_only=True)
+    model_class: type | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         network, agents = self.scenario.network, self.scenario.agents
         if network.has_partners:
             slots = agents * network.mean_degree if self.scenario.has_edges else 0
             require_network_memory(agents, slots)
+        if self.has_own_classes:
+            self._check_classes()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Only the fields are pickled. The compiled engine's tables are made again if needed."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    @property
+    def has_own_classes(self) -> bool:
+        """Whether a user's code runs, so that the model's flows need not be all that happens."""
+        return self.agent_class is not None or self.model_class is not None
+
+    def on_fast_engine(self) -> Ensemble:
+        """The same scenario and seed on the compiled engine, without any classes of the user's."""
+        return replace(self, engine=Engine.FAST, agent_class=None, model_class=None)
+
+    def _check_classes(self) -> None:
+        from abm.mesa_engine.simulation import check_classes
+
+        if self.engine is not Engine.MESA:
+            raise InputError(
+                f"your own classes run only on Mesa. Use {mention('engine', Engine.MESA.value)}."
+            )
+        check_classes(self.agent_class, self.model_class)
 
     def simulation(self, replicate: int) -> Simulation:
+        """One replicate, at its start."""
         # Each engine takes a second or so to import, so only the one in use is.
         if self.engine is Engine.MESA:
-            from abm.mesa_engine.population import MesaSimulation
+            from abm.mesa_engine.simulation import mesa_simulation
 
-            return MesaSimulation(self.scenario, SeedSequence(self.seed, spawn_key=(replicate,)))
+            seed = SeedSequence(self.seed, spawn_key=(replicate,))
+            return mesa_simulation(self.scenario, seed, self.agent_class, self.model_class)
         from abm.fast.simulation import fast_simulation
 
         rng = stream(keys(self.seed, range(replicate, replicate + 1))[0])
@@ -122,7 +162,7 @@ class Ensemble:
                 counts, moved = simulation.advance(stop - step)
                 self._record(batch, i, step, counts, moved)
                 progress((replicate + stop / steps) / self.replicates)
-                if stop < steps and self.scenario.is_at_rest(counts[-1]):
+                if stop < steps and self._is_at_rest(counts[-1]):
                     batch.counts[i, -(-stop // self.scenario.timeline.every) :] = counts[-1]
                     break
             if self.by_degree:
@@ -131,6 +171,10 @@ class Ensemble:
                     by_degree=added(batch.by_degree, both, simulation.start.classes.degrees)
                 )
         return batch
+
+    def _is_at_rest(self, counts: Ints) -> bool:
+        """Whether the remaining steps can be skipped. A user's code may move anyone at any time."""
+        return not self.has_own_classes and self.scenario.is_at_rest(counts)
 
     def _record(self, batch: Batch, who: int | slice, step: int, counts: Ints, moved: Ints) -> None:
         """Enter the steps that follow `step`."""

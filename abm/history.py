@@ -20,7 +20,7 @@ from equations.base.memory import require_memory
 
 if TYPE_CHECKING:
     from abm.fast.simulation import ClassSimulation, NetworkSimulation
-    from abm.mesa_engine.population import MesaSimulation
+    from abm.mesa_engine.simulation import MesaSimulation
 
 NOBODY = -1
 """No infector; as a compartment, someone who has left."""
@@ -30,7 +30,11 @@ _BYTES_PER_PERSON = 100
 
 @dataclass(frozen=True)
 class Moves:
-    """One step's, with the arrivals last. `slots` is that of the person who moved."""
+    """The moves of one step. `slots` is that of the person who moved.
+
+    Nobody moves twice and the arrivals come last, unless a user's own classes move people. The
+    moves are then in the order in which they were made.
+    """
 
     person: Ints
     term: Ints
@@ -59,7 +63,7 @@ class History(ABC):
         self.simulation.advance(1)
         self.steps += 1
         moves = self._moves()
-        new = moves.person >= len(self.slots)
+        new = self.source[moves.term] == NOBODY
         if new.any():
             self._require_memory(len(self.slots) + int(new.sum()))
             self.slots = np.append(self.slots, moves.slots[new])
@@ -85,14 +89,14 @@ class History(ABC):
 
 class _MesaHistory(History):
     def edges(self) -> Ints:
-        people = cast("MesaSimulation", self.simulation).population.agents
+        people = cast("MesaSimulation", self.simulation).population.census
         pairs = [(p.number, o.number) for p in people for o in p.partners if p.number < o.number]
         return np.array(pairs, dtype=np.int64).reshape(-1, 2)
 
     def _moves(self) -> Moves:
         rows = [
             (person.number, term.index, infector.number if infector else NOBODY, person.slots)
-            for person, term, infector in cast("MesaSimulation", self.simulation).population.moves
+            for person, term, infector in cast("MesaSimulation", self.simulation).moves
         ]
         return Moves(*np.array(rows, dtype=np.int64).reshape(-1, 4).T)
 

@@ -2,6 +2,9 @@
 
 A given graph may be large, and many pieces share it. So it is left out of the bytes and is sent
 once by itself: as a file to local processes, and as bytes to a cluster.
+
+A user's own classes may be defined in a script, a notebook or a function, where another process
+cannot import them. cloudpickle sends such a class whole, and any other by its name.
 """
 
 from __future__ import annotations
@@ -12,9 +15,13 @@ from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
+import cloudpickle
+
 from abm.ensemble import Ensemble
 from abm.execution.workers import Outcome, attempt
 from abm.networks.graph import Graph
+from equations.base.errors import InputError
+from equations.base.mentions import mention
 from equations.solving.solve import unwatched
 
 SentGraph = Path | bytes
@@ -26,16 +33,31 @@ def pack(ensemble: Ensemble) -> tuple[bytes, list[Graph]]:
     file = io.BytesIO()
     graph = ensemble.scenario.network.given_graph
     graphs = [] if graph is None else [graph]
-    _Packer(file, graphs).dump(ensemble)
+    try:
+        _Packer(file, graphs).dump(ensemble)
+    except (pickle.PicklingError, TypeError) as error:
+        if not ensemble.has_own_classes:
+            raise
+        raise InputError(
+            f"your classes cannot be sent to another process ({error}). Let them refer to no open "
+            f"file, lock or connection, or use {mention('workers', 1)}."
+        ) from error
     return file.getvalue(), graphs
 
 
 def run_packed(work: bytes, ensemble: bytes, replicates: range, *graphs: SentGraph) -> Outcome:
     """Do a piece, from its pickled function and from what `pack` gave."""
-    return attempt(pickle.loads(work), _unpacked(ensemble, *graphs), replicates, unwatched)
+    try:
+        unpacked = _unpacked(ensemble, *graphs)
+    except ModuleNotFoundError as error:
+        return InputError(
+            f"a worker cannot import {error.name}, which your classes need. Install it on every "
+            "worker, or define the classes in the script that you run."
+        )
+    return attempt(pickle.loads(work), unpacked, replicates, unwatched)
 
 
-class _Packer(pickle.Pickler):
+class _Packer(cloudpickle.Pickler):  # type: ignore[misc]  # cloudpickle ships no types
     """Writes a number in the place of each graph."""
 
     def __init__(self, file: io.BytesIO, graphs: Sequence[Graph]) -> None:

@@ -62,18 +62,18 @@ class Processes(RemoteWorkers):
 
         def pass_on(finished: Future[Outcome]) -> None:
             if error := finished.exception():
-                outcome.set_exception(_explained(error))
+                outcome.set_exception(_explained(error, piece))
             else:
                 outcome.set_result(finished.result())
 
         try:
             self._pool.submit(run_packed, *arguments).add_done_callback(pass_on)
         except BrokenExecutor as error:
-            outcome.set_exception(_explained(error))
+            outcome.set_exception(_explained(error, piece))
         return outcome
 
 
-def _explained(error: BaseException) -> BaseException:
+def _explained(error: BaseException, piece: Piece) -> BaseException:
     """The error to raise for a piece that failed. Only a lack of memory is the user's to mend."""
     from loky.process_executor import TerminatedWorkerError
 
@@ -83,7 +83,9 @@ def _explained(error: BaseException) -> BaseException:
         return WorkersError(
             "a worker process was killed, perhaps for want of memory. Try fewer --workers."
         )
-    crash = RuntimeError(f"siasim crashed in a worker process: {type(error).__name__}: {error}")
+    crash = RuntimeError(
+        f"{piece.suspect} crashed in a worker process: {type(error).__name__}: {error}"
+    )
     crash.__cause__ = error
     return crash
 

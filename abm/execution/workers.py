@@ -36,6 +36,11 @@ class Piece:
     replicates: range
     work: Work = Ensemble.run
 
+    @property
+    def suspect(self) -> str:
+        """Whose code to name if the work crashes."""
+        return "siasim or one of your classes" if self.ensemble.has_own_classes else "siasim"
+
 
 class Store(Protocol):
     """Where finished pieces are kept, so that work which was cut short can go on."""

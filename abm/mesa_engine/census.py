@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -21,6 +22,10 @@ class Census:
 
     def __contains__(self, person: Person) -> bool:
         return person in self._place
+
+    def __iter__(self) -> Iterator[Person]:
+        """The living people, oldest first. A model may also hold agents that are not people."""
+        return iter(sorted(self._place, key=lambda person: person.unique_id))
 
     def __len__(self) -> int:
         return len(self._place)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from mesa.discrete_space import CellAgent
 
+from abm.mesa_engine.journal import Entry
 from equations.model.definition import Rule, Term
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ class Person(CellAgent):
 
     @property
     def compartment(self) -> str:
-        """Setting it moves the agent at once, and keeps the model's counts right."""
+        """Where the agent is. Setting it moves the agent at once, in place of `next_move`."""
         return self._compartment
 
     @compartment.setter
@@ -51,6 +52,8 @@ class Person(CellAgent):
         census = self.model.census
         census.check_move(self._compartment, name)
         census.discard(self)
+        if name != self._compartment:
+            self._note_move(name)
         self._compartment = name
         census.add(self)
 
@@ -109,20 +112,31 @@ class Person(CellAgent):
 
     def advance(self) -> None:
         """Make the move that `step` decided on."""
-        term, self.next_move = self.next_move, None
+        term = self.next_move
         if term is None:
             return
         self.model.moves.append((self, term, self._infector))
-        self._infector = None
         if term.target is None:
             self.remove()
         else:
             self.compartment = term.target
+        self.next_move = self._infector = None
+
+    def _note_move(self, target: str | None) -> None:
+        """Write a move in the model's journal, with its cause if it is the one decided on."""
+        if not self.model.screen:
+            source, term = self._compartment, self.next_move
+            if term is not None and (term.source, term.target) == (source, target):
+                self.model.journal.append(Entry(self, source, target, term, self._infector))
+            else:
+                self.model.journal.append(Entry(self, source, target))
+        self.next_move = self._infector = None
 
     def remove(self) -> None:
         """Leave the population, and end any partnerships."""
         if self in self.model.census:
             self.model.census.discard(self)
+            self._note_move(None)
             if self.model.grid is not None:
                 self.model.grid.depart(self)
         super().remove()

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from functools import partial
 
 import mesa
 import numpy as np
 from numpy.random import SeedSequence
 
 from abm.mesa_engine.census import Census
+from abm.mesa_engine.journal import Entry, Move
 from abm.mesa_engine.partnerships import Partnerships
 from abm.mesa_engine.person import Person
 from abm.scenario import Scenario
 from abm.start import draw_start
-from equations.base.arrays import Ints
 from equations.base.errors import InputError, unknown
 from equations.base.memory import require_memory
 from equations.model.definition import Incidence, Term
@@ -29,6 +29,9 @@ class Population(mesa.Model):
 
     `moves` holds the last step's: who moved, by which term, and who infected them, if anyone.
 
+    `journal` also holds the moves that a subclass makes itself. Each step empties it, unless
+    `keeps_journal` says that an ensemble will.
+
     With `screen`, an agent is asked to step only if one of its clocks rings, as in the compiled
     engine. That leaves the law as it is, provided that the hazards are `Person`'s own.
     """
@@ -41,7 +44,8 @@ class Population(mesa.Model):
         screen: bool = False,
     ) -> None:
         super().__init__(rng=int(rng) if isinstance(rng, np.integer) else rng)
-        self._last_unique_id = 0
+        self._stream = rng
+        self._last_unique_id = self._steps_taken = 0
         if setup.agents > MAX_POPULATION:
             raise InputError(
                 f"the Mesa engine takes at most {MAX_POPULATION:,} agents. Lower --agents, "
@@ -57,7 +61,9 @@ class Population(mesa.Model):
         }
         self.rates = [0.0] * len(model.terms)
         self.infective_share = [0.0] * len(model.terms)
-        self.moves: list[tuple[Person, Term, Person | None]] = []
+        self.moves: list[Move] = []
+        self.journal: list[Entry] = []
+        self.keeps_journal = False
         self.census = Census(model)
         self.grid: Partnerships | None = None
         self._start = draw_start(setup, self.rng)
@@ -65,7 +71,9 @@ class Population(mesa.Model):
         self._populate()
         self._starting_slots = self._slots_by_side()
         self.running = setup.timeline.steps > 0
-        reporters = {"time": "clock"} | {state: _amount_in(state) for state in model.states}
+        reporters = {"time": "clock"} | {
+            state: partial(_amount_in, state) for state in model.states
+        }
         self.datacollector = mesa.DataCollector(model_reporters=reporters)
         self.datacollector.collect(self)
 
@@ -89,7 +97,10 @@ class Population(mesa.Model):
     def step(self) -> None:
         """Everyone decides, then everyone moves; newcomers arrive; partnerships end and form."""
         self._set_rates()
+        self._steps_taken += 1
         self.moves = []
+        if not self.keeps_journal:
+            self.journal.clear()
         asked = self._screened() if self.screen else list(self.agents)
         for person in asked:
             if person in self.census:
@@ -195,36 +206,17 @@ class Population(mesa.Model):
                 count = int(self.rng.poisson(mean))
                 shares = classes.shares[setup.model.side_of[term.target]]
                 for slots in self.rng.choice(classes.degrees, count, p=shares).tolist():
-                    person = self._create(term.target, slots)
-                    self.moves.append((person, term, None))
-                    if self.grid is not None:
-                        self.grid.arrive(person)
+                    self._admit(term, term.target, slots)
+
+    def _admit(self, term: Term, compartment: str, slots: int) -> None:
+        arrival = len(self.journal)  # it comes before any move that the newcomer's __init__ makes
+        person = self._create(compartment, slots)
+        self.moves.append((person, term, None))
+        if not self.screen:
+            self.journal.insert(arrival, Entry(person, None, compartment, term))
+        if self.grid is not None:
+            self.grid.arrive(person)
 
 
-def _amount_in(compartment: str) -> Callable[[Population], float]:
-    return lambda model: model.census.counts[compartment] * model.setup.weight
-
-
-class MesaSimulation:
-    """One replicate on Mesa, as an ensemble drives it."""
-
-    def __init__(self, scenario: Scenario, stream: SeedSequence) -> None:
-        self.population = Population(scenario, rng=stream, screen=True)
-        self.start = self.population._start
-
-    def advance(self, steps: int) -> tuple[Ints, Ints]:
-        counts, moved = [], []
-        for _ in range(steps):
-            self.population.step()
-            counts.append(list(self.population.census.counts.values()))
-            terms = [term.index for _, term, _ in self.population.moves]
-            moved.append(np.bincount(np.array(terms, int), minlength=len(self.population.rates)))
-        return np.array(counts, dtype=np.int64), np.array(moved, dtype=np.int64)
-
-    def census(self) -> Ints:
-        classes = self.population.census.classes.values()
-        degrees = self.start.classes.degrees.tolist()
-        return np.array([[len(people.get(k, ())) for people in classes] for k in degrees])
-
-    def reschedule(self, scenario: Scenario) -> None:
-        self.population.setup = scenario
+def _amount_in(compartment: str, population: Population) -> float:
+    return population.census.counts[compartment] * population.setup.weight

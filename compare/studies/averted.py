@@ -71,6 +71,8 @@ def averted(
 
     timeline = baseline.scenario.timeline
     differs = timeline.recorded > _steps_alike(baseline.scenario, intervention)
+    if baseline.has_own_classes:  # they may act on a difference before the model's rates do
+        differs |= np.logical_or.accumulate(saved.any(axis=0))
     at_stake = before.at_stake + scale * after.at_stake
     below, above = (
         np.where(differs, side + at_stake if baseline.replicates > 1 else math.nan, 0)

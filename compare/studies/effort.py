@@ -18,17 +18,23 @@ from equations.solving.solve import flow_amounts, solve
 _SECONDS_FOR_A_RUN = 2.0
 _SECONDS_FOR_A_VERDICT = 55.0
 _SECONDS = {"agent": 15e-6, "move": 9e-6, "node": 35e-6, "edge": 12e-6, "edge and step": 0.25e-6}
+_SECONDS_FOR_AN_AGENTS_STEP = 3e-6
 _TOLERANCES = (USUAL_TOLERANCE, 0.03, 0.05, 0.08, 0.1, 0.12, 0.15, 0.2)
 _PILOT_REPLICATES = 100
 
 
-def mesa_seconds(scenario: Scenario) -> float:
-    """About how long one replicate takes, from the events that the mixed equations predict."""
+def mesa_seconds(scenario: Scenario, own_classes: bool = False) -> float:
+    """About how long one replicate takes, from the events that the mixed equations predict.
+
+    With a user's `own_classes`, every agent also takes every step.
+    """
     model, timeline = scenario.model, scenario.timeline
     moved = flow_amounts(model, timeline, solve(model, timeline)[1]).sum(axis=0) / scenario.weight
     arrivals = moved[[flow.source is None for flow in model.flows]].sum()
     agents = scenario.agents + arrivals
     seconds = _SECONDS["agent"] * agents + _SECONDS["move"] * (moved.sum() - arrivals)
+    if own_classes:
+        seconds += _SECONDS_FOR_AN_AGENTS_STEP * scenario.agents * timeline.steps
     if scenario.has_edges:
         edges = scenario.agents * scenario.network.mean_degree / 2
         formed = edges * (1 + timeline.steps * scenario.ending_chance)
@@ -38,15 +44,17 @@ def mesa_seconds(scenario: Scenario) -> float:
     return float(seconds) + 1e-4 * (1 + timeline.steps)
 
 
-def mesa_agents(scenario: Scenario) -> int:
+def mesa_agents(scenario: Scenario, own_classes: bool = False) -> int:
     """The scenario's agents, or a round number of them that Mesa runs in seconds."""
-    most = max(scenario.agents * _SECONDS_FOR_A_RUN / mesa_seconds(scenario), 1000)
+    most = max(scenario.agents * _SECONDS_FOR_A_RUN / mesa_seconds(scenario, own_classes), 1000)
     unit = 10 ** (math.floor(math.log10(most)) - 1)
     return min(scenario.agents, int(most // unit * unit))
 
 
-def mesa_replicates(scenario: Scenario) -> int:
-    return int(min(max(_SECONDS_FOR_A_VERDICT / mesa_seconds(scenario), 12), USUAL_REPLICATES))
+def mesa_replicates(scenario: Scenario, own_classes: bool = False) -> int:
+    """As many replicates as Mesa runs in about a minute, and enough for a verdict."""
+    affordable = _SECONDS_FOR_A_VERDICT / mesa_seconds(scenario, own_classes)
+    return int(min(max(affordable, 12), USUAL_REPLICATES))
 
 
 def study_replicates(scenario: Scenario, engine: Engine) -> int:
@@ -61,10 +69,10 @@ def study_replicates(scenario: Scenario, engine: Engine) -> int:
 def mesa_tolerance(ensemble: Ensemble) -> float:
     """The finest round tolerance that so few replicates can resolve.
 
-    It comes from the spread of a pilot on the fast engine. The gap that is to be judged plays no
-    part.
+    It comes from the spread of a pilot on the fast engine, without any classes of the user's. The
+    gap that is to be judged plays no part.
     """
-    pilot = replace(ensemble, engine=Engine.FAST, replicates=_PILOT_REPLICATES)
+    pilot = replace(ensemble.on_fast_engine(), replicates=_PILOT_REPLICATES)
     finest = compare(
         pilot, Against.MIXED, USUAL_TOLERANCE, {}, map(pilot.run, pilot.pieces())
     ).judgement.resolution(max(ensemble.replicates, 2))

@@ -126,7 +126,8 @@ def study(
 ) -> Cell:
     """`run` is called three times: for the epidemic, for outbreaks, and for generations.
 
-    The last two, like `linear`, have the imports off.
+    The last two, like `linear`, have the imports off. Counting generations renames the
+    compartments, which a user's own classes know by name. With those, the agents' R₀ is left blank.
     """
     scenario, infection = ensemble.scenario, linear.infection
     invasion = Invasion(linear, scenario.classes, scenario.turnover)
@@ -142,7 +143,7 @@ def study(
     counts: dict[str, OutbreakCount | GenerationCount] = {
         "outbreak": OutbreakCount(ensemble, linear, invasion.generations)
     }
-    if GenerationCount.suits(infection, invasion.generations):
+    if not ensemble.has_own_classes and GenerationCount.suits(infection, invasion.generations):
         counts["r0"] = GenerationCount(ensemble, linear, invasion.generations)
     for name, count in counts.items():
         for batch in run(count.ensemble):

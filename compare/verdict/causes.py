@@ -90,12 +90,18 @@ def _control_replicates(ensemble: Ensemble, control: Scenario) -> int:
 
 
 def _engine(comparison: Comparison, run: Runner) -> Cause | None:
-    """The other controls run on the fast engine, so they mean nothing unless it has the gap too."""
+    """The other controls run on the fast engine, so they mean nothing unless it has the gap too.
+
+    No control has a user's own classes, since the fast engine cannot run them.
+    """
     if comparison.ensemble.engine is Engine.FAST:
         return None
     rest = _control(comparison, lambda: comparison.ensemble.scenario, run)
     if rest is None:
         return None
+    if comparison.ensemble.has_own_classes:
+        evidence = f"without your classes, on the fast engine, the gap there is {rest:+.1%}."
+        return Cause("your own agents", evidence)
     return Cause("the Mesa agents", f"on the fast engine the gap there is {rest:+.1%}.")
 
 

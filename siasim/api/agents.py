@@ -9,6 +9,7 @@ from numpy.random import SeedSequence
 from abm.ensemble import Engine
 from abm.mesa_engine.person import Person
 from abm.mesa_engine.population import Population
+from abm.scenario import Scenario
 from equations.base.errors import InputError, quoted, whole
 from siasim.files.output import FilePath
 from siasim.options import ScenarioOptions, check_names
@@ -26,7 +27,7 @@ class EpidemicModel(Population):
 
     def __init__(
         self,
-        model: FilePath = "sia",
+        model: FilePath | Scenario = "sia",
         *,
         agent_class: type[Person] = Person,
         rng: int | SeedSequence | None = None,
@@ -40,7 +41,11 @@ class EpidemicModel(Population):
         if rng is not None and not isinstance(rng, SeedSequence):
             rng = whole("rng", rng, least=0)
         notes: list[str] = []
-        scenario = make_scenario(model, options, Engine.MESA, notes)
+        scenario = (
+            model
+            if isinstance(model, Scenario)
+            else make_scenario(model, options, Engine.MESA, notes)
+        )
         unchanged = type(self) is EpidemicModel and agent_class is Person
         super().__init__(scenario, agent_class, rng, screen=unchanged)
         self.notes = tuple(notes)

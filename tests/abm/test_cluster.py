@@ -14,11 +14,15 @@ import pytest
 from distributed import Client
 
 import siasim
-from abm.ensemble import Engine
+from abm.ensemble import Engine, Ensemble
 from abm.execution.cluster import client, connection, task
 from abm.execution.cluster.client import Cluster
+from abm.scenario import Scenario
+from equations.model.modelfile import parse_model
+from equations.solving.timeline import Timeline
 from tests.support import cluster
 from tests.support.cluster import Servers, Shelf, pieces, wait_until
+from tests.support.inputs import flow_model
 
 pytestmark = pytest.mark.xdist_group("cluster")
 VERSION = siasim.__version__
@@ -294,3 +298,16 @@ def test_an_address_that_is_no_schedulers_is_named(shared, monkeypatch):
         port.listen()
         monkeypatch.setattr(connection, "_SECONDS_TO_ANSWER", 0.5)
         assert "says nothing" in refusal(address)
+
+
+def test_a_cluster_runs_a_users_own_class(shared):
+    class Campaign(siasim.EpidemicModel):
+        def step(self):
+            super().step()
+            self.agents[self.steps].compartment = "R"
+
+    model = parse_model(flow_model({"S": 10, "R": 0}, ("S", "R", 0)), "test")
+    scenario = Scenario(model, Timeline(1, 3), agents=10)
+    with Cluster(shared.address, VERSION) as workers:
+        (batch,) = workers.batches(Ensemble(scenario, Engine.MESA, 1, 1, model_class=Campaign))
+    assert batch.counts[0].tolist() == [[10, 0], [9, 1], [8, 2], [7, 3]]

@@ -100,10 +100,10 @@ class Cluster(RemoteWorkers):
         with self._scheduler_needed():
             submitted = self._client.submit(eval, _RUN_TASK, names, key=_new_key("piece"))
         # Fetched in the client's own thread as soon as it is ready, and so safe from a later loss.
-        fetching = self._fetch(submitted, versions)
+        fetching = self._fetch(submitted, piece, versions)
         return asyncio.run_coroutine_threadsafe(fetching, self._client.loop.asyncio_loop)
 
-    async def _fetch(self, submitted: Any, versions: dict[str, str]) -> Outcome:
+    async def _fetch(self, submitted: Any, piece: Piece, versions: dict[str, str]) -> Outcome:
         from distributed import KilledWorker
 
         try:
@@ -115,6 +115,10 @@ class Cluster(RemoteWorkers):
                 f"{error.last_worker.address}. Their logs say why. If they ran out of memory, give "
                 "them a higher --memory-limit or fewer --nthreads."
             ) from None
+        if ending == task.CRASHED:
+            raise RuntimeError(
+                f"{piece.suspect} crashed on the Dask worker at {worker}:\n{content}"
+            )
         if ending != task.DONE:
             raise _failure(worker, ending, content, versions)
         return cast(Outcome, content)
@@ -144,9 +148,7 @@ def _new_key(kind: str) -> str:
 
 
 def _failure(worker: str, ending: int, content: Any, versions: dict[str, str]) -> Exception:
-    """The error for a task that did not end in `task.DONE`."""
-    if ending == task.CRASHED:
-        return RuntimeError(f"siasim crashed on the Dask worker at {worker}:\n{content}")
+    """The error for a worker that has too little memory, or other software."""
     if ending == task.NO_MEMORY:
         return WorkersError(
             f"the Dask worker at {worker} ran out of memory. Give it more, or ask for fewer agents "
