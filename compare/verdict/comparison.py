@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from abm.networks.graph import DegreeStatistics
 from compare.verdict.extinction import Extinction
 from compare.verdict.judgement import Judgement
 from compare.verdict.reference import Against, Reference
-from equations.base.arrays import Floats
+from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, located
 from equations.invasion.routes import Routes
 from equations.solving.step_error import Gap
@@ -108,8 +109,12 @@ def compare(
         ensemble.replicates,
         tolerance,
         counts.lump,
-        lambda replicates: extinction.agents_at_stake(replicates)[recorded],
+        partial(_agents_at_stake, extinction, recorded),
     )
     survivors_gap = survivors_sum / (survivors or math.nan) - expected[recorded]
     died_out = (ensemble.replicates - survivors) / ensemble.replicates
     return Comparison(ensemble, reference, changed, judgement, died_out, survivors_gap, realised)
+
+
+def _agents_at_stake(extinction: Extinction, recorded: Ints, replicates: int) -> Floats:
+    return extinction.agents_at_stake(replicates)[recorded]

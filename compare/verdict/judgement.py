@@ -35,6 +35,10 @@ class Verdict(StrEnum):
     INCONCLUSIVE = "inconclusive"
 
 
+def _nothing_at_stake(replicates: int) -> float:
+    return 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Judgement:
     """The first row is the start, at which the agents and the equations are equal by design."""
@@ -46,7 +50,7 @@ class Judgement:
     tolerance: float
     lump: Floats = field(default_factory=lambda: np.zeros(()))
     """The runs' skew, as `Moments.lump` gives it."""
-    at_stake: Callable[[int], Floats | float] = lambda replicates: 0.0
+    at_stake: Callable[[int], Floats | float] = _nothing_at_stake
     """For so many replicates, how far a kind of run that none of them shows could move the mean."""
 
     @cached_property
