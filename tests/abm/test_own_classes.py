@@ -125,7 +125,7 @@ def test_a_history_names_infectors_only_where_there_was_a_contact():
             self.clinic.compartment = None
 
     flows = (("S", "I", {"I": 2}), *STILL[1:], ("I", None, 0))
-    meddled = ensemble(*flows, network=parse_spec("regular:k=4"), model_class=WithAClinic)
+    meddled = ensemble(*flows, network=parse_spec("regular:k=4"), steps=1, model_class=WithAClinic)
     history = follow(meddled, 0)
     before, partnerships = history.compartment.copy(), history.edges().tolist()
     moves = history.step()
