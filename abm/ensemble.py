@@ -217,7 +217,7 @@ class Ensemble:
     def _batch_size(self) -> int:
         model, timeline = self.scenario.model, self.scenario.timeline
         cells = len(timeline.recorded) * (len(model.states) + len(model.terms))
-        require_memory(32.0 * cells, "one replicate's path", "Raise --every.")
+        require_memory(32.0 * cells, "one replicate's path", f"Raise {mention('every')}.")
         quick = self._stride // max(timeline.steps, 1)
         return max(1, min(quick, _CELLS_IN_A_BATCH // cells, self.replicates // _FEWEST_BATCHES))
 

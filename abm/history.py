@@ -17,6 +17,7 @@ from numpy.random import SeedSequence
 from abm.ensemble import Engine, Ensemble, Simulation
 from equations.base.arrays import Ints
 from equations.base.memory import require_memory
+from equations.base.mentions import mention
 
 if TYPE_CHECKING:
     from abm.fast.simulation import ClassSimulation, NetworkSimulation
@@ -84,7 +85,9 @@ class History(ABC):
 
     @staticmethod
     def _require_memory(people: int) -> None:
-        require_memory(_BYTES_PER_PERSON * people, "following each person", "Lower --agents.")
+        require_memory(
+            _BYTES_PER_PERSON * people, "following each person", f"Lower {mention('agents')}."
+        )
 
 
 class _MesaHistory(History):

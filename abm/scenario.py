@@ -17,6 +17,7 @@ from abm.networks.mixing import MIXED, Network
 from abm.placement import Placement
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, number, whole
+from equations.base.mentions import mention
 from equations.model.definition import FlowModel, Incidence
 from equations.solving.timeline import Timeline
 
@@ -31,17 +32,17 @@ class Scenario:
     placements: tuple[Placement, ...] = ()
 
     def __post_init__(self) -> None:
-        vars(self)["turnover"] = number("--turnover", self.turnover, least=0, infinite=True)
+        vars(self)["turnover"] = number(mention("turnover"), self.turnover, least=0, infinite=True)
         empty = not any(self.model.initial.values())
-        whole("--agents", self.agents, least=0 if empty else 1, most=MAX_AGENTS)
+        whole(mention("agents"), self.agents, least=0 if empty else 1, most=MAX_AGENTS)
         if empty and self.agents:
             raise InputError(
                 f"{self.model.name} starts empty, so there is nothing to share among "
-                f"{self.agents:,} agents. Give a starting value with --init."
+                f"{self.agents:,} agents. Give a starting value with {mention('init')}."
             )
         named = [node for placement in self.placements for node in placement.nodes]
         if len(set(named)) < len(named):
-            raise InputError("--place names one node for two compartments.")
+            raise InputError(f"{mention('place')} names one node for two compartments.")
         if self.network.has_partners:
             self._check_network()
 
@@ -53,7 +54,7 @@ class Scenario:
             raise InputError(
                 f"{model.name} has density incidence and entries. Partners who leave are then not "
                 "replaced, so newcomers could only meet each other and mass action would fail. "
-                "Use --turnover inf, or --network mixed."
+                f"Use {mention('turnover', math.inf)}, or {mention('network', 'mixed')}."
             )
 
     @property
@@ -94,14 +95,18 @@ class Scenario:
             for side, group in enumerate(model.groups):
                 these = self.side_of == side
                 if not amounts[these].any():
-                    raise InputError(f"the group {group} starts empty, but has nodes. See --init.")
+                    raise InputError(
+                        f"the group {group} starts empty, but has nodes. See {mention('init')}."
+                    )
                 counts[these] = apportion(amounts[these].tolist(), int(np.sum(graph.side == side)))
         named = {p.compartment: len(p.nodes) for p in self.placements if p.nodes}
         for c, count in named.items():
             others = (self.side_of == self.side_of[c]) & ~np.isin(range(len(counts)), list(named))
             donor = np.argmax(np.where(others, counts, -1))
             if not others.any() or counts[donor] + counts[c] < count:
-                raise InputError(f"--place: too few agents are left for {model.states[c]}.")
+                raise InputError(
+                    f"{mention('place')}: too few agents are left for {model.states[c]}."
+                )
             counts[donor] += counts[c] - count
             counts[c] = count
         return counts
@@ -153,7 +158,8 @@ class Scenario:
     def explosion(self, time: float, limit: float) -> InputError:
         return InputError(
             f"{self.model.name}: the population explodes, past {limit:,.0f} agents at time "
-            f"{time:g}. Check the entry rates, or lower --until or --agents."
+            f"{time:g}. Check the entry rates, or lower {mention('until')} or "
+            f"{mention('agents')}."
         )
 
 

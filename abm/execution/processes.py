@@ -21,6 +21,7 @@ from abm.execution.packing import run_packed
 from abm.execution.remote import RemoteWorkers, WorkersError
 from abm.execution.workers import Outcome, Piece
 from abm.networks.graph import Graph
+from equations.base.mentions import mention
 
 _PIECES_PER_PROCESS = 4
 _CRASH_SIGNALS = re.compile(r"SIG(SEGV|BUS|ILL|FPE|ABRT)\(")  # as loky lists its workers' ends
@@ -81,7 +82,8 @@ def _explained(error: BaseException, piece: Piece) -> BaseException:
         return error
     if isinstance(error, TerminatedWorkerError) and not _CRASH_SIGNALS.search(str(error)):
         return WorkersError(
-            "a worker process was killed, perhaps for want of memory. Try fewer --workers."
+            "a worker process was killed, perhaps for want of memory. Try fewer "
+            f"{mention('workers')}."
         )
     crash = RuntimeError(
         f"{piece.suspect} crashed in a worker process: {type(error).__name__}: {error}"

@@ -57,7 +57,8 @@ class RemoteWorkers(Workers, ABC):
             if store is None:
                 raise
             raise WorkersError(
-                f"{error} Any finished pieces are kept, and the same command carries on from them."
+                f"{error.template} Any finished pieces are kept, and the same command carries on "
+                "from them."
             ) from None
 
     def _in_order(

@@ -17,6 +17,7 @@ from abm.scenario import Scenario
 from abm.start import draw_start
 from equations.base.errors import InputError, unknown
 from equations.base.memory import require_memory
+from equations.base.mentions import mention
 from equations.model.definition import Incidence, Term
 
 BYTES_PER_AGENT = 2000
@@ -48,8 +49,8 @@ class Population(mesa.Model):
         self._last_unique_id = self._steps_taken = 0
         if setup.agents > MAX_POPULATION:
             raise InputError(
-                f"the Mesa engine takes at most {MAX_POPULATION:,} agents. Lower --agents, "
-                "or use --engine fast."
+                f"the Mesa engine takes at most {MAX_POPULATION:,} agents. Lower "
+                f"{mention('agents')}, or use {mention('engine', 'fast')}."
             )
         model = setup.model
         self.setup, self.agent_class, self.screen = setup, agent_class, screen
@@ -127,7 +128,7 @@ class Population(mesa.Model):
         setup, nodes, graph = self.setup, self._start.nodes, self._start.graph
         if graph is not None:
             size = BYTES_PER_AGENT * len(graph) + BYTES_PER_SLOT * len(graph.partner)
-            require_memory(size, "the Mesa agents", "Use --engine fast.")
+            require_memory(size, "the Mesa agents", f"Use {mention('engine', 'fast')}.")
             gives_back = setup.model.incidence is Incidence.FREQUENCY
             self.grid = Partnerships(graph, len(setup.sizes), gives_back, self.random)
         slots = [1] * setup.agents if nodes is None else nodes.degree.tolist()

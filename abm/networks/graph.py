@@ -291,9 +291,13 @@ def slot_pairs(slots: Indices, partner: Indices) -> Indices:
 
 
 def require_network_memory(nodes: int, slots: float) -> None:
-    require_memory(60.0 * nodes + 20 * slots, "this network", "Lower --agents or the mean degree.")
+    require_memory(
+        60.0 * nodes + 20 * slots, "this network", f"Lower {mention('agents')} or the mean degree."
+    )
     if max(nodes, slots) > MAX_SLOTS:
-        raise InputError(f"a network can have at most {MAX_SLOTS // 2:,} edges. Lower --agents.")
+        raise InputError(
+            f"a network can have at most {MAX_SLOTS // 2:,} edges. Lower {mention('agents')}."
+        )
 
 
 def offsets(degree: Indices) -> Indices:

@@ -15,6 +15,7 @@ import numpy as np
 from compare.theory.classes import Solution, Stratified
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError
+from equations.base.mentions import mention
 from equations.model.definition import FlowModel, Rule
 from equations.model.program import exprel, share
 from equations.solving.solve import checked_coefficients
@@ -37,7 +38,9 @@ def obstacle(model: FlowModel) -> str | None:
         if state in exposed and any(flow.target == state for flow in model.flows):
             return f"people move into {state}, so their risk depends on their whole history"
     if model.rule is Rule.RATIONAL:
-        return "under the rational rule edges do not transmit independently (see --rule)"
+        return (
+            f"under the rational rule edges do not transmit independently (see {mention('rule')})"
+        )
     return None
 
 

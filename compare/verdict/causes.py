@@ -15,6 +15,7 @@ from compare.verdict.bands import band
 from compare.verdict.comparison import Comparison, compare
 from compare.verdict.reference import Against, Reference, as_supposed, shortcomings
 from equations.base.errors import InputError
+from equations.base.mentions import mention
 from equations.invasion.routes import Routes
 
 Runner = Callable[[Ensemble], Iterable[Batch]]
@@ -170,5 +171,5 @@ def _small_population(comparison: Comparison, run: Runner) -> Cause | None:
     return Cause(
         "a small population",
         f"with {agents:,} agents in place of {scenario.agents:,}, the gap there is {rest:+.1%}. "
-        "The equations are the mean of a large population. See --agents.",
+        f"The equations are the mean of a large population. See {mention('agents')}.",
     )

@@ -17,6 +17,7 @@ from compare.verdict.judgement import Judgement
 from compare.verdict.reference import Against, Reference
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, located
+from equations.base.mentions import mention
 from equations.invasion.routes import Routes
 from equations.solving.step_error import Gap
 
@@ -78,7 +79,7 @@ def compare(
 ) -> Comparison:
     """Hold the batches against the equations, in which alone the `changed` parameters differ."""
     scenario = ensemble.scenario
-    with located("--reference-set"):
+    with located(mention("reference_set")):
         model = scenario.rounded_model.with_parameters(changed)
     reference = Reference.of(ensemble, against, model)
     solution = reference.solution

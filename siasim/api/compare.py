@@ -19,6 +19,7 @@ from compare.verdict.comparison import Comparison, StepError
 from compare.verdict.judgement import FEWEST_REPLICATES, USUAL_REPLICATES, USUAL_TOLERANCE, Verdict
 from compare.verdict.reference import Against, default_equations, nearest_equations, shortcomings
 from equations.base.errors import InputError, choice, number, positive
+from equations.base.mentions import spelled
 from equations.model.definition import EquationModel
 from siasim.api.common import ensemble_facts, ensemble_words, plotted
 from siasim.api.limit import AUTOMATON, compare_limit
@@ -38,6 +39,7 @@ from siasim.prose import paragraph, readable
 from siasim.records import record
 from siasim.result import Result
 from siasim.scenarios import make_scenario, overridden_notes, read_model
+from siasim.spelling import as_flag
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -115,6 +117,7 @@ def compare(
 
 def _result(comparison: Comparison, causes: list[Cause], notes: list[str]) -> Result:
     step_error = comparison.step_error()
+    causes = [Cause(cause.name, spelled(cause.evidence, as_flag)) for cause in causes]
     facts = _facts(comparison, causes, step_error)
 
     def draw() -> Figure:
@@ -123,6 +126,7 @@ def _result(comparison: Comparison, causes: list[Cause], notes: list[str]) -> Re
         title = f"{facts['verdict'].upper()}. {ensemble_words(comparison.ensemble)}"
         return comparison_figure(comparison, title, step_error.ode if step_error else None)
 
+    notes = [type(note)(spelled(note, as_flag)) for note in notes]
     return Result(_table(comparison), _words(comparison, facts), facts, tuple(notes), draw)
 
 

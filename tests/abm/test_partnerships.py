@@ -92,5 +92,5 @@ def test_only_frequency_incidence_gives_a_leavers_partners_their_slots_back(
 
 def test_density_incidence_with_entries_needs_fresh_partners(write):
     model = write(flow_model({"S": 400, "I": 0}, *OPEN, incidence="density"))
-    with pytest.raises(siasim.InputError, match="density incidence and entries.*--turnover inf"):
+    with pytest.raises(siasim.InputError, match="density incidence and entries.*turnover=math.inf"):
         siasim.run(model, network="poisson:m=4", turnover=1)

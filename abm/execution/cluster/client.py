@@ -113,7 +113,7 @@ class Cluster(RemoteWorkers):
             raise WorkersError(
                 f"each worker that took one of the pieces died, the last at "
                 f"{error.last_worker.address}. Their logs say why. If they ran out of memory, give "
-                "them a higher --memory-limit or fewer --nthreads."
+                "them a higher memory limit or fewer threads."
             ) from None
         if ending == task.CRASHED:
             raise RuntimeError(

@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 from equations.base.errors import InputError, quoted
+from equations.base.mentions import mention
 
 _SECONDS_TO_CONNECT = 5.0
 _SECONDS_TO_ANSWER = 5.0
@@ -33,7 +34,9 @@ def connect(address: str) -> Any:
     except Exception as error:  # another kind of server can make Dask's reader raise anything
         raise InputError(_diagnosis(address, uses_tls, error)) from None
     if "workers" not in identity:
-        raise InputError(f"{address} is a Dask worker. Give --scheduler its scheduler's address.")
+        raise InputError(
+            f"{address} is a Dask worker. Give {mention('scheduler')} its scheduler's address."
+        )
     try:
         return Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except OSError as error:
@@ -69,7 +72,8 @@ def _uses_tls(address: str) -> bool:
         port = 0
     if not 0 < port < 2**16:
         raise InputError(
-            f"--scheduler takes an address such as tcp://127.0.0.1:8786, not {quoted(address)}."
+            f"{mention('scheduler')} takes an address such as tcp://127.0.0.1:8786, not "
+            f"{quoted(address)}."
         )
     return scheme in ("tls", "wss")
 
