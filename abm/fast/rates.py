@@ -87,10 +87,7 @@ def make_rates(scenario: Scenario, classes: DegreeClasses) -> Rates:
         if term.source is None:
             scale[term.index] /= scenario.weight
         elif term.infector is not None:
-            mean_degree = classes.means[model.side_of[term.source]]
-            scale[term.index] *= 1 / mean_degree if mean_degree else 0
-            if model.incidence is Incidence.DENSITY:
-                scale[term.index] *= scenario.sizes[model.side_of[term.infector]] * scenario.weight
+            scale[term.index] = _per_partner(dt, term.source, term.infector, scenario, classes)
     inputs, results = [0.0] * (len(program.inputs) - 1), [0.0] * len(program.instructions)
     return Rates(
         registers=np.array([*inputs, dt, *program.constants, *results]),
@@ -100,6 +97,21 @@ def make_rates(scenario: Scenario, classes: DegreeClasses) -> Rates:
         shares=classes.shares,
         arrivals=np.zeros((len(scale), len(classes.degrees)), dtype=np.int64),
     )
+
+
+def _per_partner(
+    amount: float, source: str, infector: str, scenario: Scenario, classes: DegreeClasses
+) -> float:
+    """The contact law: divide by the mean degree on the side of `source`.
+
+    Under density incidence, also multiply by the starting total on the side of `infector`.
+    """
+    model = scenario.model
+    mean_degree = float(classes.means[model.side_of[source]])
+    amount *= 1 / mean_degree if mean_degree else 0
+    if model.incidence is Incidence.DENSITY:
+        amount *= scenario.sizes[model.side_of[infector]] * scenario.weight
+    return amount
 
 
 @helper

@@ -160,20 +160,32 @@ class Population(mesa.Model):
         )
         density = model.incidence is Incidence.DENSITY
         all_slots = self._starting_slots if density else self._slots_by_side()
-        own = 0 if setup.meets_self else 1
         for term, value in zip(model.terms, model.coefficients(inputs), strict=True):
             if not 0 <= value < np.inf:
                 raise model.bad_rate(term.index, value, self.clock)
             rate = float(value)
             if term.source is not None and term.infector is not None:
-                far = model.side_of[term.infector]
-                mean_degree = float(self._start.classes.means[model.side_of[term.source]])
-                rate *= 1 / mean_degree if mean_degree else 0
-                rate *= setup.sizes[far] * setup.weight if density else 1
-                infective = self.census.slots(term.infector) - own * (term.infector == term.source)
-                others = all_slots[far] - own
+                rate = self._per_partner(rate, term.source, term.infector)
+                infective = self.census.slots(term.infector)
+                others = all_slots[model.side_of[term.infector]]
+                if not setup.meets_self:
+                    others -= 1
+                    if term.infector == term.source:
+                        infective -= 1
                 self.infective_share[term.index] = infective / others if others > 0 else 0
             self.rates[term.index] = rate
+
+    def _per_partner(self, coefficient: float, source: str, infector: str) -> float:
+        """The contact law: the coefficient over the mean degree on the side of `source`.
+
+        Under density incidence, it is also multiplied by the starting total on the infector's side.
+        """
+        setup, model = self.setup, self.setup.model
+        mean_degree = float(self._start.classes.means[model.side_of[source]])
+        rate = coefficient * (1 / mean_degree if mean_degree else 0)
+        if model.incidence is Incidence.DENSITY:
+            rate *= setup.sizes[model.side_of[infector]] * setup.weight
+        return rate
 
     def _screened(self) -> list[Person]:
         """Each agent, with the chance 1 − exp(−H) that its own total hazard gives."""

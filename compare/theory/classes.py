@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from abm.networks.graph import DegreeClasses
+from compare.theory.contact import per_partner
 from equations.base.arrays import Floats, Ints
-from equations.model.definition import FlowModel, Incidence
-from equations.model.program import share
+from equations.model.definition import FlowModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,7 @@ class Stratified:
 
     @classmethod
     def at_random(cls, model: FlowModel, classes: DegreeClasses) -> Stratified:
+        """The model's start, with each compartment spread over the degrees as its side is."""
         shares = classes.shares[list(model.side_of.values())].T
         return cls(model, classes.degrees, shares * list(model.initial.values()))
 
@@ -33,27 +34,19 @@ class Stratified:
 
     @cached_property
     def classes(self) -> DegreeClasses:
+        """The amount of each degree on each side."""
         return DegreeClasses(self.degrees, (self.amounts @ self.membership).T)
 
     @cached_property
     def per_partner(self) -> Floats:
         """For each term, what turns its coefficient into a hazard for each infective partner."""
-        model, sizes = self.model, self.classes.sizes.sum(axis=1)
-        scale = np.ones(len(model.terms))
-        for term in model.terms:
-            if term.source and term.infector:
-                size = (
-                    sizes[model.side_of[term.infector]]
-                    if model.incidence is Incidence.DENSITY
-                    else 1
-                )
-                mean = self.classes.means[model.side_of[term.source]]
-                scale[term.index] = share(size * (mean > 0), mean)
-        return scale
+        return per_partner(self.model, self.classes.means, self.classes.sizes.sum(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """The amounts that a set of equations gives, in the model's units."""
+
     path: Floats
     """By step and compartment."""
     moved: Floats

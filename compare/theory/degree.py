@@ -1,7 +1,15 @@
 """Degree-class equations, exact for a large population with a fresh partner at each contact.
 
-Each degree has its own copy of the compartments, and takes the model's own step. The classes meet
-through Θ, the share of all partner slots that an infective compartment holds (Anderson and May).
+Each degree k has its own copy X_k of each compartment X, and takes the model's own step. The
+classes meet through Θ, the share of all partner slots that an infective compartment I holds:
+
+    Θ = Σ_k k·I_k / Σ_k k·N_k
+    hazard of contact for degree k = β·k·Θ
+
+Here N_k is everyone of degree k on the side of I: now under frequency incidence, and at the start
+under density incidence. β is the hazard for each infective partner, from `compare.theory.contact`.
+Newcomers have the degrees that their side started with. This is Anderson and May's proportionate
+mixing, also called the heterogeneous mean field.
 """
 
 from __future__ import annotations
@@ -18,6 +26,7 @@ from equations.solving.timeline import Timeline
 
 
 def degree_equations(start: Stratified, timeline: Timeline) -> Solution:
+    """Step the degree-class equations through the timeline."""
     model, degrees, members = start.model, start.degrees, start.membership
     rates = [Name(f"rate {i}") for i in range(len(model.flows))]
     step = one_step(model, rates)
@@ -29,8 +38,8 @@ def degree_equations(start: Stratified, timeline: Timeline) -> Solution:
     moved = np.zeros((timeline.steps, len(model.flows)))
     for n in range(timeline.steps):
         slots = degrees @ amounts
-        whole = starting_slots if model.incidence is Incidence.DENSITY else slots @ members
-        theta = dict(zip(model.states, share(slots, members @ whole), strict=True))
+        all_slots = starting_slots if model.incidence is Incidence.DENSITY else slots @ members
+        theta = dict(zip(model.states, share(slots, members @ all_slots), strict=True))
         hazards = np.zeros((len(model.flows), len(degrees)))
         values = checked_coefficients(model, timeline, n, path[n]) * start.per_partner
         for term, value in zip(model.terms, values, strict=True):

@@ -45,6 +45,17 @@ def obstacle(model: FlowModel) -> str | None:
 
 
 def edge_equations(start: Stratified, timeline: Timeline) -> Solution:
+    """Step the edge-based equations of Miller and Volz through the timeline.
+
+    For a susceptible compartment S, with the hazard h_c along an edge from a partner in c and the
+    hazard u of leaving without contact, both for one step:
+
+        next θ = θ − Σ_c quiet_c·(1 − exp(−h_c))
+        S_k = S_k(0)·exp(−Σ u)·θ^k
+
+    where Σ u runs over the steps so far. A partner moves as anyone does, but has k − 1 other edges.
+    h_c comes from `compare.theory.contact`.
+    """
     model, k = start.model, start.degrees[:, np.newaxis]
     if reason := obstacle(model):
         raise InputError(f"there are no edge-based equations here: {reason}.")

@@ -1,6 +1,17 @@
 """An infection while it is rare, on a large random network: R₀, growth, chance of taking off.
 
-All three belong to the map, which the agents follow, and to the parameters' usual values.
+All three belong to the map, which the agents follow, and to the parameters' default values.
+
+R₀ and the growth rate come from the next-generation method (Diekmann, Heesterbeek and Metz, 1990).
+With F the new cases that the infected make in a step, and T the chances with which they carry on,
+
+    next x = (F + T)·x        R₀ = spectral radius of F·(1 − T)⁻¹
+
+The code calls F `new` and T `onward`. The chance of an outbreak comes from the multitype branching
+process: the chances q that a case's line dies out are the least solution of q = G(q), where G is
+the generating function of its offspring. The code calls G `fate`.
+
+m is the mean degree, and c = m + σ²/m is Anderson and May's mean degree of somebody's partner.
 """
 
 from __future__ import annotations
@@ -13,18 +24,28 @@ from functools import cached_property
 import numpy as np
 
 from abm.networks.graph import DegreeClasses
+from compare.theory.contact import over_mean_degree, per_partner
 from equations.base.arrays import Floats
 from equations.invasion.generations import Generations, Linearised
 from equations.model.definition import FlowModel, Incidence, Rule
 from equations.model.program import share
 
-_NUDGE = 1e-7
+_NUDGE = 1e-7  # the step of a finite difference
+_NEWTON_STEPS = 60
 _MOST_FATEFUL = 1000  # anyone with more fateful partners is taken to infect one
 
 
 @dataclass(frozen=True, eq=False)
 class Invasion:
-    """Everyone meeting everyone is one degree class with infinite turnover."""
+    """A rare infection in a population with given degrees and turnover of partners.
+
+    Everyone meeting everyone is one degree class with infinite turnover.
+
+    Attributes:
+        linear: The mixed map, linearised about the state with no infection.
+        classes: The degrees on each side.
+        turnover: The rate at which a partnership ends.
+    """
 
     linear: Linearised
     classes: DegreeClasses
@@ -32,10 +53,15 @@ class Invasion:
 
     @cached_property
     def generations(self) -> Generations:
+        """The matrices F and T, which give R₀ and the growth rate."""
         return self._fresh() if self.turnover == math.inf else self._lasting()
 
     def outbreak_chance(self, starter: str) -> float:
-        """That one case at a random node starts a major outbreak. NaN where no theory is known."""
+        """The chance that one case at a random node starts a major outbreak.
+
+        It is 1 − q, where q = G(q). Newton's method from q = 0 rises to the least solution. The
+        result is NaN where no G is known.
+        """
         if self.generations.r0 <= 1:
             return 0.0
         fate = self._fresh_fate() if self.turnover == math.inf else self._fixed_fate()
@@ -43,12 +69,11 @@ class Invasion:
             return math.nan
         dies_out = np.zeros((2, len(self._sides)))  # from a partner's case, and from a random one
         nudges = _NUDGE * np.eye(dies_out.size).reshape(-1, *dies_out.shape)
-        for _ in range(60):  # from 0, Newton's method rises to the least root, which is the one
+        for _ in range(_NEWTON_STEPS):
             value = fate(dies_out)
-            slopes = (
-                np.array([(value - fate(dies_out - nudge)).ravel() for nudge in nudges]).T / _NUDGE
-            )
-            step = np.linalg.lstsq(np.eye(len(slopes)) - slopes, (value - dies_out).ravel())[0]
+            differences = [(value - fate(dies_out - nudge)).ravel() for nudge in nudges]
+            jacobian = np.array(differences).T / _NUDGE
+            step = np.linalg.lstsq(np.eye(len(jacobian)) - jacobian, (value - dies_out).ravel())[0]
             dies_out = np.clip(dies_out + step.reshape(dies_out.shape), 0, 1)
             if np.abs(step).max() < 1e-11:
                 break
@@ -60,24 +85,40 @@ class Invasion:
 
     @cached_property
     def _sides(self) -> list[int]:
+        """The side of each infected compartment."""
         return [self._model.side_of[state] for state in self.linear.infection.infected]
 
     def _fresh(self) -> Generations:
-        """Someone infected by a partner has c slots on average, and anyone else has m."""
+        """F and T with a fresh partner at each contact.
+
+        Someone infected by a partner has c slots on average, and anyone else has m, so the two are
+        counted apart. With C the mixed map's new cases by contact, and D its others:
+
+            F = | C·c/m  C |        T = | T_mixed  0       |
+                | D      D |            | 0        T_mixed |
+
+        With D = 0 this is Anderson and May's result: R₀ is the mixed one times c/m.
+        """
         linear, means = self.linear, self.classes.means[self._sides]
-        biased, plain = (linear.by_contact * share(k, means) for k in (self._c, means))
+        biased, plain = (linear.by_contact * over_mean_degree(k, means) for k in (self._c, means))
         new = np.block([[biased, plain], [linear.otherwise, linear.otherwise]])
         return Generations(new, np.asarray(np.kron(np.eye(2), linear.onward)), linear.dt)
 
     @property
     def _c(self) -> Floats:
+        """c, on the side of each infected compartment."""
         return self.classes.effective[self._sides]
 
     def _lasting(self) -> Generations:
-        """Count infected people, and their slots by the compartment of the partner in each.
+        """F and T with lasting partners: the pair approximation, linearised.
 
-        A new case has c − 1 slots with unaffected partners, and one that holds its infector. With
-        no turnover and one infective stage, this gives T·(c − 1).
+        x counts infected people, and their slots by the compartment of the partner in each. In a
+        step, a slot's owner moves by T_mixed, its partner moves by `_step_beside`, and then the
+        partnership may be replaced, by `_renewal`. A new case has c − 1 slots with unaffected
+        partners, and one that holds its infector.
+
+        With no turnover and one infective stage, this gives bond percolation's R₀ = p·(c − 1),
+        where p is the chance that an edge ever transmits.
         """
         linear, columns = self.linear, self.linear.infection.columns
         size, states = len(columns), len(self._model.states) + 1  # the last is "has left"
@@ -102,15 +143,19 @@ class Invasion:
         return Generations(new, onward, linear.dt)
 
     def _strangers(self, side: int) -> Floats:
-        """The compartment of a new partner of someone on this side."""
+        """The chance of each compartment for a new partner of someone on this side."""
         model = self._model
         there = np.isin(model.states, model.sides[-1 - side]) * self.linear.state
         return np.append(share(there, there.sum()), 0)
 
     def _renewal(self, side: int) -> Floats:
-        """What the end of a step does to a slot: [partner after, partner before]."""
+        """What the end of a step does to a slot: [partner after, partner before].
+
+        With the chance 1 − exp(−turnover·dt), the partner is replaced by a stranger.
+        """
         ends = np.full(len(self._model.states) + 1, -math.expm1(-self.turnover * self._model.dt))
-        ends[-1] = self._model.incidence is Incidence.FREQUENCY
+        # A partner who has left is replaced at once under frequency incidence, and else never.
+        ends[-1] = 1 if self._model.incidence is Incidence.FREQUENCY else 0
         return np.asarray(np.diag(1 - ends) + np.outer(self._strangers(side), ends))
 
     def _cases(self, j: int) -> Floats:
@@ -125,23 +170,29 @@ class Invasion:
         return [self._step_beside(infector) for infector in (*self.linear.infection.infected, None)]
 
     def _step_beside(self, infector: str | None) -> Floats:
+        """The step of someone who has one partner in `infector`: [after, before].
+
+        With the hazards h over the step, and their total H, a way out is taken with the chance h/H
+        times the model's chance of leaving: 1 − exp(−H), or H/(1 + H). The last compartment is "has
+        left".
+        """
         model, state, infected = self._model, self.linear.state, self.linear.infection.infected
         code = {name: i for i, name in enumerate([*model.states, None])}
-        sizes = np.bincount(list(model.side_of.values()), state)
+        sizes = np.bincount(list(model.side_of.values()), state).astype(np.float64)
         hazards = np.zeros((len(code), len(code)))
-        for term, value in zip(
-            model.terms, model.coefficients(model.values_at(state)), strict=True
-        ):
-            if term.source and term.infector:
-                far, near = model.side_of[term.infector], model.side_of[term.source]
-                partners = (term.infector == infector) / (self.classes.means[near] or math.inf)
-                background = share(state[code[term.infector]], sizes[far]) * (
-                    term.infector not in infected
-                )
-                value = value * (partners + background)
-                value = value * (sizes[far] if model.incidence is Incidence.DENSITY else 1)
-            if term.source:
-                hazards[code[term.target], code[term.source]] += model.dt * value
+        coefficients = model.coefficients(model.values_at(state))
+        rates = per_partner(model, self.classes.means, sizes) * coefficients
+        for term, rate in zip(model.terms, rates, strict=True):
+            if term.source is None:
+                continue
+            if term.infector is not None:
+                near, far = model.side_of[term.source], model.side_of[term.infector]
+                partners = 1.0 if term.infector == infector else 0.0
+                if term.infector not in infected:  # not rare, so met among the m partners as well
+                    prevalence = share(state[code[term.infector]], sizes[far])
+                    partners += self.classes.means[near] * prevalence
+                rate = rate * partners
+            hazards[code[term.target], code[term.source]] += model.dt * rate
         total = hazards.sum(axis=0)
         leaves = total / (1 + total) if model.rule is Rule.RATIONAL else -np.expm1(-total)
         return np.asarray(np.diag(1 - leaves) + share(hazards, total) * leaves)
@@ -149,7 +200,12 @@ class Invasion:
     def _escape(self, spared: Floats) -> Floats:
         """The chance of starting no lasting line, given that of starting none in each step.
 
-        `spared` and the result are by class and infected compartment.
+        By first-step analysis, with s the chance in one step, the result e solves
+
+            e_i = s_i·(Σ_j T_ji·e_j + 1 − Σ_j T_ji)
+
+        `spared` and the result are by class and infected compartment. The 1e-14 keeps the system
+        solvable where someone stays for ever and infects nobody.
         """
         onward = self.linear.onward.T
         matrices = (1 + 1e-14) * np.eye(len(onward)) - spared[..., np.newaxis] * onward
@@ -163,9 +219,16 @@ class Invasion:
         return np.array([share(plain * self.classes.degrees[:, np.newaxis], means), plain])
 
     def _fresh_fate(self) -> Callable[[Floats], Floats]:
-        """Each step brings a Poisson number of cases."""
+        """G with fresh partners. Each step brings a Poisson number of cases.
+
+        So someone of degree k starts no lasting line in a step with the chance
+
+            s = exp(−(k/m)·(1 − q_partner)·C − (1 − q_random)·D)
+
+        with C and D as in `_fresh`. G is the mean of `_escape` over the degrees.
+        """
         linear, means = self.linear, self.classes.means[self._sides]
-        activity = share(self.classes.degrees[:, np.newaxis] * (means > 0), means)
+        activity = over_mean_degree(self.classes.degrees[:, np.newaxis], means)
 
         def fate(dies_out: Floats) -> Floats:
             lines = activity * ((1 - dies_out[0]) @ linear.by_contact)
@@ -175,10 +238,15 @@ class Invasion:
         return fate
 
     def _fixed_fate(self) -> Callable[[Floats], Floats] | None:
-        """Call a partner fateful if its case would start a lasting line. Their number is binomial.
+        """G with fixed partners, or None if they are not all alike.
 
-        This needs fixed partners who are all alike: on each side, one kind of case from one
-        compartment, which is left in no other way.
+        Call a partner fateful if it is susceptible and its case would start a lasting line. Their
+        number n is binomial, among a random person's k edges or the k − 1 others of a partner's
+        case. With p the chance that an edge transmits in a step, s = (1 − p)ⁿ. G is the mean of
+        `_escape` over n and k.
+
+        Partners are alike if each side has one kind of case, from one compartment, which is left in
+        no other way.
         """
         from scipy.stats import binom
 
