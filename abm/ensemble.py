@@ -5,6 +5,7 @@ Replicate r's path depends on the seed and on r, and on nothing else.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, field, fields, replace
 from enum import StrEnum
@@ -25,7 +26,7 @@ from equations.base.mentions import mention
 from equations.solving.solve import Progress, unwatched
 
 if TYPE_CHECKING:
-    from abm.fast.rates import Law
+    from abm.fast.rates import FlowTables
     from abm.fast.simulation import NetworkSimulation
 
 _STEPS_AT_ONCE = 10_000
@@ -35,11 +36,15 @@ _CELLS_IN_A_BATCH = 2_000_000
 
 
 class Engine(StrEnum):
+    """What runs the agents: the compiled kernels, or Mesa. Both follow the same law."""
+
     FAST = "fast"
     MESA = "mesa"
 
 
 class Simulation(Protocol):
+    """One replicate under way, on either engine."""
+
     start: Start
 
     def advance(self, steps: int) -> tuple[Ints, Ints]:
@@ -53,7 +58,7 @@ class Simulation(Protocol):
 
 
 class Batch(NamedTuple):
-    """Consecutive replicates. Each array's first axis is the replicate."""
+    """The results of consecutive replicates. The first three arrays have a row for each."""
 
     counts: Ints
     """Agents, by recorded time and compartment."""
@@ -66,6 +71,7 @@ class Batch(NamedTuple):
 
     @classmethod
     def empty(cls, scenario: Scenario, replicates: int) -> Batch:
+        """A batch with only the starting counts filled in."""
         shape = (replicates, len(scenario.timeline.recorded))
         counts = np.empty((*shape, len(scenario.counts)), dtype=np.int64)
         counts[:, 0] = scenario.counts
@@ -135,7 +141,7 @@ class Ensemble:
         from abm.fast.simulation import fast_simulation
 
         rng = stream(keys(self.seed, range(replicate, replicate + 1))[0])
-        return fast_simulation(self._law, draw_start(self.scenario, rng), rng)
+        return fast_simulation(self._tables, draw_start(self.scenario, rng), rng)
 
     def pieces(self) -> Iterator[range]:
         """The replicates, cut in a way that depends on the ensemble alone."""
@@ -143,7 +149,8 @@ class Ensemble:
         return (range(r, min(r + size, self.replicates)) for r in range(0, self.replicates, size))
 
     def run(self, replicates: range, progress: Progress = unwatched) -> Batch:
-        steps, batch = self.scenario.timeline.steps, Batch.empty(self.scenario, len(replicates))
+        """Run some consecutive replicates, and tell `progress` what share of all is done."""
+        batch = Batch.empty(self.scenario, len(replicates))
         if len(replicates) > 1 and self._repeats_in_place:
             simulation = self.simulation(replicates.start)
             batch.degrees[:] = astuple(simulation.start.classes.statistics)
@@ -151,9 +158,11 @@ class Ensemble:
             self._record(batch, slice(None), 0, *path)
             progress(replicates.stop / self.replicates)
             return batch
-        # Partnerships go on turning over at full cost when nothing else can happen any more.
-        turning = self.scenario.has_edges and self.scenario.turnover
-        stride = min(self._stride, _STEPS_BETWEEN_LOOKS) if turning else self._stride
+        timeline, stride = self.scenario.timeline, self._stride
+        if self.scenario.has_edges and self.scenario.turnover:
+            # Partnerships turn over at full cost even when nobody can move, so look for that often.
+            stride = min(stride, _STEPS_BETWEEN_LOOKS)
+        steps = timeline.steps
         for i, replicate in enumerate(replicates):
             simulation = self.simulation(replicate)
             batch.degrees[i] = astuple(simulation.start.classes.statistics)
@@ -163,13 +172,13 @@ class Ensemble:
                 self._record(batch, i, step, counts, moved)
                 progress((replicate + stop / steps) / self.replicates)
                 if stop < steps and self._is_at_rest(counts[-1]):
-                    batch.counts[i, -(-stop // self.scenario.timeline.every) :] = counts[-1]
+                    next_row = math.ceil(stop / timeline.every)
+                    batch.counts[i, next_row:] = counts[-1]
                     break
             if self.by_degree:
-                both = np.stack([simulation.start.census(), simulation.census()], axis=1)
-                batch = batch._replace(
-                    by_degree=added(batch.by_degree, both, simulation.start.classes.degrees)
-                )
+                start_and_end = np.stack([simulation.start.census(), simulation.census()], axis=1)
+                totals = added(batch.by_degree, start_and_end, simulation.start.classes.degrees)
+                batch = batch._replace(by_degree=totals)
         return batch
 
     def _is_at_rest(self, counts: Ints) -> bool:
@@ -177,30 +186,33 @@ class Ensemble:
         return not self.has_own_classes and self.scenario.is_at_rest(counts)
 
     def _record(self, batch: Batch, who: int | slice, step: int, counts: Ints, moved: Ints) -> None:
-        """Enter the steps that follow `step`."""
+        """Enter the steps that follow `step` into the rows of the replicates `who`."""
         every = self.scenario.timeline.every
         if every == 1:
             span = slice(step + 1, step + 1 + counts.shape[-2])
             batch.counts[who, span], batch.moved[who, span] = counts, moved
             return
-        rows, begins = np.unique(
-            (step + np.arange(counts.shape[-2])) // every + 1, return_index=True
-        )
-        batch.counts[who, rows] = counts[..., np.append(begins[1:], 0) - 1, :]
-        batch.moved[who, rows] += np.add.reduceat(moved, begins, axis=-2)
+        # A row takes the counts after the last of its steps, and the moves of them all.
+        taken = counts.shape[-2]
+        row_of_step = (step + np.arange(taken)) // every + 1
+        rows, first_steps = np.unique(row_of_step, return_index=True)
+        last_steps = np.append(first_steps[1:], taken) - 1
+        batch.counts[who, rows] = counts[..., last_steps, :]
+        batch.moved[who, rows] += np.add.reduceat(moved, first_steps, axis=-2)
 
     @cached_property
     def _repeats_in_place(self) -> bool:
+        """Whether one compiled call can run many replicates, on the same arrays."""
         scenario = self.scenario
         given = scenario.network.given_graph is not None and scenario.has_edges
         plain = not (scenario.model.has_entries or scenario.two_sided or scenario.placements)
         return self.engine is Engine.FAST and given and plain and not self.by_degree
 
     @cached_property
-    def _law(self) -> Law:
-        from abm.fast.rates import make_law
+    def _tables(self) -> FlowTables:
+        from abm.fast.rates import make_tables
 
-        return make_law(self.scenario)
+        return make_tables(self.scenario)
 
     @cached_property
     def _stride(self) -> int:
@@ -210,16 +222,19 @@ class Ensemble:
             return max(1, 200_000 // max(scenario.agents, 1000))
         if not scenario.has_edges:
             return _STEPS_AT_ONCE
-        cost = scenario.agents * (1 + 50 * scenario.ending_chance + 10 * scenario.model.has_entries)
+        cost_of_entries = 10 if scenario.model.has_entries else 0
+        cost = scenario.agents * (1 + 50 * scenario.ending_chance + cost_of_entries)
         return max(1, min(_STEPS_AT_ONCE, int(100_000_000 / cost)))
 
     @cached_property
     def _batch_size(self) -> int:
+        """The replicates in a piece: few enough to be quick, to fit in memory and to be shared."""
         model, timeline = self.scenario.model, self.scenario.timeline
         cells = len(timeline.recorded) * (len(model.states) + len(model.terms))
         require_memory(32.0 * cells, "one replicate's path", f"Raise {mention('every')}.")
-        quick = self._stride // max(timeline.steps, 1)
-        return max(1, min(quick, _CELLS_IN_A_BATCH // cells, self.replicates // _FEWEST_BATCHES))
+        by_time = self._stride // max(timeline.steps, 1)
+        by_memory = _CELLS_IN_A_BATCH // cells
+        return max(1, min(by_time, by_memory, self.replicates // _FEWEST_BATCHES))
 
 
 def added(totals: Ints, part: Ints, degrees: Ints | None = None) -> Ints:

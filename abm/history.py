@@ -44,6 +44,16 @@ class Moves:
 
 
 class History(ABC):
+    """A replicate that is stepped while each person is followed.
+
+    Attributes:
+        compartment: Each person's now, or NOBODY once they have left.
+        slots: Each person's number of places for partners.
+        source: For each term, the compartment that it leads from, or NOBODY.
+        target: For each term, the compartment that it leads to, or NOBODY.
+        infector: For each term, the compartment that causes it, or NOBODY.
+    """
+
     def __init__(self, simulation: Simulation) -> None:
         self.simulation, start = simulation, simulation.start
         self.scenario, self.steps = start.scenario, 0
@@ -52,15 +62,14 @@ class History(ABC):
         self.slots = np.ones_like(self.compartment)
         if start.nodes is not None:
             self.slots = start.nodes.degree.astype(np.int64)
-        code = {state: i for i, state in enumerate(self.scenario.model.states)}
-        self.source, self.target, self.infector = np.array(
-            [
-                [code.get(name or "", NOBODY) for name in (term.source, term.target, term.infector)]
-                for term in self.scenario.model.terms
-            ]
-        ).T
+        model = self.scenario.model
+        code = {None: NOBODY} | {state: i for i, state in enumerate(model.states)}
+        self.source = np.array([code[term.source] for term in model.terms])
+        self.target = np.array([code[term.target] for term in model.terms])
+        self.infector = np.array([code[term.infector] for term in model.terms])
 
     def step(self) -> Moves:
+        """Take one step, and return its moves."""
         self.simulation.advance(1)
         self.steps += 1
         moves = self._moves()
@@ -68,11 +77,12 @@ class History(ABC):
         if new.any():
             self._require_memory(len(self.slots) + int(new.sum()))
             self.slots = np.append(self.slots, moves.slots[new])
-            self.compartment = np.append(self.compartment, moves.term[new])
+            self.compartment = np.append(self.compartment, self.target[moves.term[new]])
         self.compartment[moves.person] = self.target[moves.term]
         return moves
 
     def name(self, person: int) -> Hashable:
+        """A person's name in the network, or else their number."""
         nodes = self.simulation.start.nodes
         return person if nodes is None else nodes.label(person)
 
@@ -81,7 +91,8 @@ class History(ABC):
         return np.zeros((0, 2), dtype=np.int64)
 
     @abstractmethod
-    def _moves(self) -> Moves: ...
+    def _moves(self) -> Moves:
+        """The moves of the step that the simulation has just taken."""
 
     @staticmethod
     def _require_memory(people: int) -> None:
@@ -91,6 +102,8 @@ class History(ABC):
 
 
 class _MesaHistory(History):
+    """A history on Mesa, whose agents know their own numbers and infectors."""
+
     def edges(self) -> Ints:
         people = cast("MesaSimulation", self.simulation).population.census
         pairs = [(p.number, o.number) for p in people for o in p.partners if p.number < o.number]
@@ -136,34 +149,45 @@ class _ClassHistory(History):
         term, degree_class = (
             np.repeat(index.ravel(), counts.ravel()) for index in np.indices(counts.shape)
         )
+        # By compartment and then by degree class, with the arrivals last.
         order = np.lexsort([degree_class, self.source[term], self.source[term] == NOBODY])
         term, slots = term[order], degrees[degree_class[order]]
 
-        # Both lists are sorted by compartment and slots; each cell's movers are its first people.
-        wanted = (self.source[term] * (degrees[-1] + 1) + slots)[self.source[term] != NOBODY]
-        people = self._rng.permutation(np.flatnonzero(self.compartment != NOBODY))
-        cells = self.compartment[people] * (degrees[-1] + 1) + self.slots[people]
-        by_cell = np.argsort(cells, kind="stable")
-        place = (
-            cells[by_cell].searchsorted(wanted)
-            + np.arange(len(wanted))
-            - wanted.searchsorted(wanted)
-        )
-        arrivals = len(self.slots) + np.arange(len(term) - len(wanted))
-        person = np.append(people[by_cell[place]], arrivals)
+        is_arrival = self.source[term] == NOBODY
+        movers = self._choose_movers(self.source[term[~is_arrival]], slots[~is_arrival])
+        person = np.append(movers, len(self.slots) + np.arange(is_arrival.sum()))
+        return Moves(person, term, self._choose_infectors(person, term), slots)
 
+    def _choose_movers(self, compartments: Ints, slots: Ints) -> Ints:
+        """A different random person for each move, which must be sorted by these two arguments.
+
+        A cell is the people with one compartment and one number of slots. Everyone is shuffled and
+        then sorted by cell, and a cell's n-th move goes to its n-th person.
+        """
+        width = self.simulation.start.classes.degrees[-1] + 1
+        cell_of_move = compartments * width + slots
+        people = self._rng.permutation(np.flatnonzero(self.compartment != NOBODY))
+        cell_of_person = self.compartment[people] * width + self.slots[people]
+        by_cell = np.argsort(cell_of_person, kind="stable")
+        cell_begins = cell_of_person[by_cell].searchsorted(cell_of_move)
+        rank_in_cell = np.arange(len(cell_of_move)) - cell_of_move.searchsorted(cell_of_move)
+        return np.asarray(people[by_cell[cell_begins + rank_in_cell]])
+
+    def _choose_infectors(self, person: Ints, term: Ints) -> Ints:
+        """For each contact, someone else in the infecting compartment, in proportion to slots."""
         infector = np.full(len(term), NOBODY)
         for c in np.setdiff1d(self.infector[term], NOBODY):
             suspects = np.flatnonzero((self.compartment == c) & (self.slots > 0))
             chances = self.slots[suspects] / self.slots[suspects].sum()
             cases = np.flatnonzero(self.infector[term] == c)
-            while len(cases):
+            while len(cases):  # whoever drew themselves draws again, if there is anyone else
                 infector[cases] = self._rng.choice(suspects, len(cases), p=chances)
                 cases = cases[(infector[cases] == person[cases]) & (len(suspects) > 1)]
-        return Moves(person, term, infector, slots)
+        return infector
 
 
 def follow(ensemble: Ensemble, replicate: int) -> History:
+    """The history of one replicate, at its start."""
     simulation = ensemble.simulation(replicate)
     if ensemble.engine is Engine.MESA:
         return _MesaHistory(simulation)

@@ -11,7 +11,10 @@ from equations.base.arrays import Floats
 
 
 class Moments:
-    """Sums are taken about the first sample, so they lose no digits, and for counts are exact."""
+    """Running moments of samples, each of which may be an array.
+
+    Sums are taken about the first sample, so they lose no digits, and for counts they are exact.
+    """
 
     def __init__(self) -> None:
         self.count = 0
@@ -19,6 +22,7 @@ class Moments:
 
     @classmethod
     def of(cls, samples: NDArray[Any]) -> Moments:
+        """The moments of samples that are stacked along the first axis."""
         moments = cls()
         moments.add(samples)
         return moments
@@ -36,6 +40,7 @@ class Moments:
 
     @property
     def mean(self) -> Floats:
+        """The sample mean."""
         return self._origin + self._sum / self.count
 
     @property

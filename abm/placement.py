@@ -14,6 +14,11 @@ from equations.base.arrays import Floats, Ints
 
 
 class Target(StrEnum):
+    """A way to choose the nodes that start in a compartment.
+
+    They are chosen at random, by highest degree, as random partners of random people, or by name.
+    """
+
     RANDOM = "random"
     BEST_CONNECTED = "best-connected"
     PARTNERS = "partners"
@@ -22,6 +27,8 @@ class Target(StrEnum):
 
 @dataclass(frozen=True)
 class Placement:
+    """How one compartment is placed at the start. `nodes` is for `Target.NODES` alone."""
+
     compartment: int
     target: Target
     nodes: tuple[int, ...] = ()
@@ -30,7 +37,10 @@ class Placement:
 def place(
     nodes: Nodes, counts: Ints, side_of: Ints, placements: Sequence[Placement], rng: Generator
 ) -> Codes:
-    """Named nodes come first, then the other placements in order, then the rest at random."""
+    """Each node's starting compartment.
+
+    Named nodes are placed first, then the other placements in order, and then the rest at random.
+    """
     from abm.scatter import scatter  # imports Numba
 
     placed = np.full(len(nodes), -1, dtype=np.int8)
@@ -38,24 +48,24 @@ def place(
         scatter(placed, counts, rng)
         return placed
     side = np.zeros(len(nodes), dtype=np.int8) if nodes.side is None else nodes.side
-    left = counts.copy()
+    unplaced = counts.copy()
     for placement in sorted(placements, key=lambda placement: not placement.nodes):
         c, chosen = placement.compartment, np.array(placement.nodes)
         if not placement.nodes:
             free = np.flatnonzero((placed < 0) & (side == side_of[c]))
             order = np.argsort(_turns(nodes, placement.target, rng)[free])
             chosen = free[order[: counts[c]]]
-        placed[chosen], left[c] = c, 0
+        placed[chosen], unplaced[c] = c, 0
     for group in np.unique(side_of):
         free = np.flatnonzero((placed < 0) & (side == group))
         rest = np.empty(len(free), dtype=np.int8)
-        scatter(rest, left * (side_of == group), rng)
+        scatter(rest, np.where(side_of == group, unplaced, 0), rng)
         placed[free] = rest
     return placed
 
 
 def _turns(nodes: Nodes, target: Target, rng: Generator) -> Floats:
-    """Nodes are chosen in the rising order of these numbers."""
+    """A random number for each node. Nodes are chosen in the rising order of these."""
     if target is Target.BEST_CONNECTED:
         return rng.random(len(nodes)) - nodes.degree
     # Random people each name a random partner. A node is first named after an exponential wait.

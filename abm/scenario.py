@@ -24,6 +24,18 @@ from equations.solving.timeline import Timeline
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    """A model, and the population of agents that plays it out.
+
+    Attributes:
+        model: The compartments and flows.
+        timeline: The steps, and any windows in which parameters change.
+        agents: How many there are at the start.
+        network: Who can meet whom.
+        turnover: The rate at which a partnership ends. At infinity each contact has a fresh
+            partner.
+        placements: The compartments that do not start at random nodes.
+    """
+
     model: FlowModel
     timeline: Timeline
     agents: int
@@ -32,7 +44,8 @@ class Scenario:
     placements: tuple[Placement, ...] = ()
 
     def __post_init__(self) -> None:
-        vars(self)["turnover"] = number(mention("turnover"), self.turnover, least=0, infinite=True)
+        turnover = number(mention("turnover"), self.turnover, least=0, infinite=True)
+        object.__setattr__(self, "turnover", turnover)  # as a plain float, in a frozen class
         empty = not any(self.model.initial.values())
         whole(mention("agents"), self.agents, least=0 if empty else 1, most=MAX_AGENTS)
         if empty and self.agents:
@@ -69,6 +82,7 @@ class Scenario:
 
     @property
     def two_sided(self) -> bool:
+        """Whether the model has two groups, and every contact is between them."""
         return bool(self.model.groups)
 
     @cached_property
@@ -100,7 +114,7 @@ class Scenario:
                     )
                 counts[these] = apportion(amounts[these].tolist(), int(np.sum(graph.side == side)))
         named = {p.compartment: len(p.nodes) for p in self.placements if p.nodes}
-        for c, count in named.items():
+        for c, count in named.items():  # the largest other compartment makes up the difference
             others = (self.side_of == self.side_of[c]) & ~np.isin(range(len(counts)), list(named))
             donor = np.argmax(np.where(others, counts, -1))
             if not others.any() or counts[donor] + counts[c] < count:
@@ -113,7 +127,7 @@ class Scenario:
 
     @cached_property
     def effective_placements(self) -> tuple[Placement, ...]:
-        """Those that place somebody. The others would only use up random numbers."""
+        """The placements that place somebody. The others would only use up random numbers."""
         return tuple(p for p in self.placements if self.counts[p.compartment])
 
     @cached_property
@@ -123,6 +137,7 @@ class Scenario:
 
     @cached_property
     def side_of(self) -> Ints:
+        """Each compartment's side: 0, or 1 for the second of two groups."""
         return np.array(list(self.model.side_of.values()), dtype=np.int64)
 
     @cached_property
@@ -156,6 +171,7 @@ class Scenario:
         return all(term.source in empty or term.infector in empty for term in self.model.terms)
 
     def explosion(self, time: float, limit: float) -> InputError:
+        """The error for a population that has grown past `limit` agents."""
         return InputError(
             f"{self.model.name}: the population explodes, past {limit:,.0f} agents at time "
             f"{time:g}. Check the entry rates, or lower {mention('until')} or "

@@ -17,7 +17,10 @@ from equations.base.arrays import Ints
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """With no `nodes`, everyone meets everyone, and each agent counts as having one slot."""
+    """A replicate at time 0: its nodes, and the compartment in which each is `placed`.
+
+    With no `nodes`, everyone meets everyone, and each agent counts as having one slot.
+    """
 
     scenario: Scenario
     nodes: Nodes | None = None
@@ -25,6 +28,7 @@ class Start:
 
     @cached_property
     def classes(self) -> DegreeClasses:
+        """The degrees that this replicate really has."""
         return self.scenario.classes if self.nodes is None else self.nodes.classes
 
     @property

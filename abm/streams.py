@@ -17,12 +17,13 @@ Words = NDArray[np.uint64]
 
 
 def keys(seed: int, replicates: range) -> Words:
-    """Replicate r's key is block r of a Philox generator, which can jump straight to any block."""
+    """The replicates' keys. That of r is block r of a Philox generator, which can jump to it."""
     source = Philox(SeedSequence(seed)).advance(replicates.start)
     return source.random_raw((len(replicates), 4))
 
 
 def stream(key: Words) -> Generator:
+    """The generator that starts from a key."""
     rng = Generator(SFC64(0))
     rng.bit_generator.state = {**rng.bit_generator.state, "state": {"state": key}}
     return rng

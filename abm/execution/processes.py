@@ -28,7 +28,7 @@ _CRASH_SIGNALS = re.compile(r"SIG(SEGV|BUS|ILL|FPE|ABRT)\(")  # as loky lists it
 
 
 class Processes(RemoteWorkers):
-    """Fresh processes. Unlike those of `multiprocessing`, they do not run a user's script again."""
+    """Workers in fresh processes. Unlike `multiprocessing`'s, they do not rerun a user's script."""
 
     def __init__(self, count: int) -> None:
         super().__init__()

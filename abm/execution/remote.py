@@ -26,7 +26,7 @@ _SECONDS_BETWEEN_CHECKS = 0.25
 
 
 class WorkersError(InputError):
-    """The workers cannot go on. No piece is at fault, so the same work can be taken up again."""
+    """The error when workers cannot go on. No piece is at fault, so the work can be resumed."""
 
 
 @dataclass
@@ -38,7 +38,7 @@ class _Job:
 
 
 class RemoteWorkers(Workers, ABC):
-    """Does the work in other processes."""
+    """Workers in other processes. A subclass says how graphs and pieces reach them."""
 
     def __init__(self) -> None:
         self._stack = ExitStack()

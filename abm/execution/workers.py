@@ -45,13 +45,15 @@ class Piece:
 class Store(Protocol):
     """Where finished pieces are kept, so that work which was cut short can go on."""
 
-    def get(self, name: str) -> Arrays | None: ...
+    def get(self, name: str) -> Arrays | None:
+        """A finished piece's result, or None."""
 
-    def put(self, name: str, arrays: Arrays) -> None: ...
+    def put(self, name: str, arrays: Arrays) -> None:
+        """Keep a finished piece's result."""
 
 
 class Workers:
-    """Does the work in this process. A context manager, like those that use others."""
+    """Workers that do each piece in this process. A context manager, like those that use others."""
 
     def __enter__(self) -> Self:
         return self

@@ -18,7 +18,7 @@ from abm.fast.rates import (
     NONE,
     SOURCE,
     TARGET,
-    Law,
+    FlowTables,
     Rates,
     draw_arrivals,
     leaving_odds,
@@ -29,6 +29,8 @@ from equations.base.compiled import helper, kernel
 
 
 class Classes(NamedTuple):
+    """The population as counts, and the working space of a step."""
+
     census: Ints
     """Agents, by degree class and compartment."""
     counts: Ints
@@ -47,61 +49,69 @@ class Classes(NamedTuple):
 
 @kernel
 def advance(
-    law: Law, rates: Rates, people: Classes, start: int, counts: Ints, moved: Ints, rng: Generator
+    tables: FlowTables,
+    rates: Rates,
+    people: Classes,
+    start: int,
+    counts: Ints,
+    moved: Ints,
+    rng: Generator,
 ) -> tuple[int, int]:
     """Take a step for each row of `counts` and `moved`. Return the rows filled, and why no more."""
     for row in range(len(counts)):
-        status = set_hazards(law, rates, people.counts, start + row)
+        status = set_hazards(tables, rates, people.counts, start + row)
         if status != DONE:
             return row, status
-        if law.has_entries:
-            draw_arrivals(law, rates, rng)
-        _count_slots(law, rates, people)
+        if tables.has_entries:
+            draw_arrivals(tables, rates, rng)
+        _count_slots(tables, rates, people)
         for k in range(len(rates.degrees)):
-            for j in range(len(law.terms)):
+            for j in range(len(tables.terms)):
                 people.moves[j, k] = rates.arrivals[j, k]
             for c in range(len(people.counts)):
                 if people.census[k, c]:
-                    _draw_moves(law, rates, people, k, c, rng)
-        _apply_moves(law, people, moved[row])
+                    _draw_moves(tables, rates, people, k, c, rng)
+        _apply_moves(tables, people, moved[row])
         for c in range(len(people.counts)):
             counts[row, c] = people.counts[c]
     return len(counts), DONE
 
 
 @helper
-def _count_slots(law: Law, rates: Rates, people: Classes) -> None:
+def _count_slots(tables: FlowTables, rates: Rates, people: Classes) -> None:
     for c in range(len(people.counts)):
         people.slots[c] = 0
         for k in range(len(rates.degrees)):
             people.slots[c] += rates.degrees[k] * people.census[k, c]
-    if not law.density:
+    if not tables.density:
         for side in range(len(people.all_slots)):
             people.all_slots[side] = 0
         for c in range(len(people.counts)):
-            people.all_slots[law.side_of[c]] += people.slots[c]
+            people.all_slots[tables.side_of[c]] += people.slots[c]
 
 
 @helper
-def _draw_moves(law: Law, rates: Rates, people: Classes, k: int, c: int, rng: Generator) -> None:
+def _draw_moves(
+    tables: FlowTables, rates: Rates, people: Classes, k: int, c: int, rng: Generator
+) -> None:
     """Draw how many leave degree class k of compartment c, and share them among the terms."""
     own = 0 if people.meets_self else 1
     # Summed from the last term back, since taking a large hazard off the total loses small ones.
     total = 0.0
-    for j in range(len(law.terms) - 1, -1, -1):
-        hazard, infector = 0.0, law.terms[j, INFECTOR]
-        if law.terms[j, SOURCE] == c:
+    for j in range(len(tables.terms) - 1, -1, -1):
+        hazard, infector = 0.0, tables.terms[j, INFECTOR]
+        if tables.terms[j, SOURCE] == c:
             hazard = rates.hazard[j]
             if infector != NONE:
                 infective = people.slots[infector] - own * (infector == c)
-                others = people.all_slots[law.side_of[infector]] - own
+                others = people.all_slots[tables.side_of[infector]] - own
                 hazard *= rates.degrees[k] * infective / others if others > 0 else 0.0
         people.hazard[j], people.later_hazard[j] = hazard, total
         total += hazard
     if total == 0:
         return
-    leaving = binomial(people.census[k, c], leaving_odds(total, law.rational), rng)
-    for j in range(len(law.terms)):
+    leaving = binomial(people.census[k, c], leaving_odds(total, tables.rational), rng)
+    for j in range(len(tables.terms)):
         if leaving and people.hazard[j] > 0:
             if people.later_hazard[j] == 0:  # the last term takes all who are left
                 people.moves[j, k] = leaving
@@ -111,9 +121,9 @@ def _draw_moves(law: Law, rates: Rates, people: Classes, k: int, c: int, rng: Ge
 
 
 @helper
-def _apply_moves(law: Law, people: Classes, moved: Ints) -> None:
-    for j in range(len(law.terms)):
-        source, target = law.terms[j, SOURCE], law.terms[j, TARGET]
+def _apply_moves(tables: FlowTables, people: Classes, moved: Ints) -> None:
+    for j in range(len(tables.terms)):
+        source, target = tables.terms[j, SOURCE], tables.terms[j, TARGET]
         for k in range(len(people.census)):
             count = people.moves[j, k]
             moved[j] += count

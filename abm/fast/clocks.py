@@ -20,19 +20,22 @@ import numpy as np
 from numpy.random import Generator
 
 from abm.fast.partners import Partners
-from abm.fast.rates import INFECTOR, NONE, SOURCE, Law, Rates, leaving_probability
+from abm.fast.rates import INFECTOR, NONE, SOURCE, FlowTables, Rates, leaving_probability
 from abm.fast.roster import Roster
 from abm.networks.graph import Indices
 from equations.base.arrays import Floats
 from equations.base.compiled import at, helper
 
-_CHUNK = 256
-_SIGHT = 16
+_CHUNK = 256  # rings gathered before any is looked up
+_WINDOW = 16  # infectives that `_holder` looks at in one pass
 _ALWAYS_KEPT = 0.77  # the least ratio of the two rules' chances is 0.7702, near H = 1.79
 
 
 class Moves(NamedTuple):
-    """One step's moves. While they are drawn, `claim[a]` is the index of agent a's, or NONE."""
+    """One step's moves: who moves, by which term, who infected them, and when within the step.
+
+    While they are drawn, `claim[a]` is the index of agent a's earliest ring so far, or NONE.
+    """
 
     agent: Indices
     term: Indices
@@ -44,6 +47,7 @@ class Moves(NamedTuple):
 
 
 def empty_moves(agents: int) -> Moves:
+    """Room for a move by every agent, and one more chunk of rings."""
     agent, term, infector, ends = np.empty((4, agents + _CHUNK), dtype=np.int32)
     return Moves(
         agent, term, infector, np.empty(len(agent)), np.full(agents, NONE, dtype=np.int32), ends
@@ -52,12 +56,16 @@ def empty_moves(agents: int) -> Moves:
 
 @helper
 def draw_moves(
-    law: Law, rates: Rates, roster: Roster, net: Partners, moves: Moves, rng: Generator
+    tables: FlowTables, rates: Rates, roster: Roster, net: Partners, moves: Moves, rng: Generator
 ) -> int:
     """Fill `moves`, and return how many there are."""
     count = 0
-    for j in range(len(law.terms)):
-        source, infector, hazard = law.terms[j, SOURCE], law.terms[j, INFECTOR], rates.hazard[j]
+    for j in range(len(tables.terms)):
+        source, infector, hazard = (
+            tables.terms[j, SOURCE],
+            tables.terms[j, INFECTOR],
+            rates.hazard[j],
+        )
         if source == NONE or hazard == 0 or roster.counts[source] == 0:
             continue
         if infector == NONE:
@@ -66,13 +74,14 @@ def draw_moves(
             count = _ring_edges(roster, net, moves, count, j, source, infector, 1 / hazard, rng)
     for i in range(count):
         moves.claim[at(moves.agent[i])] = NONE
-    return _thin(law, rates, roster, net, moves, count, rng) if law.rational else count
+    return _thin(tables, rates, roster, net, moves, count, rng) if tables.rational else count
 
 
 @helper
 def _ring_agents(
     roster: Roster, moves: Moves, count: int, j: int, source: int, spacing: float, rng: Generator
 ) -> int:
+    """Ring the clock that term j has in each agent of `source`. `spacing` is 1/hazard."""
     members, size, place = roster.members[source], roster.counts[source], 0
     while place < size:
         stop = count
@@ -101,8 +110,10 @@ def _ring_edges(
     spacing: float,
     rng: Generator,
 ) -> int:
+    """Ring the clock that term j has on each slot of each agent in `infector`."""
     members, widths, ends = roster.members[infector], roster.width[infector], moves.ends
     total = _running_totals(widths[: roster.counts[infector]], ends)
+    offsets = moves.agent  # which of its infector's slots rang, until `_exposed` finds the agent
     place, slot = 0, 0
     while slot < total:
         stop = count
@@ -113,7 +124,7 @@ def _ring_edges(
                 break
             slot += int(gap)
             place = _holder(ends, place, slot)
-            moves.agent[at(stop)] = slot - ends[at(place)] + widths[at(place)]
+            offsets[at(stop)] = slot - ends[at(place)] + widths[at(place)]
             moves.infector[at(stop)], moves.moment[at(stop)] = members[at(place)], gap - int(gap)
             slot, stop = slot + 1, stop + 1
         count = _claim(moves, count, _exposed(roster, net, moves, count, stop, source), j)
@@ -122,23 +133,27 @@ def _ring_edges(
 
 @helper
 def _running_totals(widths: Indices, ends: Indices) -> int:
+    """Fill `ends`, padded for one more window, and return the number of slots."""
     total = 0
     for place in range(len(widths)):
         total += widths[place]
         ends[place] = total
-    ends[len(widths) : len(widths) + _SIGHT].fill(total)
+    ends[len(widths) : len(widths) + _WINDOW].fill(total)
     return total
 
 
 @helper
 def _holder(ends: Indices, place: int, slot: int) -> int:
-    """Who holds a slot, from `place` on. Counting beats a walk whose end must be guessed."""
+    """The place of the infective who holds a slot, searching from `place` on.
+
+    Count in a fixed window: a loop with a data-dependent exit costs a mispredicted branch.
+    """
     while True:
         passed = 0
-        for i in range(_SIGHT):
+        for i in range(_WINDOW):
             passed += ends[at(place + i)] <= np.int32(slot)
         place += passed
-        if passed < _SIGHT:
+        if passed < _WINDOW:
             return place
 
 
@@ -147,14 +162,18 @@ def _exposed(
     roster: Roster, net: Partners, moves: Moves, start: int, stop: int, source: int
 ) -> int:
     """Turn each ring's slot of its infector into the partner there. Keep those in `source`."""
-    found, kept = moves.agent, start
+    # Each loop overwrites what the one before it left, so the chunk stays in the cache.
+    offsets = slots = partners = moves.agent
+    kept = start
     for i in range(start, stop):
-        found[at(i)] += net.first[at(moves.infector[at(i)])]
+        slots[at(i)] = offsets[at(i)] + net.first[at(moves.infector[at(i)])]
     for i in range(start, stop):
-        found[at(i)] = net.partner[at(found[at(i)])]
+        partners[at(i)] = net.partner[at(slots[at(i)])]
     for i in range(start, stop):
-        agent = found[at(i)]
+        agent = partners[at(i)]
         _copy(moves, i, kept)
+        # Whether a ring is kept cannot be predicted, so there is no branch. An empty slot reads
+        # agent 0, and is not kept.
         kept += (agent != NONE) & (roster.compartment[at(agent * (agent != NONE))] == source)
     return kept
 
@@ -183,14 +202,20 @@ def _copy(moves: Moves, i: int, to: int) -> None:
 
 @helper
 def _thin(
-    law: Law, rates: Rates, roster: Roster, net: Partners, moves: Moves, count: int, rng: Generator
+    tables: FlowTables,
+    rates: Rates,
+    roster: Roster,
+    net: Partners,
+    moves: Moves,
+    count: int,
+    rng: Generator,
 ) -> int:
     """Keep each move with the ratio of the rules' chances, which is above 1 − H/2."""
     kept = 0
     for i in range(count):
         roll, agent = rng.random(), moves.agent[i]
-        if roll > _ALWAYS_KEPT and roll > 1 - _hazard(law, rates, roster, net, agent, False) / 2:
-            hazard = _hazard(law, rates, roster, net, agent, True)
+        if roll > _ALWAYS_KEPT and roll > 1 - _hazard(tables, rates, roster, net, agent, False) / 2:
+            hazard = _hazard(tables, rates, roster, net, agent, True)
             if roll * leaving_probability(hazard, False) > leaving_probability(hazard, True):
                 continue
         _copy(moves, i, kept)
@@ -200,12 +225,14 @@ def _thin(
 
 
 @helper
-def _hazard(law: Law, rates: Rates, roster: Roster, net: Partners, agent: int, look: bool) -> float:
-    """An agent's total hazard. Without a `look` at its partners, the most that it could be."""
+def _hazard(
+    tables: FlowTables, rates: Rates, roster: Roster, net: Partners, agent: int, look: bool
+) -> float:
+    """An agent's total hazard, or with no `look` at its partners, the most that it could be."""
     total = 0.0
-    for j in range(len(law.terms)):
-        if law.terms[j, SOURCE] == roster.compartment[agent]:
-            infector = law.terms[j, INFECTOR]
+    for j in range(len(tables.terms)):
+        if tables.terms[j, SOURCE] == roster.compartment[agent]:
+            infector = tables.terms[j, INFECTOR]
             clocks = 1 if infector == NONE else net.degree[agent]
             if look and infector != NONE:
                 for slot in range(net.first[agent], net.first[agent] + net.degree[agent]):

@@ -142,9 +142,8 @@ def _poisson_by_rejection(mean: float, rng: Generator) -> int:
     while True:
         offset, roll = rng.random() - 0.5, rng.random()
         margin = 0.5 - abs(offset)
-        if (
-            margin < 0.013 and roll >= margin
-        ):  # so far out that the law is negligible beside the hat
+        # This is so far out that the law is negligible beside the hat.
+        if margin < 0.013 and roll >= margin:
             continue
         place = (2 * a / margin + b) * offset + mean + 0.43
         if margin >= 0.07 and roll <= always_kept:

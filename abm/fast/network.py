@@ -8,7 +8,17 @@ from numpy.random import Generator
 
 from abm.fast.clocks import Moves, draw_moves
 from abm.fast.partners import Partners, end_partnerships, pair_free_slots, withdraw_leavers
-from abm.fast.rates import DONE, FULL, NONE, SOURCE, TARGET, Law, Rates, draw_arrivals, set_hazards
+from abm.fast.rates import (
+    DONE,
+    FULL,
+    NONE,
+    SOURCE,
+    TARGET,
+    FlowTables,
+    Rates,
+    draw_arrivals,
+    set_hazards,
+)
 from abm.fast.roster import AGENTS, MOVES, PAUSED, Roster, admit, enrol, enter, leave, retire
 from abm.networks.graph import Indices
 from abm.scatter import scatter
@@ -16,11 +26,14 @@ from abm.streams import Words
 from equations.base.arrays import Ints
 from equations.base.compiled import at, helper, kernel, prefetch
 
-_AHEAD = 12
+_AHEAD = 12  # how many moves ahead memory is fetched
 
 
 class Origin(NamedTuple):
-    """What `repeat` goes back to for each replicate."""
+    """The start that `repeat` goes back to for each replicate.
+
+    `keys` has a row for each replicate, and `stream` is the live state of the generator.
+    """
 
     counts: Ints
     partner: Indices
@@ -31,7 +44,7 @@ class Origin(NamedTuple):
 
 @kernel
 def advance(
-    law: Law,
+    tables: FlowTables,
     rates: Rates,
     roster: Roster,
     net: Partners,
@@ -42,12 +55,12 @@ def advance(
     rng: Generator,
 ) -> tuple[int, int]:
     """Take a step for each row of `counts` and `moved`. Return the rows filled, and why no more."""
-    return _steps(law, rates, roster, net, moves, start, counts, moved, rng)
+    return _steps(tables, rates, roster, net, moves, start, counts, moved, rng)
 
 
 @helper
 def _steps(
-    law: Law,
+    tables: FlowTables,
     rates: Rates,
     roster: Roster,
     net: Partners,
@@ -57,29 +70,29 @@ def _steps(
     moved: Ints,
     rng: Generator,
 ) -> tuple[int, int]:
-    """Apart from `advance`, since a kernel counts references and a helper does not."""
-    if start == 0 and not roster.tally[PAUSED]:
+    """The body of `advance`. A kernel counts references, while a helper does not."""
+    if start == 0 and not roster.counters[PAUSED]:
         enrol(roster, net.first)
     for row in range(len(counts)):
-        if not roster.tally[PAUSED]:
-            status = set_hazards(law, rates, roster.counts, start + row)
+        if not roster.counters[PAUSED]:
+            status = set_hazards(tables, rates, roster.counts, start + row)
             if status != DONE:
                 return row, status
-            if law.has_entries:
-                draw_arrivals(law, rates, rng)
-        roster.tally[PAUSED] = law.has_entries and not _has_room(law, rates, roster, net)
-        if roster.tally[PAUSED]:
+            if tables.has_entries:
+                draw_arrivals(tables, rates, rng)
+        roster.counters[PAUSED] = tables.has_entries and not _has_room(tables, rates, roster, net)
+        if roster.counters[PAUSED]:
             return row, FULL
 
-        count = draw_moves(law, rates, roster, net, moves, rng)
-        _apply_moves(law, rates, roster, net, moves, count)
-        if law.has_entries:
-            count = _admit_arrivals(law, rates, roster, net, moves, count)
+        count = draw_moves(tables, rates, roster, net, moves, rng)
+        _apply_moves(tables, rates, roster, net, moves, count)
+        if tables.has_entries:
+            count = _admit_arrivals(tables, rates, roster, net, moves, count)
         if net.turnover:
-            end_partnerships(net, roster.tally[AGENTS], rng)
+            end_partnerships(net, roster.counters[AGENTS], rng)
         if net.waiting[0]:
             pair_free_slots(net, rng)
-        roster.tally[MOVES] = count
+        roster.counters[MOVES] = count
         for i in range(count):
             moved[row, at(moves.term[i])] += 1
         for c in range(len(roster.counts)):
@@ -89,7 +102,7 @@ def _steps(
 
 @kernel
 def repeat(
-    law: Law,
+    tables: FlowTables,
     rates: Rates,
     roster: Roster,
     net: Partners,
@@ -108,7 +121,7 @@ def repeat(
             _restore(net.degree, origin.degree)
         net.waiting.fill(0)
         scatter(roster.compartment, origin.counts, rng)
-        rows, status = _steps(law, rates, roster, net, moves, 0, counts[r], moved[r], rng)
+        rows, status = _steps(tables, rates, roster, net, moves, 0, counts[r], moved[r], rng)
         if status != DONE:
             break
     return rows, status
@@ -121,11 +134,12 @@ def _restore(array: Indices | Words, original: Indices | Words) -> None:
 
 
 @helper
-def _has_room(law: Law, rates: Rates, roster: Roster, net: Partners) -> bool:
-    agents = roster.tally[AGENTS]
+def _has_room(tables: FlowTables, rates: Rates, roster: Roster, net: Partners) -> bool:
+    """Whether the arrays can take the arrivals that have been drawn."""
+    agents = roster.counters[AGENTS]
     slots = int(net.first[agents])
-    for j in range(len(law.terms)):
-        if law.terms[j, SOURCE] == NONE:
+    for j in range(len(tables.terms)):
+        if tables.terms[j, SOURCE] == NONE:
             for k in range(len(rates.degrees)):
                 agents += rates.arrivals[j, k]
                 slots += rates.arrivals[j, k] * rates.degrees[k]
@@ -134,7 +148,7 @@ def _has_room(law: Law, rates: Rates, roster: Roster, net: Partners) -> bool:
 
 @helper
 def _apply_moves(
-    law: Law, rates: Rates, roster: Roster, net: Partners, moves: Moves, count: int
+    tables: FlowTables, rates: Rates, roster: Roster, net: Partners, moves: Moves, count: int
 ) -> None:
     anyone_left = False
     for i in range(count):
@@ -142,26 +156,29 @@ def _apply_moves(
         soon = moves.agent[at(i + _AHEAD)]
         prefetch(roster.position, soon)
         prefetch(net.first, soon)
-        leave(roster, agent, law.terms[j, SOURCE])
-        if law.terms[j, TARGET] == NONE:
-            retire(roster, net, rates.degrees, agent, not law.density)
+        leave(roster, agent, tables.terms[j, SOURCE])
+        if tables.terms[j, TARGET] == NONE:
+            retire(roster, net, rates.degrees, agent, not tables.density)
             anyone_left = True
         else:
-            enter(roster, net.first, agent, law.terms[j, TARGET])
+            enter(roster, net.first, agent, tables.terms[j, TARGET])
     if anyone_left:
         withdraw_leavers(net, roster.compartment)
 
 
 @helper
 def _admit_arrivals(
-    law: Law, rates: Rates, roster: Roster, net: Partners, moves: Moves, count: int
+    tables: FlowTables, rates: Rates, roster: Roster, net: Partners, moves: Moves, count: int
 ) -> int:
-    for j in range(len(law.terms)):
-        if law.terms[j, SOURCE] == NONE:
-            c = law.terms[j, TARGET]
+    """Add the newcomers, list them after the step's `count` moves, and return the new count."""
+    for j in range(len(tables.terms)):
+        if tables.terms[j, SOURCE] == NONE:
+            c = tables.terms[j, TARGET]
             for k in range(len(rates.degrees)):
                 for _ in range(rates.arrivals[j, k]):
-                    moves.agent[count] = admit(roster, net, k, rates.degrees[k], c, law.side_of[c])
+                    moves.agent[count] = admit(
+                        roster, net, k, rates.degrees[k], c, tables.side_of[c]
+                    )
                     moves.term[count], moves.infector[count] = j, NONE
                     count += 1
     return count

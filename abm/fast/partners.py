@@ -12,14 +12,15 @@ from equations.base.arrays import Ints
 from equations.base.compiled import at, helper, prefetch
 
 _ALL_END = 38.0  # past this hazard, the chance of ending is 1 to the last digit
-_AHEAD = 16
+_AHEAD = 16  # how many places ahead memory is fetched
 
 
 class Partners(NamedTuple):
-    """Agent `a` owns the slots `first[a]:first[a + 1]` of `partner`.
+    """The partnerships as they are now. A slot is a place for one partner.
 
-    Its `degree[a]` partners come first, and its other slots hold NONE. `free[side]` names an agent
-    once for each slot that looks for a partner; `waiting[side]` is the length of that list.
+    Agent `a` owns the slots `first[a]:first[a + 1]` of `partner`. Its `degree[a]` partners come
+    first, and its other slots hold NONE. `free[side]` names an agent once for each slot that looks
+    for a partner, and `waiting[side]` is the length of that list.
     """
 
     first: Indices
@@ -54,20 +55,22 @@ def isolate(net: Partners, agent: int, give_back: bool) -> None:
 
 @helper
 def withdraw_leavers(net: Partners, compartment: Codes) -> None:
+    """Take the slots of those who have left off the lists of free slots."""
     for side in range(len(net.waiting)):
         kept = 0
         for i in range(net.waiting[side]):
             agent = net.free[side, i]
             net.free[side, kept] = agent
-            kept += compartment[agent] != NONE
+            kept += compartment[agent] != NONE  # no branch, since leavers come at random
         net.waiting[side] = kept
 
 
 @helper
 def end_partnerships(net: Partners, agents: int, rng: Generator) -> None:
-    """Jump along the slots by geometric gaps. A partnership's fate lies with its lower agent.
+    """End each partnership with the step's chance, and free its two slots.
 
-    The walk runs backward, since an ended partnership's slot is refilled from behind.
+    The walk jumps along the slots by geometric gaps, and a partnership ends if it lands on the slot
+    of the lower agent. It runs backward, since an ended partnership's slot is refilled from behind.
     """
     if net.turnover > _ALL_END:
         _end_all(net, agents)
@@ -166,6 +169,7 @@ def _prefetch_agent(net: Partners, later: int, soon: int) -> None:
 
 @helper
 def _linked(net: Partners, a: int, b: int) -> bool:
+    """Whether two agents are partners already. It searches the one with fewer slots."""
     first = net.first
     if first[at(a + 1)] - first[at(a)] > first[at(b + 1)] - first[at(b)]:
         a, b = b, a
@@ -183,6 +187,7 @@ def _add(net: Partners, agent: int, other: int) -> None:
 
 @helper
 def _forget(net: Partners, agent: int, other: int) -> None:
+    """Remove `other` from an agent's partners."""
     slot = net.first[agent]
     while net.partner[slot] != other:
         slot += 1
@@ -191,6 +196,7 @@ def _forget(net: Partners, agent: int, other: int) -> None:
 
 @helper
 def _vacate(net: Partners, agent: int, slot: int) -> None:
+    """Empty a slot, and keep the agent's partners together by moving its last one there."""
     net.degree[agent] -= 1
     last = net.first[agent] + net.degree[agent]
     net.partner[slot] = net.partner[last]

@@ -21,15 +21,28 @@ DONE, BAD_RATE, EXPLODED, FULL = range(4)
 """Why a kernel returned."""
 
 SOURCE, TARGET, INFECTOR, OUTPUT = range(4)
-"""The columns of `Law.terms`: three compartments, and the register of the coefficient."""
+"""The columns of `FlowTables.terms`: three compartments, and the register of the coefficient."""
 
 _OPERATIONS = ("+", "-", "*", "/", "^", "neg", "exp", "log", "sqrt", "min", "max")
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _NEGATE, _EXP, _LOG, _SQRT, _MIN, _MAX = range(11)
 _NEVER, _CERTAIN = 1e-200, 1e200  # hazards that leave no doubt, and that do not overflow in use
 
 
-class Law(NamedTuple):
-    """A scenario as arrays."""
+class FlowTables(NamedTuple):
+    """A scenario as the arrays that a kernel reads.
+
+    Attributes:
+        terms: A row for each term, with the columns SOURCE, TARGET, INFECTOR and OUTPUT.
+        side_of: Each compartment's side.
+        instructions: The program that gives the coefficients: an operation and two registers a row.
+        parameters: Their values, by period and parameter.
+        times: The time at which each step starts.
+        periods: The row of `parameters` that is in force in each step.
+        weight: The amount that one agent stands for.
+        rational: Whether the chance of leaving is H/(1 + H), and not 1 − exp(−H).
+        density: Whether incidence is by density, and not by frequency.
+        has_entries: Whether anyone arrives.
+    """
 
     terms: Ints
     side_of: Ints
@@ -58,7 +71,8 @@ class Rates(NamedTuple):
     arrivals: Ints
 
 
-def make_law(scenario: Scenario) -> Law:
+def make_tables(scenario: Scenario) -> FlowTables:
+    """The tables of a scenario. All its replicates can share them."""
     model, program = scenario.model, scenario.model.coefficients
     code = {None: NONE} | {state: i for i, state in enumerate(model.states)}
     terms = [
@@ -66,7 +80,7 @@ def make_law(scenario: Scenario) -> Law:
         for term in model.terms
     ]
     instructions = [(_OPERATIONS.index(op), args[0], args[-1]) for op, args in program.instructions]
-    return Law(
+    return FlowTables(
         terms=np.array(terms, dtype=np.int64),
         side_of=scenario.side_of,
         instructions=np.array(instructions, dtype=np.int64).reshape(-1, 3),
@@ -81,6 +95,7 @@ def make_law(scenario: Scenario) -> Law:
 
 
 def make_rates(scenario: Scenario, classes: DegreeClasses) -> Rates:
+    """The working space for a replicate that starts with these degrees."""
     model, program, dt = scenario.model, scenario.model.coefficients, scenario.timeline.dt
     scale = np.full(len(model.terms), dt)
     for term in model.terms:
@@ -88,7 +103,8 @@ def make_rates(scenario: Scenario, classes: DegreeClasses) -> Rates:
             scale[term.index] /= scenario.weight
         elif term.infector is not None:
             scale[term.index] = _per_partner(dt, term.source, term.infector, scenario, classes)
-    inputs, results = [0.0] * (len(program.inputs) - 1), [0.0] * len(program.instructions)
+    inputs = np.zeros(len(program.inputs) - 1)  # the last input is dt, which never changes
+    results = np.zeros(len(program.instructions))
     return Rates(
         registers=np.array([*inputs, dt, *program.constants, *results]),
         scale=scale,
@@ -115,33 +131,34 @@ def _per_partner(
 
 
 @helper
-def set_hazards(law: Law, rates: Rates, counts: Ints, step: int) -> int:
-    """Evaluate the terms from the state at the step's start."""
-    registers, states, known = rates.registers, len(counts), law.parameters.shape[1]
+def set_hazards(tables: FlowTables, rates: Rates, counts: Ints, step: int) -> int:
+    """Evaluate the terms from the state at the step's start. Return DONE, or why that failed."""
+    registers, states, parameters = rates.registers, len(counts), tables.parameters.shape[1]
     population = 0.0
     for c in range(states):
-        registers[c] = counts[c] * law.weight
+        registers[c] = counts[c] * tables.weight
         population += counts[c]
-    for p in range(known):
-        registers[states + p] = law.parameters[law.periods[step], p]
-    registers[states + known] = law.times[step]
-    _run_program(law.instructions, registers)
+    for p in range(parameters):
+        registers[states + p] = tables.parameters[tables.periods[step], p]
+    registers[states + parameters] = tables.times[step]
+    _run_program(tables.instructions, registers)
 
-    for j in range(len(law.terms)):
-        coefficient = registers[law.terms[j, OUTPUT]]
+    for j in range(len(tables.terms)):
+        coefficient = registers[tables.terms[j, OUTPUT]]
         if not 0 <= coefficient < np.inf:
             return BAD_RATE
         hazard = coefficient * rates.scale[j]
         rates.hazard[j] = 0 if hazard < _NEVER else hazard if hazard < _CERTAIN else _CERTAIN
-        population += hazard if law.terms[j, SOURCE] == NONE else 0
+        population += hazard if tables.terms[j, SOURCE] == NONE else 0
     return EXPLODED if population > MAX_AGENTS else DONE
 
 
 @helper
-def draw_arrivals(law: Law, rates: Rates, rng: Generator) -> None:
-    for j in range(len(law.terms)):
-        if law.terms[j, SOURCE] == NONE:
-            shares = rates.shares[law.side_of[law.terms[j, TARGET]]]
+def draw_arrivals(tables: FlowTables, rates: Rates, rng: Generator) -> None:
+    """Draw the step's number of newcomers, for each term of entry and each degree class."""
+    for j in range(len(tables.terms)):
+        if tables.terms[j, SOURCE] == NONE:
+            shares = rates.shares[tables.side_of[tables.terms[j, TARGET]]]
             for k in range(len(shares)):
                 rates.arrivals[j, k] = poisson(rates.hazard[j] * shares[k], rng)
 
@@ -154,6 +171,7 @@ def leaving_odds(hazard: float, rational: bool) -> float:
 
 @helper
 def leaving_probability(hazard: float, rational: bool) -> float:
+    """The chance of leaving within the step, given the step's total hazard."""
     return hazard / (1 + hazard) if rational else -np.expm1(-hazard)
 
 

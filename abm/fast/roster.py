@@ -14,14 +14,16 @@ from equations.base.arrays import Ints
 from equations.base.compiled import at, helper
 
 AGENTS, MOVES, PAUSED = range(3)
-"""The entries of `Roster.tally`: records in use, the last step's moves, and whether one began."""
+"""The entries of `Roster.counters`: the records in use, the last step's number of moves, and
+whether a step has drawn its arrivals and waits for room."""
 
 
 class Roster(NamedTuple):
-    """An agent is a record, and a leaver's record goes to a newcomer with as many slots.
+    """Who is in which compartment. An agent is a record, which is an index into these arrays.
 
-    `members[c]` lists a compartment's agents, if anything is drawn from that list, and `width[c]`
-    gives their numbers of slots, if they infect.
+    A leaver's record goes to a newcomer with as many slots. `members[c]` lists the agents of
+    compartment c if it is `listed`, which is when anything is drawn from that list. `width[c]`
+    gives their numbers of slots, if it is `infectious`.
     """
 
     compartment: Codes
@@ -34,13 +36,13 @@ class Roster(NamedTuple):
     """The first vacant record, by degree class."""
     listed: NDArray[np.bool_]
     infectious: NDArray[np.bool_]
-    tally: Ints
+    counters: Ints
 
 
 @helper
 def enrol(roster: Roster, first: Indices) -> None:
     """Count and list the starting agents."""
-    compartment = roster.compartment[: roster.tally[AGENTS]]
+    compartment = roster.compartment[: roster.counters[AGENTS]]
     for c in range(len(roster.counts)):
         count = 0
         for agent in range(len(compartment)):
@@ -54,6 +56,7 @@ def enrol(roster: Roster, first: Indices) -> None:
 
 @helper
 def enter(roster: Roster, first: Indices, agent: int, c: int) -> None:
+    """Put an agent in compartment c, at the end of its list."""
     roster.compartment[at(agent)] = c
     place = roster.counts[at(c)]
     roster.counts[at(c)] += 1
@@ -66,6 +69,7 @@ def enter(roster: Roster, first: Indices, agent: int, c: int) -> None:
 
 @helper
 def leave(roster: Roster, agent: int, c: int) -> None:
+    """Take an agent out of compartment c. The last in the list fills its place."""
     roster.counts[at(c)] -= 1
     if roster.listed[at(c)]:
         place, last = at(roster.position[at(agent)]), at(roster.counts[at(c)])
@@ -77,23 +81,26 @@ def leave(roster: Roster, agent: int, c: int) -> None:
 
 @helper
 def retire(roster: Roster, net: Partners, degrees: Ints, agent: int, give_back: bool) -> None:
+    """End a leaver's partnerships, and keep its record for a newcomer of its degree class."""
     roster.compartment[agent] = NONE
     isolate(net, agent, give_back)
     k = 0
     while degrees[k] != net.first[agent + 1] - net.first[agent]:
         k += 1
-    roster.position[agent] = roster.vacant[k]
+    next_vacant = roster.position  # a vacant record is in no list, so its place there is free
+    next_vacant[agent] = roster.vacant[k]
     roster.vacant[k] = agent
 
 
 @helper
 def admit(roster: Roster, net: Partners, k: int, slots: int, c: int, side: int) -> int:
-    agent = int(roster.vacant[k])
+    """Add a newcomer of degree class k to compartment c, with free slots. Return its record."""
+    agent, next_vacant = int(roster.vacant[k]), roster.position
     if agent != NONE:
-        roster.vacant[k] = roster.position[agent]
+        roster.vacant[k] = next_vacant[agent]
     else:
-        agent = roster.tally[AGENTS]
-        roster.tally[AGENTS] += 1
+        agent = roster.counters[AGENTS]
+        roster.counters[AGENTS] += 1
         net.first[agent + 1] = net.first[agent] + slots
     net.degree[agent] = 0
     net.side[agent] = side

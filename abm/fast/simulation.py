@@ -12,7 +12,17 @@ from numpy.typing import NDArray
 from abm.fast import classes, network
 from abm.fast.clocks import empty_moves
 from abm.fast.partners import Partners
-from abm.fast.rates import BAD_RATE, EXPLODED, FULL, NONE, OUTPUT, SOURCE, Law, make_law, make_rates
+from abm.fast.rates import (
+    BAD_RATE,
+    EXPLODED,
+    FULL,
+    NONE,
+    OUTPUT,
+    SOURCE,
+    FlowTables,
+    make_rates,
+    make_tables,
+)
 from abm.fast.roster import AGENTS, MOVES, Roster
 from abm.networks.graph import MAX_SLOTS, Graph, Indices, slot_pairs
 from abm.scenario import MAX_AGENTS, Scenario
@@ -27,42 +37,49 @@ BYTES_PER_SLOT = 16
 
 
 class FastSimulation(ABC):
-    def __init__(self, law: Law, start: Start, rng: Generator) -> None:
-        self.law, self.start, self.rng = law, start, rng
+    """One replicate on the compiled engine. It owns the arrays that a kernel works on."""
+
+    def __init__(self, tables: FlowTables, start: Start, rng: Generator) -> None:
+        self.tables, self.start, self.rng = tables, start, rng
         self.scenario = start.scenario
         self.rates = make_rates(start.scenario, start.classes)
         self.steps = 0
 
     def advance(self, steps: int) -> tuple[Ints, Ints]:
         """Take steps. Return, for each, the counts after it and the agents that each term moved."""
-        counts = np.empty((steps, len(self.law.side_of)), dtype=np.int64)
-        moved = np.zeros((steps, len(self.law.terms)), dtype=np.int64)
+        counts = np.empty((steps, len(self.tables.side_of)), dtype=np.int64)
+        moved = np.zeros((steps, len(self.tables.terms)), dtype=np.int64)
         done, status = self._run(counts, moved)
         self.steps += done
         self._check(status)
         return counts, moved
 
     def reschedule(self, scenario: Scenario) -> None:
-        self.scenario, self.law = scenario, make_law(scenario)
+        """Go on under a scenario that differs only in its parameters from now on."""
+        self.scenario, self.tables = scenario, make_tables(scenario)
 
     def _check(self, status: int) -> None:
         if status == BAD_RATE:
-            values = self.rates.registers[self.law.terms[:, OUTPUT]]
+            values = self.rates.registers[self.tables.terms[:, OUTPUT]]
             term = int(np.argmin((values >= 0) & (values < np.inf)))
-            raise self.scenario.model.bad_rate(term, values[term], self.law.times[self.steps])
+            raise self.scenario.model.bad_rate(term, values[term], self.tables.times[self.steps])
         if status == EXPLODED:
-            raise self.scenario.explosion(self.law.times[self.steps], MAX_AGENTS)
+            raise self.scenario.explosion(self.tables.times[self.steps], MAX_AGENTS)
 
     @abstractmethod
-    def census(self) -> Ints: ...
+    def census(self) -> Ints:
+        """The living agents, by the start's degree classes and by compartment."""
 
     @abstractmethod
-    def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]: ...
+    def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
+        """Fill the rows of both tables. Return how many were filled, and why no more."""
 
 
 class ClassSimulation(FastSimulation):
-    def __init__(self, law: Law, start: Start, rng: Generator) -> None:
-        super().__init__(law, start, rng)
+    """A replicate in which partnerships do not last, so that agents need only be counted."""
+
+    def __init__(self, tables: FlowTables, start: Start, rng: Generator) -> None:
+        super().__init__(tables, start, rng)
         census = start.census()
         slots = (start.classes.degrees @ census).astype(np.float64)
         self.people = classes.Classes(
@@ -70,9 +87,9 @@ class ClassSimulation(FastSimulation):
             counts=self.scenario.counts.copy(),
             moves=np.zeros_like(self.rates.arrivals),
             slots=slots,
-            all_slots=np.bincount(law.side_of, weights=slots).astype(np.float64),
-            hazard=np.zeros(len(law.terms)),
-            later_hazard=np.zeros(len(law.terms)),
+            all_slots=np.bincount(tables.side_of, weights=slots).astype(np.float64),
+            hazard=np.zeros(len(tables.terms)),
+            later_hazard=np.zeros(len(tables.terms)),
             meets_self=self.scenario.meets_self,
         )
 
@@ -81,15 +98,17 @@ class ClassSimulation(FastSimulation):
 
     def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
         return classes.advance(
-            self.law, self.rates, self.people, self.steps, counts, moved, self.rng
+            self.tables, self.rates, self.people, self.steps, counts, moved, self.rng
         )
 
 
 class NetworkSimulation(FastSimulation):
-    def __init__(self, law: Law, start: Start, graph: Graph, rng: Generator) -> None:
-        super().__init__(law, start, rng)
+    """A replicate with lasting partnerships, and a record for each agent."""
+
+    def __init__(self, tables: FlowTables, start: Start, graph: Graph, rng: Generator) -> None:
+        super().__init__(tables, start, rng)
         self.graph = graph
-        model, size, states = self.scenario.model, len(graph), len(law.side_of)
+        model, size, states = self.scenario.model, len(graph), len(tables.side_of)
         changes = model.has_entries or model.has_exits or self.scenario.turnover > 0
         sides = len(model.sides)
         self.net = Partners(
@@ -102,7 +121,8 @@ class NetworkSimulation(FastSimulation):
             turnover=self.scenario.turnover * self.scenario.timeline.dt,
         )
         infectious = [state in model.infectious for state in model.states]
-        restless = [any(f.source == s and f.rate for f in model.flows) for s in model.states]
+        left_at_a_rate = {flow.source for flow in model.flows if flow.rate}
+        has_own_clock = [state in left_at_a_rate for state in model.states]
         self.roster = Roster(
             compartment=start.compartments().copy(),
             counts=np.zeros(states, dtype=np.int64),
@@ -110,40 +130,41 @@ class NetworkSimulation(FastSimulation):
             width=np.empty((states, size), dtype=np.int32),
             position=np.empty(size, dtype=np.int32),
             vacant=np.full(len(start.classes.degrees), NONE, dtype=np.int32),
-            listed=np.logical_or(infectious, restless),
+            listed=np.logical_or(infectious, has_own_clock),
             infectious=np.array(infectious),
-            tally=np.array([size, 0, 0], dtype=np.int64),
+            counters=np.array([size, 0, 0], dtype=np.int64),
         )
         self.moves = empty_moves(size)
 
     def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
         done = 0
         while True:
-            arrays = (self.law, self.rates, self.roster, self.net, self.moves)
+            arrays = (self.tables, self.rates, self.roster, self.net, self.moves)
             rows, status = network.advance(
                 *arrays, self.steps + done, counts[done:], moved[done:], self.rng
             )
             done += rows
             if status != FULL:
                 return done, status
-            self._make_room(self.law.times[self.steps + done])
+            self._make_room(self.tables.times[self.steps + done])
 
     def census(self) -> Ints:
-        alive = np.flatnonzero(self.roster.compartment[: self.roster.tally[AGENTS]] != NONE)
+        alive = np.flatnonzero(self.roster.compartment[: self.roster.counters[AGENTS]] != NONE)
         slots = self.net.first[alive + 1] - self.net.first[alive]
         return self.start.classes.census(
-            slots, self.roster.compartment[alive], len(self.law.side_of)
+            slots, self.roster.compartment[alive], len(self.tables.side_of)
         )
 
     def last_moves(self) -> tuple[Indices, ...]:
         """The last step's agents, with their terms, infectors and numbers of slots."""
-        moves, count = self.moves, self.roster.tally[MOVES]
+        moves, count = self.moves, self.roster.counters[MOVES]
         agent = moves.agent[:count]
         slots = self.net.first[agent + 1] - self.net.first[agent]
         return agent, moves.term[:count], moves.infector[:count], slots
 
     def edges(self) -> Indices:
-        first = self.net.first[: self.roster.tally[AGENTS] + 1]
+        """The partnerships now, as a row of two records for each."""
+        first = self.net.first[: self.roster.counters[AGENTS] + 1]
         return slot_pairs(np.diff(first), self.net.partner[: first[-1]])
 
     def repeat(self, keys: Words) -> tuple[Ints, Ints]:
@@ -152,11 +173,11 @@ class NetworkSimulation(FastSimulation):
         This serves a given graph, a start placed at random, and a model with no entries.
         """
         shape = (len(keys), self.scenario.timeline.steps)
-        counts = np.empty((*shape, len(self.law.side_of)), dtype=np.int64)
-        moved = np.zeros((*shape, len(self.law.terms)), dtype=np.int64)
+        counts = np.empty((*shape, len(self.tables.side_of)), dtype=np.int64)
+        moved = np.zeros((*shape, len(self.tables.terms)), dtype=np.int64)
         graph, state = self.graph, state_of(self.rng)
         origin = network.Origin(self.scenario.counts, graph.partner, graph.degree, keys, state)
-        arrays = (self.law, self.rates, self.roster, self.net, self.moves)
+        arrays = (self.tables, self.rates, self.roster, self.net, self.moves)
         self.steps, status = network.repeat(*arrays, origin, counts, moved, self.rng)
         self._check(status)
         return counts, moved
@@ -164,9 +185,9 @@ class NetworkSimulation(FastSimulation):
     def _make_room(self, time: float) -> None:
         """Enlarge the arrays to take the arrivals that have been drawn, and a quarter more."""
         roster, net = self.roster, self.net
-        used = int(roster.tally[AGENTS])
+        used = int(roster.counters[AGENTS])
         used_slots = int(net.first[used])
-        arrivals = self.rates.arrivals[self.law.terms[:, SOURCE] == NONE].sum(axis=0)
+        arrivals = self.rates.arrivals[self.tables.terms[:, SOURCE] == NONE].sum(axis=0)
         size = max(len(net.degree), int(1.25 * (used + arrivals.sum())))
         slots = max(len(net.partner), int(1.25 * (used_slots + arrivals @ self.rates.degrees)))
         try:
@@ -199,7 +220,8 @@ def _enlarged(array: NDArray[Any], length: int, used: int | Ints) -> NDArray[Any
     return larger
 
 
-def fast_simulation(law: Law, start: Start, rng: Generator) -> FastSimulation:
+def fast_simulation(tables: FlowTables, start: Start, rng: Generator) -> FastSimulation:
+    """A replicate, on the kernel that suits its start."""
     if start.graph is not None:
-        return NetworkSimulation(law, start, start.graph, rng)
-    return ClassSimulation(law, start, rng)
+        return NetworkSimulation(tables, start, start.graph, rng)
+    return ClassSimulation(tables, start, rng)

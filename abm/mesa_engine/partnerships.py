@@ -20,7 +20,12 @@ _NO_LAYOUT = {"layout": None} if "layout" in inspect.signature(Network).paramete
 
 
 class Partnerships(Network):
-    """`free[side]` names a person once for each slot that looks for a partner."""
+    """The partnerships as they are now, as a Mesa network.
+
+    Attributes:
+        free: For each side, a list that names a person once for each slot that looks for a partner.
+        gives_back: Whether the partners of someone who leaves look for new ones.
+    """
 
     def __init__(self, graph: Graph, sides: int, gives_back: bool, random: Random) -> None:
         super().__init__(graph.to_networkx(), random=random, cell_klass=Place, **_NO_LAYOUT)
@@ -28,16 +33,19 @@ class Partnerships(Network):
         self.gives_back = gives_back
 
     def seat(self, person: Person, node: Hashable) -> None:
+        """Put a person in the cell of a node."""
         person.cell = self[node]
         person.cell.person = person
 
     def arrive(self, person: Person) -> None:
+        """Give a newcomer a cell, with all their slots free."""
         self.add_cell(Place(person.name, random=self.random))
         self.seat(person, person.name)
         for _ in range(person.slots):
             self._release(person)
 
     def depart(self, person: Person) -> None:
+        """End a leaver's partnerships, and remove their cell."""
         cell = person.cell
         for partner in person.partners:
             self.remove_connection(cell, partner.cell)
@@ -47,6 +55,7 @@ class Partnerships(Network):
         del cell.person
 
     def end_partnerships(self, chance: float) -> None:
+        """End each partnership with this chance, and free its two slots."""
         if chance > 0:
             for a, b in [edge for edge in self.G.edges if self.random.random() < chance]:
                 self.remove_connection(self[a], self[b])
@@ -60,10 +69,12 @@ class Partnerships(Network):
             pass
 
     def _pairing_round(self) -> bool:
+        """Draw pairs until none is left, and join those that may be. Return whether any was."""
         near, far = self.free[0], self.free[-1]  # one list, unless there are two sides
         refused: list[Person] = []
         paired = False
-        while far and len(near) > (near is far):
+        fewest = 2 if near is far else 1
+        while far and len(near) >= fewest:
             a, b = self._draw(near), self._draw(far)
             if a is b or b.cell.coordinate in a.cell.connections:
                 refused += [a, b]
@@ -75,9 +86,11 @@ class Partnerships(Network):
         return paired
 
     def _draw(self, people: list[Person]) -> Person:
+        """Take a random entry out of a list."""
         i = int(self.random.random() * len(people))
         people[i], people[-1] = people[-1], people[i]
         return people.pop()
 
     def _release(self, person: Person) -> None:
+        """Offer one of a person's slots for pairing."""
         self.free[person.model.census.side_of[person.compartment]].append(person)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def leaving_probability(hazard: float, rule: Rule) -> float:
-    """Chance of leaving within one step, given the step's total hazard."""
+    """The chance of leaving within one step, given the step's total hazard."""
     if rule is Rule.RATIONAL and hazard < math.inf:
         return hazard / (1 + hazard)
     return -math.expm1(-hazard)
@@ -90,9 +90,10 @@ class Person(CellAgent):
         if not (total > 0 and min(hazards) >= 0):
             raise model.bad_hazard(self, hazards)
         roll = model.random.random
-        asked = -math.expm1(-model.dt * total) if model.screen else 1
-        if roll() * asked < leaving_probability(model.dt * total, model.rule):
-            point = roll() * total
+        # A screened agent is here only because a clock of its own rang, so condition on that.
+        chance_asked = -math.expm1(-model.dt * total) if model.screen else 1
+        if roll() * chance_asked < leaving_probability(model.dt * total, model.rule):
+            point = roll() * total  # picks a term, in proportion to its hazard
             for term, hazard in zip(terms, hazards, strict=True):
                 if hazard > 0:
                     self.next_move = term

@@ -119,6 +119,7 @@ class Population(mesa.Model):
         self.datacollector.collect(self)
 
     def bad_hazard(self, person: Person, hazards: list[float]) -> InputError:
+        """The error for hazards that are negative or not numbers."""
         return InputError(
             f"agent {person.name!r} in {person.compartment} has the hazards {hazards} at time "
             f"{self.clock:g}. A hazard must be a number and not negative."
@@ -188,7 +189,7 @@ class Population(mesa.Model):
         return rate
 
     def _screened(self) -> list[Person]:
-        """Each agent, with the chance 1 − exp(−H) that its own total hazard gives."""
+        """The agents to step: each with the chance 1 − exp(−H) that its own total hazard gives."""
         asked: list[Person] = []
         for compartment, terms in self.ways_out.items():
             by_edge = [term for term in terms if term.infector and self.grid is not None]
@@ -199,17 +200,21 @@ class Population(mesa.Model):
             for term in by_edge:
                 for slots, infectives in self.census.classes[term.infector or ""].items():
                     for i in self._ringing(slots * len(infectives), self.rates[term.index]):
-                        exposed = infectives[i // slots].partners[i % slots :][:1]
-                        asked += (p for p in exposed if p.compartment == compartment)
+                        holder, slot = divmod(i, slots)
+                        partners = infectives[holder].partners  # a free slot has none
+                        if slot < len(partners) and partners[slot].compartment == compartment:
+                            asked.append(partners[slot])
         return list(dict.fromkeys(asked))
 
     def _ringing(self, clocks: int, hazard: float) -> list[int]:
+        """Which of so many exponential clocks ring within the step."""
         if not (clocks and hazard):
             return []
         count = self.rng.binomial(clocks, -math.expm1(-self.dt * hazard))
         return list(self.random.sample(range(clocks), count))
 
     def _admit_newcomers(self) -> None:
+        """Add a Poisson number of people by each flow of entry, with the degrees of the start."""
         setup, classes = self.setup, self._start.classes
         for term in setup.model.terms:
             if term.source is None and term.target is not None:

@@ -10,6 +10,11 @@ from equations.base.compiled import kernel
 
 @kernel
 def attach(brings: Indices, ends: Indices, chosen_by: Indices, rng: Generator) -> None:
+    """Grow a graph node by node, and write the two ends of each edge into `ends`.
+
+    Node i joins `brings[i]` different earlier nodes. `chosen_by` is working space, filled with −1:
+    the last node that chose each.
+    """
     filled = 0
     for node in range(len(brings)):
         earlier = filled

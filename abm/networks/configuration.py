@@ -51,22 +51,25 @@ def _wire(
     scratch: Indices,
     rng: Generator,
 ) -> None:
+    """Join `left[i]` to `right[i]` for each i, and then mend the loops and double edges."""
     size = len(first) - 1
+    next_slot = scratch
     for node in range(size):
-        scratch[node] = first[node]
+        next_slot[node] = first[node]
     for edge in range(min(len(left), len(right))):
         a, b = left[edge], right[edge]
-        partner[scratch[a]] = b
-        scratch[a] += 1
-        partner[scratch[b]] = a
-        scratch[b] += 1
+        partner[next_slot[a]] = b
+        next_slot[a] += 1
+        partner[next_slot[b]] = a
+        next_slot[b] += 1
 
+    last_seen = scratch  # for each node, the last scan that met it
     for node in range(size):
-        scratch[node] = -1
+        last_seen[node] = -1
     scan = 0
     for node in range(size):
         scan += 1
-        while _scan(first, partner, side, node, scratch, scan, rng):  # mending moves edges about
+        while _scan(first, partner, side, node, last_seen, scan, rng):  # mending moves edges
             scan += 1
 
 
@@ -125,6 +128,7 @@ def _is_bad(first: Indices, partner: Indices, a: int, b: int) -> bool:
 
 @helper
 def _multiplicity(first: Indices, partner: Indices, a: int, b: int) -> int:
+    """The number of edges between two nodes."""
     if first[a + 1] - first[a] > first[b + 1] - first[b]:
         a, b = b, a
     count = 0
@@ -143,6 +147,7 @@ def _replace(first: Indices, partner: Indices, node: int, old: int, new: int) ->
 
 @helper
 def _owner(first: Indices, slot: int) -> int:
+    """The node that owns a slot, by bisection."""
     low, high = 0, len(first) - 1
     while high - low > 1:
         middle = (low + high) // 2

@@ -18,6 +18,8 @@ _NEGLIGIBLE = 1e-16
 
 @dataclass(frozen=True, eq=False)
 class DegreeLaw:
+    """A distribution of degrees: those that can occur, rising, and the chance of each."""
+
     degrees: Ints
     chances: Floats
 
@@ -29,6 +31,7 @@ class DegreeLaw:
 
     @property
     def statistics(self) -> DegreeStatistics:
+        """The mean and variance."""
         return DegreeClasses(self.degrees, self.chances[np.newaxis]).statistics
 
     def chances_of(self, degrees: Ints) -> Floats:
@@ -43,14 +46,16 @@ class DegreeLaw:
         Each node's degree has this law, and the whole has as nearly as it can the mean and variance
         that were asked for. Independent draws would add their own noise to every outcome.
         """
-        below = np.minimum(np.floor(self.chances.cumsum() * size + rng.random()), size)
-        below[-1] = size
-        drawn = np.repeat(self.degrees.astype(np.int32), np.diff(below, prepend=0).astype(np.int64))
+        cumulative = np.minimum(np.floor(self.chances.cumsum() * size + rng.random()), size)
+        cumulative[-1] = size
+        counts = np.diff(cumulative, prepend=0).astype(np.int64)
+        drawn = np.repeat(self.degrees.astype(np.int32), counts)
         rng.shuffle(drawn)
         return drawn
 
 
 def regular(k: float) -> DegreeLaw:
+    """The law in which everyone has k partners."""
     return DegreeLaw(np.array([whole("k", k, least=0, most=MAX_DEGREE)]), np.ones(1))
 
 
@@ -63,7 +68,11 @@ def even(m: float) -> DegreeLaw:
 
 
 def with_moments(m: float, var: float) -> DegreeLaw:
-    """Even at the least variance, Poisson at m, a blend between them, negative binomial above."""
+    """A law with the mean m and the variance `var`.
+
+    It is `even` at the least variance and Poisson at a variance of m, a blend of the two between
+    them, and negative binomial above.
+    """
     if number("the variance", var, least=0) >= positive("the mean", m):
         return negbin(m, var)
     narrow, wide = even(m), poisson(m)
@@ -81,6 +90,7 @@ def with_moments(m: float, var: float) -> DegreeLaw:
 
 
 def powerlaw(exponent: float, min: float, max: float) -> DegreeLaw:
+    """The law in which the chance of k is in proportion to k^−exponent, from `min` to `max`."""
     least = whole("min", min, least=1, most=MAX_DEGREE)
     k = np.arange(least, whole("max", max, least=least, most=MAX_DEGREE) + 1)
     weights = (k / least) ** -number("exponent", exponent, least=0)
@@ -88,6 +98,7 @@ def powerlaw(exponent: float, min: float, max: float) -> DegreeLaw:
 
 
 def poisson(m: float) -> DegreeLaw:
+    """The Poisson law with the mean m."""
     return negbin(m, m) if number("m", m, least=0) else regular(0)
 
 
@@ -98,6 +109,7 @@ def negbin(m: float, var: float) -> DegreeLaw:
             f"var must be at least m, {m:g}, in a negative binomial law. "
             "For equal degrees use regular:k=..."
         )
+    # Past this degree the tail is negligible: 12 standard deviations, and 45 of its own lengths.
     reach = m + 12 * math.sqrt(var) + 45 * var / m
     if reach > MAX_DEGREE:
         raise InputError(f"such degrees would pass the limit of {MAX_DEGREE:,}.")

@@ -31,6 +31,8 @@ MAX_SLOTS = 2**31 - 1
 
 @dataclass(frozen=True)
 class DegreeStatistics:
+    """The mean and variance of the number of partners."""
+
     mean: float
     variance: float
 
@@ -49,6 +51,7 @@ class DegreeClasses:
 
     @cached_property
     def shares(self) -> Floats:
+        """Each class's share of its side: [side, class]."""
         totals = self.sizes.sum(axis=1, keepdims=True)
         # An empty side's newcomers still need a degree: they take everybody's.
         sizes = np.where(totals > 0, self.sizes, self.sizes.sum(axis=0))
@@ -56,6 +59,7 @@ class DegreeClasses:
 
     @cached_property
     def means(self) -> Floats:
+        """The mean degree, m, of each side."""
         return self.shares @ self.degrees
 
     @cached_property
@@ -71,7 +75,7 @@ class DegreeClasses:
 
     @cached_property
     def statistics(self) -> DegreeStatistics:
-        """Of all sides together. The variance divides by n."""
+        """The mean and variance of all sides together. The variance divides by n."""
         sizes = self.sizes.sum(axis=0)
         mean = float(sizes @ self.degrees / sizes.sum())
         return DegreeStatistics(mean, float(sizes @ (self.degrees - mean) ** 2 / sizes.sum()))
@@ -93,9 +97,10 @@ class Nodes:
 
     @cached_property
     def classes(self) -> DegreeClasses:
-        parts = (
-            [self.degree] if self.side is None else [self.degree[self.side == s] for s in (0, 1)]
-        )
+        """How many nodes of each side have each degree."""
+        parts = [self.degree]
+        if self.side is not None:
+            parts = [self.degree[self.side == side] for side in (0, 1)]
         length = int(self.degree.max()) + 1
         sizes = np.array([np.bincount(part, minlength=length) for part in parts], dtype=np.float64)
         degrees = np.flatnonzero(sizes.any(axis=0))
@@ -147,6 +152,7 @@ class Graph(Nodes, Network):
 
     @property
     def edge_count(self) -> int:
+        """The number of edges, each of which takes two slots."""
         return len(self.partner) // 2
 
     @property
@@ -222,9 +228,11 @@ class Graph(Nodes, Network):
         return np.bincount(self.partner, chance, len(self)).astype(np.float64)
 
     def edges(self) -> Indices:
+        """A row for each edge, with the lower node first."""
         return slot_pairs(self.degree, self.partner)
 
     def partners_of(self, node: int) -> Indices:
+        """The nodes that share an edge with this one."""
         return self.partner[self.first[node] : self.first[node + 1]]
 
     @cached_property
@@ -241,19 +249,21 @@ class Graph(Nodes, Network):
             walk.append(self.partner[self.first[walk[-1]] + rng.integers(self.degree[walk[-1]])])
         a, b, c, d = walk
         share = 0.0
-        for last, onward in ((c, c != a), (d, (c != a) & (d != b) & (d != a))):
-            closed = [
-                end in self.partners_of(x) for x, end in zip(a[onward], last[onward], strict=True)
-            ]
+        # A walk is a path only if it visits no node twice.
+        for last, is_path in ((c, c != a), (d, (c != a) & (d != b) & (d != a))):
+            ends = zip(a[is_path], last[is_path], strict=True)
+            closed = [end in self.partners_of(start) for start, end in ends]
             share += sum(closed) / max(len(closed), 1)
         return share
 
     def complement(self) -> Graph:
+        """The graph of the edges that this one lacks."""
         apart = ~np.eye(len(self), dtype=bool)
         apart[np.repeat(np.arange(len(self)), self.degree), self.partner] = False
         return simple_graph(self.name, len(self), np.argwhere(apart))[0]
 
     def component_count(self) -> int:
+        """The number of connected components."""
         from scipy.sparse.csgraph import connected_components
 
         return int(connected_components(self._matrix(), directed=False)[0])
@@ -271,6 +281,7 @@ class Graph(Nodes, Network):
         return csr_array((ones, self.partner, self.first), shape=(len(self), len(self)))
 
     def to_networkx(self) -> nx.Graph[Any]:
+        """A copy for NetworkX, with the nodes' own names, and their sides as `bipartite`."""
         import networkx as nx
 
         labels = self.labels or range(len(self))
@@ -291,6 +302,7 @@ def slot_pairs(slots: Indices, partner: Indices) -> Indices:
 
 
 def require_network_memory(nodes: int, slots: float) -> None:
+    """Raise unless a network of this size fits in memory and in 32-bit indices."""
     require_memory(
         60.0 * nodes + 20 * slots, "this network", f"Lower {mention('agents')} or the mean degree."
     )
@@ -325,6 +337,7 @@ def simple_graph(
         side = None  # not every edge joins the two sides
     loops = ends[:, 0] == ends[:, 1]
     a, b = ends[~loops].astype(np.int64).T
+    # One number for each direction of each edge, so that a sort groups owners and finds repeats.
     keys = np.sort(np.concatenate([a * size + b, b * size + a]))
     owner, partner = np.divmod(keys[np.diff(keys, prepend=-1) != 0], size)
     degree = np.bincount(owner, minlength=size).astype(np.int32)
@@ -337,7 +350,7 @@ def simple_graph(
         side=side,
     )
     dropped = {"loop": int(loops.sum()), "repeated edge": len(a) - graph.edge_count}
-    return graph, [f"{n:,} {what}{'s' * (n > 1)}" for what, n in dropped.items() if n]
+    return graph, [f"{n:,} {what}{'s' if n > 1 else ''}" for what, n in dropped.items() if n]
 
 
 def from_networkx(

@@ -144,7 +144,10 @@ class RandomNetwork(Network):
 
 @dataclass(frozen=True, eq=False)
 class Configuration(RandomNetwork):
-    """Degrees drawn from a law, and partners at random. Two sides may each have their own law."""
+    """The configuration model: degrees drawn from a law, and partners at random.
+
+    With two sides, the second has `far_law`, or `law` too if that is None.
+    """
 
     law: DegreeLaw
     far_law: DegreeLaw | None = None

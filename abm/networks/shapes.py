@@ -28,7 +28,7 @@ class Lattice(Graph):
 
 
 def lattice(name: str, size: str) -> Lattice:
-    """`size` is ROWSxCOLUMNS, or one number for a line."""
+    """The lattice of a `size` that is written ROWSxCOLUMNS, or as one number for a line."""
     parts = re.fullmatch(r"(?:([0-9]{1,12})\s*[xX×]\s*)?([0-9]{1,12})", size)
     if parts is None:
         raise InputError("write it like lattice:100x100")
@@ -45,7 +45,11 @@ def lattice(name: str, size: str) -> Lattice:
 
 @dataclass(frozen=True, eq=False)
 class SmallWorld(RandomNetwork):
-    """Watts and Strogatz (1998): a ring of k nearest neighbours, each edge moved with chance p."""
+    """The small world of Watts and Strogatz (1998).
+
+    Each node of a ring is joined to its k nearest neighbours, and each edge is then moved with the
+    chance p.
+    """
 
     k: float
     p: float
@@ -81,7 +85,10 @@ class SmallWorld(RandomNetwork):
 
 @dataclass(frozen=True, eq=False)
 class ScaleFree(RandomNetwork):
-    """Barabási and Albert (1999). Each new node brings m/2 edges, so m is the mean degree."""
+    """The scale-free network of Barabási and Albert (1999).
+
+    Each new node brings m/2 edges, so m is the mean degree.
+    """
 
     m: float
 

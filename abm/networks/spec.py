@@ -28,10 +28,12 @@ EXAMPLES = {kind: f"{kind}:{example}".rstrip(":") for kind, (example, _) in _KIN
 
 
 def is_spec(text: str) -> bool:
+    """Whether the text begins with the name of a kind of network."""
     return text.partition(":")[0].strip() in _KINDS
 
 
 def parse_spec(spec: str) -> Network:
+    """The network that a text such as `poisson:m=4` names. It must pass `is_spec`."""
     kind, _, rest = (part.strip() for part in spec.partition(":"))
     example, build = _KINDS[kind]
     with located(spec):
@@ -49,10 +51,11 @@ def _pairs(text: str) -> list[tuple[str, str]]:
 
 
 def settings(spec: str) -> dict[str, str]:
-    """Those of a generated network. Any other has none."""
+    """The settings in a spec, as text by name. A file or a lattice has none."""
     return dict(_pairs(spec.partition(":")[2])) if is_spec(spec) and "=" in spec else {}
 
 
 def with_settings(spec: str, changes: Mapping[str, float]) -> str:
+    """The spec with some of its settings changed."""
     values = settings(spec) | {name: f"{value:.12g}" for name, value in changes.items()}
     return f"{spec.partition(':')[0]}:{','.join(f'{name}={text}' for name, text in values.items())}"

@@ -47,6 +47,8 @@ class Averted:
 
 @dataclass(frozen=True, eq=False)
 class _Arm:
+    """What is kept of the replicates of one scenario: the baseline, or the intervention."""
+
     cases: Floats
     """Agents infected so far, by replicate and recorded time."""
     at_stake: Floats
@@ -59,7 +61,16 @@ def averted(
     infected: Collection[str],
     run: Callable[[Ensemble], Iterable[Batch]],
 ) -> Averted:
-    """`run` is called twice. Both arms have the same seed, so they part only when they differ."""
+    """The infections that an intervention saves.
+
+    Both arms have the same seed, so they part only when they differ.
+
+    Args:
+        baseline: The replicates without the intervention.
+        intervention: The scenario with it.
+        infected: The compartments whose entry counts as an infection.
+        run: Runs an ensemble. It is called once for each arm.
+    """
     before, after = (
         _arm(replace(baseline, scenario=scenario), tuple(infected), run)
         for scenario in (baseline.scenario, intervention)

@@ -9,7 +9,7 @@ import numpy as np
 
 from abm.ensemble import Batch, Ensemble
 from abm.scenario import Scenario
-from compare.studies.estimates import Estimate, ratio_of, share_of
+from compare.studies.estimates import Estimate, is_infection, ratio_of, share_of
 from equations.base.arrays import Ints
 from equations.invasion.generations import Generations, Linearised
 from equations.invasion.infection import Infection
@@ -26,6 +26,7 @@ _MOST_GENERATIONS = 20
 
 
 def starter_of(infection: Infection) -> str:
+    """The infected compartment in which a first case is put: the one that starts largest."""
     return max(infection.infected, key=infection.model.initial.__getitem__)
 
 
@@ -45,10 +46,9 @@ def _seeded(
     side = [state for state in model.sides[model.side_of[starter]] if state in amounts]
     size = sum(amounts[state] for state in side)
     seeded = min(cases * sum(amounts.values()) / scenario.agents, size)
-    initial = {
-        state: amounts.get(state, 0.0) * (1 - seeded / size * (state in side))
-        for state in model.states
-    }
+    initial = {state: amounts.get(state, 0.0) for state in model.states}
+    for state in side:  # the cases are taken evenly from the starter's side
+        initial[state] *= 1 - seeded / size
     dt = scenario.timeline.dt
     timeline = Timeline(dt, min(until, dt * MAX_STEPS / 2), every=MAX_STEPS)
     model = replace(model, initial=initial | {starter: seeded})
@@ -56,10 +56,10 @@ def _seeded(
 
 
 class OutbreakCount:
-    """An outbreak from one case is major if it reaches N^(2/3) cases.
+    """The share of outbreaks from one case that are major, among the replicates of `ensemble`.
 
-    That is the size of the largest outbreaks at the threshold: below it minor outbreaks are far
-    smaller, and above it major ones are far larger.
+    An outbreak is major if it reaches N^(2/3) cases. That is the size of the largest outbreaks at
+    the threshold: below it minor outbreaks are far smaller, and above it major ones are far larger.
     """
 
     def __init__(self, ensemble: Ensemble, linear: Linearised, expected: Generations) -> None:
@@ -75,11 +75,13 @@ class OutbreakCount:
         self._major = 0
 
     def add(self, batch: Batch) -> None:
+        """Take in a batch of `ensemble`."""
         cases = batch.moved[:, :, self._cases].sum(axis=(1, 2))
         self._major += int(np.sum(cases >= self._size))
 
     @property
     def estimate(self) -> Estimate:
+        """The chance of a major outbreak, once every batch has been added."""
         return share_of(self._major, self.ensemble.replicates)
 
 
@@ -100,25 +102,32 @@ class GenerationCount:
         until = (1 + self._span) * expected.infectious_time
         scenario = _seeded(scenario, linear, model, f"{starter_of(infection)} 0", cases, until)
         self.ensemble = replace(ensemble, scenario=scenario, by_degree=False)
+        # The terms that make a case of the last generation, and those that make one of the first.
         self._terms = [
-            [term.target in names and term.source not in names for term in model.terms]
-            for names in ({f"{s} {g}" for s in infection.infected} for g in (1 + self._span, 1))
+            is_infection(model, {f"{state} {generation}" for state in infection.infected})
+            for generation in (1 + self._span, 1)
         ]
         self._cases: list[Ints] = []
 
     @staticmethod
     def suits(infection: Infection, expected: Generations) -> bool:
-        """A case needs an infector to have a generation, and an end to have a count."""
+        """Whether generations can be counted.
+
+        A case needs an infector to have a generation, and an end to have a count. The copies of the
+        compartments must also fit in a model.
+        """
         by_contact = all(flow.contact for flow in infection.model.flows if infection.is_case(flow))
         fits = len(infection.model.states) + 3 * len(infection.infected) <= MAX_STATES
         return by_contact and fits and expected.infectious_time < math.inf
 
     def add(self, batch: Batch) -> None:
+        """Take in a batch of `ensemble`."""
         cases = [batch.moved[:, :, terms].sum(axis=(1, 2)) for terms in self._terms]
         self._cases.append(np.array(cases))
 
     @property
     def estimate(self) -> Estimate:
+        """R₀, once every batch has been added."""
         ratio = ratio_of(*np.hstack(self._cases).astype(np.float64))
         return Estimate(*(np.maximum(ratio, 0) ** (1 / self._span)).tolist())
 
@@ -142,9 +151,8 @@ def by_generation(infection: Infection, last: int) -> FlowModel:
         if infection.is_case(flow):
             for g in range(last):
                 contact = {f"{s} {g}": b for s, b in flow.contact.items() if s in infected}
-                flows += [Flow(flow.source, tagged(flow.target, g + 1), None, contact)] * bool(
-                    contact
-                )
+                if contact:
+                    flows.append(Flow(flow.source, tagged(flow.target, g + 1), None, contact))
         else:
             contact = {copy: b for state, b in flow.contact.items() for copy in copies(state)}
             for g in range(last + 1 if flow.source in infected else 1):

@@ -40,7 +40,8 @@ def mesa_seconds(scenario: Scenario, own_classes: bool = False) -> float:
         formed = edges * (1 + timeline.steps * scenario.ending_chance)
         formed += arrivals * scenario.network.mean_degree
         seconds += _SECONDS["node"] * agents + _SECONDS["edge"] * formed
-        seconds += _SECONDS["edge and step"] * edges * timeline.steps * (scenario.turnover > 0)
+        if scenario.turnover:
+            seconds += _SECONDS["edge and step"] * edges * timeline.steps
     return float(seconds) + 1e-4 * (1 + timeline.steps)
 
 
@@ -58,7 +59,7 @@ def mesa_replicates(scenario: Scenario, own_classes: bool = False) -> int:
 
 
 def study_replicates(scenario: Scenario, engine: Engine) -> int:
-    """For work of several ensembles. A large population has less noise, and needs fewer."""
+    """The default replicates for work of several ensembles. A large population needs fewer."""
     if engine is Engine.MESA:
         return 10
     if not scenario.network.has_partners:

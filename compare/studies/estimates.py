@@ -24,6 +24,8 @@ _MOST_DOUBLINGS = 40
 
 
 class Estimate(NamedTuple):
+    """A value with the ends of its 95% interval. Whatever is not known is NaN."""
+
     value: float = math.nan
     low: float = math.nan
     high: float = math.nan
@@ -38,9 +40,12 @@ class Totals(NamedTuple):
 
     @classmethod
     def of(cls, batch: Batch) -> Totals:
-        return cls(*(part.sum(axis=0, dtype=np.float64) for part in batch[:3]))
+        """The sums over a batch's replicates."""
+        parts = (batch.counts, batch.moved, batch.degrees)
+        return cls(*(part.sum(axis=0, dtype=np.float64) for part in parts))
 
     def plus(self, other: Totals | None) -> Totals:
+        """These totals added to those so far, if there are any."""
         return self if other is None else Totals(*map(np.add, self, other))
 
 
@@ -49,7 +54,7 @@ class Unseen:
     """What an ensemble may have missed: runs that die out early, or runs that take off."""
 
     scenario: Scenario
-    """It records every step."""
+    """One that records every step."""
     infected: tuple[str, ...]
     totals: Totals
     replicates: int
@@ -93,6 +98,7 @@ class Unseen:
         return np.maximum(low, 0), np.minimum(high, most)
 
     def estimate(self, outcome: Moments, everyone: float = 1, most: float = 1) -> Estimate:
+        """The mean of an outcome at the end of the run, with its `limits`."""
         low, high = self.limits(outcome, everyone, most)
         return Estimate(float(outcome.mean), float(low), float(high))
 
@@ -103,7 +109,7 @@ def is_infection(model: FlowModel, infected: Collection[str]) -> list[bool]:
 
 
 def share_of(count: int, size: int) -> Estimate:
-    """With Clopper and Pearson's interval."""
+    """The share count/size, with Clopper and Pearson's interval."""
     tail = (1 - CONFIDENCE) / 2
     low = betaincinv(count, size - count + 1, tail) if count else 0
     high = betaincinv(count + 1, size - count, 1 - tail) if count < size else 1

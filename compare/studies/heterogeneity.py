@@ -45,9 +45,11 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class Cell:
+    """One network at one turnover: each of the `MEASURES`, by `agents` and by `theory`."""
+
     scenario: Scenario
     degrees: DegreeStatistics
-    """Realised, averaged over the replicates."""
+    """Those that the replicates really had, averaged."""
     growth_rate: float
     agents: dict[str, Estimate]
     theory: dict[str, float]
@@ -77,10 +79,14 @@ class Outcomes:
         return self.is_one_wave and all(map(infection.is_case, ends))
 
     def prevalence(self, amounts: Floats | Ints) -> Floats:
+        """The share of the living who are infected."""
         return np.asarray(share(self._infected(amounts), amounts.sum(axis=-1)))
 
     def final_size(self, start: Floats | Ints, moved: Floats | Ints) -> Floats:
-        """The share ever infected, starters included, of all who were ever there."""
+        """The share ever infected, starters included, of all who were ever there.
+
+        It is NaN if people can be infected twice.
+        """
         infection = self.infection
         ever = self._infected(start) + moved[..., infection.cases].sum(axis=-1)
         entries = [flow.source is None for flow in infection.model.flows]
@@ -100,16 +106,21 @@ class Outcomes:
 
 
 def has_equations(scenario: Scenario) -> bool:
+    """Whether the degree or the edge equations describe the scenario's whole path."""
     return not scenario.has_edges or (scenario.graph_is_static and not obstacle(scenario.model))
 
 
 def until_over(scenario: Scenario, infection: Infection) -> float:
     """A time by which the epidemic has ended, in the equations that bound this scenario."""
     start = Stratified.at_random(scenario.model, scenario.classes)
-    fresh = scenario.turnover > 0 or obstacle(scenario.model)
-    fixed = scenario.has_edges and not obstacle(scenario.model)
+    has_edge_equations = not obstacle(scenario.model)
+    bounds = []
+    if scenario.turnover > 0 or not has_edge_equations:
+        bounds.append(Against.DEGREE)
+    if scenario.has_edges and has_edge_equations:
+        bounds.append(Against.EDGE)
     until = scenario.timeline.until
-    for against in [Against.DEGREE] * bool(fresh) + [Against.EDGE] * fixed:
+    for against in bounds:
         while until < _LONGEST * scenario.timeline.until:
             path = Reference(against, start, replace(scenario.timeline, until=until)).solution.path
             if path[-1, infection.columns].sum() <= _OVER * path[0].sum():
@@ -124,10 +135,11 @@ def study(
     linear: Linearised,
     run: Callable[[Ensemble], Iterator[Batch]],
 ) -> Cell:
-    """`run` is called three times: for the epidemic, for outbreaks, and for generations.
+    """Measure one scenario by agents and by theory.
 
-    The last two, like `linear`, have the imports off. Counting generations renames the
-    compartments, which a user's own classes know by name. With those, the agents' R₀ is left blank.
+    `run` is called up to three times: for the epidemic, for outbreaks, and for generations. The
+    last two, like `linear`, have the imports off. Counting generations renames the compartments,
+    which a user's own classes know by name. With those, the agents' R₀ is left blank.
     """
     scenario, infection = ensemble.scenario, linear.infection
     invasion = Invasion(linear, scenario.classes, scenario.turnover)
@@ -137,7 +149,8 @@ def study(
     theory_curves = None
     if has_equations(scenario):
         reference = Reference.of(ensemble, nearest_equations(scenario), scenario.rounded_model)
-        theory_curves = _theory(reference, outcomes, theory)
+        measures, theory_curves = _theory(reference, outcomes)
+        theory |= measures
 
     degrees, agents, curves = _agents(scenario, outcomes, run(replace(ensemble, by_degree=True)))
     counts: dict[str, OutbreakCount | GenerationCount] = {
@@ -153,19 +166,24 @@ def study(
     return Cell(scenario, degrees, growth_rate, agents, theory, curves, theory_curves)
 
 
-def _theory(reference: Reference, outcomes: Outcomes, theory: dict[str, float]) -> Curves:
+def _theory(reference: Reference, outcomes: Outcomes) -> tuple[dict[str, float], Curves]:
+    """The measures and the curves that the equations give."""
     solution, start, timeline = reference.solution, reference.start, reference.timeline
     times, prevalence = timeline.times, outcomes.prevalence(solution.path)
-    theory["peak"], theory["peak_time"] = prevalence.max(), times[prevalence.argmax()]
-    theory["prevalence"] = prevalence[-1]
-    theory["final_size"] = float(outcomes.final_size(solution.path[0], solution.moved.sum(axis=0)))
+    measures = {
+        "peak": prevalence.max(),
+        "peak_time": times[prevalence.argmax()],
+        "prevalence": prevalence[-1],
+        "final_size": float(outcomes.final_size(solution.path[0], solution.moved.sum(axis=0))),
+    }
     by_degree = outcomes.by_degree(start.amounts, solution.last)
-    return Curves(times, prevalence, 0 * prevalence, start.degrees, by_degree)
+    return measures, Curves(times, prevalence, np.zeros_like(prevalence), start.degrees, by_degree)
 
 
 def _agents(
     scenario: Scenario, outcomes: Outcomes, batches: Iterator[Batch]
 ) -> tuple[DegreeStatistics, dict[str, Estimate], Curves]:
+    """The degrees that the replicates had, and the measures and curves that they give."""
     curve, size, totals = Moments(), Moments(), None
     census = np.zeros(0, dtype=np.int64)
     for batch in batches:
@@ -181,14 +199,14 @@ def _agents(
     times, mean = scenario.timeline.times, curve.mean
     low, high = unseen.limits(curve, step=slice(None))
     top = int(mean.argmax())
-    could_be_top = times[~(high < low[top])]
+    could_be_top = times[~(high < low[top])]  # every time, if one replicate leaves the limits NaN
     estimates = dict.fromkeys(MEASURES, Estimate()) | {
         "peak": Estimate(mean[top], low[top], high.max()),
         "peak_time": Estimate(times[top], could_be_top[0], could_be_top[-1]),
         "final_size": unseen.estimate(size),
         "prevalence": Estimate(mean[-1], low[-1], high[-1]),
     }
-    when = 0 if outcomes.counts_ever_infected else 1
+    when = 0 if outcomes.counts_ever_infected else 1  # the census at the start, or at the end
     seen = np.flatnonzero(census[:, when].sum(axis=1) >= _FEWEST_IN_A_CLASS)
     curves = Curves(
         times, mean, curve.sd, seen, outcomes.by_degree(census[seen, 0], census[seen, 1])

@@ -21,7 +21,15 @@ from equations.solving.timeline import Window
 
 
 class LiveRun:
-    """`ensemble` always describes what has been shown, so running it gives the same path."""
+    """One replicate that is stepped on request, while its parameters may change.
+
+    Attributes:
+        ensemble: It always describes what has been shown, so running it gives the same path.
+        parameters: Those now in force.
+        r0: R₀ under those parameters, or NaN if nothing spreads.
+        equations: The path of the equations `against` which it is shown.
+        exact: Whether they are known to be the mean of a large population.
+    """
 
     def __init__(self, ensemble: Ensemble, notes: Sequence[str] = ()) -> None:
         self.notes = notes
@@ -35,7 +43,7 @@ class LiveRun:
     def _adopt(
         self, ensemble: Ensemble, classes: DegreeClasses, parameters: Mapping[str, float]
     ) -> None:
-        """Nothing changes unless the equations can be solved."""
+        """Switch to an ensemble and its equations. Nothing changes unless they can be solved."""
         scenario = ensemble.scenario
         against = default_equations(scenario)
         path = Reference.of(ensemble, against, scenario.rounded_model).solution.path
@@ -44,21 +52,21 @@ class LiveRun:
             turnover = scenario.turnover if scenario.network.has_partners else math.inf
             r0 = Invasion(linearise(infection, Form.MAP), classes, turnover).generations.r0
         self.ensemble, self.parameters, self.r0 = ensemble, dict(parameters), r0
-        self.against, self.exact, self.equations = (
-            against,
-            not shortcomings(scenario, against),
-            path,
-        )
+        self.against, self.equations = against, path
+        self.exact = not shortcomings(scenario, against)
 
     @property
     def is_over(self) -> bool:
+        """Whether the last step has been taken."""
         return self.history.steps >= self.ensemble.scenario.timeline.steps
 
     @property
     def path(self) -> Floats:
+        """The amounts so far, by step and compartment, in the model's units."""
         return self.ensemble.scenario.amounts(np.array(self.counts))
 
     def step(self) -> Moves:
+        """Take one step, and return its moves."""
         moves, counts = self.history.step(), self.counts[-1].copy()
         for ends, change in ((self.history.source, -1), (self.history.target, 1)):
             compartments = ends[moves.term]
@@ -67,7 +75,7 @@ class LiveRun:
         return moves
 
     def restart(self, parameters: Mapping[str, float] | None = None) -> None:
-        """From time 0, with the parameters now in force as the usual ones."""
+        """Start again from time 0, with the parameters now in force as the defaults."""
         scenario = self.ensemble.scenario
         model = scenario.model.with_parameters(parameters or self.parameters)
         scenario = replace(scenario, model=model, timeline=replace(scenario.timeline, windows=()))
@@ -82,6 +90,7 @@ class LiveRun:
             self.restart(values)
         elif changed:
             now = scenario.timeline.time_at(self.history.steps)
+            # Earlier windows of a changed parameter end now, and later ones are dropped.
             windows = [
                 replace(w, stop=min(w.stop, now)) if w.name in changed else w
                 for w in scenario.timeline.windows
@@ -110,4 +119,6 @@ def slider_range(model: FlowModel, name: str) -> tuple[float, float]:
         return bool(np.min(model.coefficients(values)) >= 0)
 
     is_share = 0 <= value <= 1 and is_sound(1) and not is_sound(1.5)
-    return -top if value < 0 else 0, 1 if is_share else top
+    low = -top if value < 0 else 0
+    high = 1 if is_share else top
+    return low, high

@@ -28,6 +28,7 @@ def measure(ensemble: Ensemble, replicates: range, progress: Progress) -> Arrays
 
 
 def column_names(states: Sequence[str], has_infection: bool) -> list[str]:
+    """The columns of a point's row: compartments' means and spreads, then the `MEASURES`."""
     names = [f"{state}_{statistic}" for state in states for statistic in ("mean", "sd")]
     if has_infection:
         names += [measure + end for measure in MEASURES for end in ("", "_low", "_high")]
@@ -35,7 +36,7 @@ def column_names(states: Sequence[str], has_infection: bool) -> list[str]:
 
 
 class PointSummary:
-    """One point's pieces, taken in as they come."""
+    """The summary of one point of a sweep, which takes in its pieces as they come."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -43,7 +44,7 @@ class PointSummary:
         self._totals: Totals | None = None
 
     def add(self, piece: Arrays) -> None:
-        """`piece` is what `measure` gave."""
+        """Take in what `measure` gave for one piece."""
         for moments, samples in zip(self._outcomes, piece, strict=False):
             moments.add(samples)
         self._totals = Totals(*piece[len(self._outcomes) :]).plus(self._totals)

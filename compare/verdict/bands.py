@@ -45,7 +45,15 @@ def unseen_chance(replicates: int) -> float:
 
 
 def band(sd: Floats, lump: Floats, replicates: int, unit: float | Floats, cells: int = 1) -> Band:
-    """`unit` is what one agent adds. Even equal runs leave room for another that differs by one."""
+    """The 95% band for the true mean, by the equation in the module's docstring.
+
+    Args:
+        sd: The sample's standard deviation.
+        lump: Its third central moment over its second.
+        replicates: Its size.
+        unit: What one agent adds. Even equal runs leave room for another that differs by one.
+        cells: How many such bands must hold at once.
+    """
     if replicates < 2:
         return Band(np.full(np.shape(sd), math.inf), np.full(np.shape(sd), math.inf))
     student = critical_value(replicates, cells) * sd / math.sqrt(replicates)

@@ -36,12 +36,14 @@ _CONTROLS = {
 
 @dataclass(frozen=True)
 class Cause:
+    """A cause of a disagreement, and the evidence for it, which may mention options."""
+
     name: str
     evidence: str
 
 
 def likely_causes(comparison: Comparison, run: Runner) -> list[Cause]:
-    """Those for which there is evidence, which may be none."""
+    """The causes for which there is evidence, which may be none. `run` runs the controls."""
     if engine := _engine(comparison, run):
         return [engine]
     found = [_parameters(comparison), _structure(comparison, run), _extinction(comparison)]
@@ -51,7 +53,7 @@ def likely_causes(comparison: Comparison, run: Runner) -> list[Cause]:
 
 
 def _share_of_peak(comparison: Comparison, gap: float) -> float:
-    """A gap in agents, in the worst cell's compartment."""
+    """A gap in agents, as a share of the peak of the worst cell's compartment."""
     return float(gap / comparison.judgement.scale[comparison.judgement.worst[1]])
 
 
@@ -83,7 +85,7 @@ def _control(comparison: Comparison, make: Callable[[], Scenario], run: Runner) 
 
 
 def _control_replicates(ensemble: Ensemble, control: Scenario) -> int:
-    """On a network, no more work than the ensemble itself, unless that was very little."""
+    """How many to run: on a network, no more work than the ensemble, unless that was little."""
     if not control.network.has_partners:
         return 1000
     as_much_work = ensemble.replicates * ensemble.scenario.agents // control.agents
@@ -91,9 +93,10 @@ def _control_replicates(ensemble: Ensemble, control: Scenario) -> int:
 
 
 def _engine(comparison: Comparison, run: Runner) -> Cause | None:
-    """The other controls run on the fast engine, so they mean nothing unless it has the gap too.
+    """The Mesa agents as the cause, if the fast engine does not have the gap.
 
-    No control has a user's own classes, since the fast engine cannot run them.
+    The other controls run on the fast engine too, so they mean nothing in that case. No control has
+    a user's own classes, since the fast engine cannot run them.
     """
     if comparison.ensemble.engine is Engine.FAST:
         return None
@@ -107,6 +110,7 @@ def _engine(comparison: Comparison, run: Runner) -> Cause | None:
 
 
 def _parameters(comparison: Comparison) -> Cause | None:
+    """Different parameters as the cause, if the equations with the agents' own come closer."""
     scenario, judgement = comparison.ensemble.scenario, comparison.judgement
     of_agents = scenario.model.parameters
     differences = [
@@ -126,6 +130,7 @@ def _parameters(comparison: Comparison) -> Cause | None:
 
 
 def _structure(comparison: Comparison, run: Runner) -> Cause | None:
+    """The network as the cause, if agents who mix as the equations suppose come closer."""
     scenario, degrees = comparison.ensemble.scenario, comparison.degrees
     against = comparison.reference.against
     reasons = shortcomings(scenario, against)
@@ -144,6 +149,7 @@ def _structure(comparison: Comparison, run: Runner) -> Cause | None:
 
 
 def _extinction(comparison: Comparison) -> Cause | None:
+    """Early extinction as the cause, if the runs that escaped it come closer."""
     scenario, judgement = comparison.ensemble.scenario, comparison.judgement
     rest = _share_of_peak(comparison, comparison.survivors_gap[judgement.worst])
     if not _explains(comparison, rest):
@@ -159,6 +165,7 @@ def _extinction(comparison: Comparison) -> Cause | None:
 
 
 def _small_population(comparison: Comparison, run: Runner) -> Cause | None:
+    """Too few agents as the cause, if a larger population comes closer."""
     scenario = comparison.ensemble.scenario
     agents = _LARGER * scenario.agents
     network = scenario.network

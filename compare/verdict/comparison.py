@@ -35,32 +35,41 @@ class StepError:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    """An ensemble, the equations that it was held against, and what was found."""
+
     ensemble: Ensemble
     reference: Reference
     changed: Mapping[str, float]
+    """The parameters that were given other values in the equations alone."""
     judgement: Judgement
     died_out: float
     """The share of runs in which the infection died out early."""
     survivors_gap: Floats
     """The gap among the other runs alone, in agents. NaN if there are none."""
     degrees: DegreeStatistics
-    """Realised, averaged over the replicates."""
+    """Those that the replicates really had, averaged."""
 
     @property
     def times(self) -> Floats:
+        """The recorded times."""
         timeline = self.ensemble.scenario.timeline
         return timeline.times[timeline.recorded]
 
     @property
     def equations(self) -> Floats:
+        """The equations' amounts, by recorded time and compartment."""
         return self.reference.solution.path[self.ensemble.scenario.timeline.recorded]
 
     @property
     def mean(self) -> Floats:
+        """The agents' mean amounts, by recorded time and compartment."""
         return self.equations + self.judgement.gap * self.ensemble.scenario.weight
 
     def step_error(self) -> StepError | None:
-        """None if the ODE cannot be solved, which is no reason to withhold the verdict."""
+        """How far the difference equations are from the ODE.
+
+        It is None if the ODE cannot be solved, which is no reason to withhold the verdict.
+        """
         timeline = self.ensemble.scenario.timeline
         try:
             ode = self.reference.ode()[timeline.recorded]
@@ -87,7 +96,7 @@ def compare(
     recorded = scenario.timeline.recorded
     is_contact = [term.infector is not None for term in model.terms]
     is_carrier = np.isin(model.states, list(Routes(model).carriers))
-    due = moved[:, [bool(flow.contact) for flow in model.flows]].sum()
+    expected_cases = moved[:, [bool(flow.contact) for flow in model.flows]].sum()
 
     counts, degrees = Moments(), Moments()
     survivors, survivors_sum = 0, np.zeros_like(expected[recorded])
@@ -95,12 +104,13 @@ def compare(
         counts.add(batch.counts)
         degrees.add(batch.degrees)
         cases = batch.moved[:, :, is_contact].sum(axis=(1, 2))
-        lasted = batch.counts[:, -1, is_carrier].any(axis=1) | (cases >= MINOR_OUTBREAK * due)
+        still_infected = batch.counts[:, -1, is_carrier].any(axis=1)
+        lasted = still_infected | (cases >= MINOR_OUTBREAK * expected_cases)
         survivors += int(lasted.sum())
         survivors_sum += batch.counts[lasted].sum(axis=0)
 
     gap = counts.mean - expected[recorded]
-    gap[0] = 0
+    gap[0] = 0  # the two start alike, and the rest is rounding
     realised = DegreeStatistics(*degrees.mean.tolist())
     extinction = Extinction(model, expected, moved, realised)
     judgement = Judgement(

@@ -32,9 +32,12 @@ from equations.model.program import share
 
 @dataclass(frozen=True, eq=False)
 class _Lineage:
+    """A set of compartments that breeds itself, along the mean path."""
+
     members: NDArray[np.bool_]
+    """Whether each compartment is part of it."""
     births: Floats
-    """In each step."""
+    """The agents who join it in each step."""
     survival: Floats
     """1 − q after each step."""
 
@@ -44,7 +47,7 @@ class _Lineage:
         return np.asarray(share(np.minimum(rarer, unseen_chance(replicates)), self.survival))
 
     def births_at_stake(self, replicates: int) -> Floats:
-        """Of all the births up to the end of each step."""
+        """How many of the births up to the end of each step hang on such a fate."""
         at_start = np.append(0, self.stake(replicates)[:-1])
         return np.asarray(np.cumsum(at_start * self.births))
 
@@ -76,7 +79,7 @@ class Extinction:
         return at_stake
 
     def share_at_stake(self, replicates: int) -> Floats:
-        """The same as a share of the births so far, for any outcome that grows with them."""
+        """The stake as a share of the births so far, for any outcome that grows with them."""
         shares = np.zeros(len(self.counts))
         for lineage in self._lineages:
             own = share(lineage.births_at_stake(replicates), np.cumsum(lineage.births))
@@ -85,6 +88,7 @@ class Extinction:
 
     @cached_property
     def _lineages(self) -> list[_Lineage]:
+        """Each strain of the infection, and the population itself if it has births."""
         model, infection = self.model, Infection(self.model)
         # A case with k partners causes cases in proportion to k, so their number varies the more.
         clumping = max(share(self.degrees.c, self.degrees.mean), 1)
@@ -101,11 +105,13 @@ class Extinction:
         return found
 
     def _parents(self, flow: Flow) -> set[str]:
+        """The compartments on which a flow's rate depends."""
         return set(flow.rate.names if flow.rate else ()).intersection(self.model.states)
 
     def _lineage(
         self, states: Collection[str | None], imports: list[Flow], clumping: float
     ) -> _Lineage:
+        """Build up v step by step, as in the module's docstring, and from it the survival."""
         flows, members = self.model.flows, np.array([s in states for s in self.model.states])
         inward = np.array([f.target in states and f.source not in states for f in flows])
         outward = np.array([f.source in states and f.target not in states for f in flows])

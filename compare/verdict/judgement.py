@@ -30,6 +30,8 @@ _MOST_REPLICATES = 10**9
 
 
 class Verdict(StrEnum):
+    """Whether every gap is surely within its allowance, some gap surely outside, or neither."""
+
     AGREE = "agree"
     DISAGREE = "disagree"
     INCONCLUSIVE = "inconclusive"
@@ -41,7 +43,18 @@ def _nothing_at_stake(replicates: int) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
-    """The first row is the start, at which the agents and the equations are equal by design."""
+    """The gaps between the agents' mean and the equations, and the verdict on them.
+
+    A cell is one recorded time and one compartment. The first row of cells is the start, at which
+    the agents and the equations are equal by design.
+
+    Attributes:
+        gap: The agents' mean less the equations, in each cell.
+        sd: The replicates' standard deviation, in each cell.
+        peak: Each compartment's largest value in the equations.
+        replicates: How many runs the mean is of.
+        tolerance: The share of a compartment's peak that a gap may reach.
+    """
 
     gap: Floats
     sd: Floats
@@ -55,6 +68,7 @@ class Judgement:
 
     @cached_property
     def allowance(self) -> Floats:
+        """The largest gap that counts as agreement in each compartment: at least half an agent."""
         return np.maximum(self.tolerance * self.peak, 0.5)
 
     @cached_property
@@ -69,10 +83,12 @@ class Judgement:
 
     @cached_property
     def high(self) -> Floats:
+        """The upper edge of the true gap's band."""
         return self.gap + self._band.above
 
     @cached_property
     def verdict(self) -> Verdict:
+        """What the bands show, when they are held against the allowance."""
         if self.replicates < FEWEST_REPLICATES:
             return Verdict.INCONCLUSIVE
         if self._is_outside.any():
@@ -83,6 +99,7 @@ class Judgement:
 
     @property
     def max_gap(self) -> float:
+        """The largest gap, as a share of `scale`."""
         return float(np.max(np.abs(self.gap) / self.scale))
 
     @cached_property
@@ -90,17 +107,21 @@ class Judgement:
         """The row and compartment of the largest gap; in a disagreement, the largest sure one."""
         share = np.abs(self.gap) / self.scale
         if self.verdict is Verdict.DISAGREE:
-            share = share * self._is_outside
+            share = np.where(self._is_outside, share, 0)
         row, compartment = np.unravel_index(share.argmax(), share.shape)
         return int(row), int(compartment)
 
     def replicates_to_decide(self) -> int:
-        """An estimate, which takes the true gap to be the part that noise cannot explain."""
+        """About how many replicates would reach a verdict.
+
+        This takes the true gap to be the part that noise cannot explain.
+        """
         if self.replicates == 1:
             return USUAL_REPLICATES
         at_stake = self.at_stake(self.replicates)
         toward_zero = np.where(self.gap > 0, self._band.below, self._band.above)
         margin = self.allowance - np.maximum(np.abs(self.gap) - (toward_zero + at_stake) / 2, 0)
+        looks_outside = margin < 0
         room = np.maximum(np.abs(margin), self.allowance / 100)
         freedom = self.replicates - 1
         likely_sd = self.sd * math.sqrt(freedom / chdtri(freedom, 0.8))  # a few runs understate it
@@ -110,7 +131,9 @@ class Judgement:
         while replicates < _MOST_REPLICATES:
             width = np.maximum(*self._band_of(replicates, likely_sd))
             fits = width + _NOISE_OF_MEAN * likely_sd / math.sqrt(replicates) <= room
-            if fits[margin < 0].any() if (margin < 0).any() else fits.all():
+            # One cell that is surely outside decides it. Agreement needs every cell.
+            decides = fits[looks_outside].any() if looks_outside.any() else fits.all()
+            if decides:
                 break
             replicates = _round_up(1.25 * replicates)
         return replicates
@@ -143,6 +166,6 @@ class Judgement:
 
 
 def _round_up(count: float) -> int:
-    """To two significant digits."""
+    """A count, rounded up to two significant digits."""
     unit = 10 ** (math.floor(math.log10(count)) - 1)
     return int(math.ceil(count / unit) * unit)

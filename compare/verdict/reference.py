@@ -32,6 +32,12 @@ _MOST_FINE_STEPS = 20_000
 
 
 class Against(StrEnum):
+    """A kind of equations to hold the agents against.
+
+    `mixed` is the model's own. `degree` has a class for each degree, and a fresh partner at each
+    contact. `edge` has fixed partners on a random graph.
+    """
+
     MIXED = "mixed"
     DEGREE = "degree"
     EDGE = "edge"
@@ -51,6 +57,8 @@ _EQUATIONS: dict[Against, Callable[[Stratified, Timeline], Solution]] = {
 
 @dataclass(frozen=True, eq=False)
 class Reference:
+    """A kind of equations, with the start and the steps for which to solve them."""
+
     against: Against
     start: Stratified
     timeline: Timeline
@@ -65,6 +73,7 @@ class Reference:
 
     @cached_property
     def solution(self) -> Solution:
+        """The solved equations."""
         return _EQUATIONS[self.against](self.start, self.timeline)
 
     def ode(self) -> Floats:
@@ -74,17 +83,17 @@ class Reference:
         parts = min(8, _MOST_FINE_STEPS // (3 * self.timeline.steps))
         if not parts:
             raise InputError("the run has too many steps to refine.")
-        coarse, fine = (
-            replace(self, timeline=replace(self.timeline, dt=self.timeline.dt / n)).solution.path[
-                ::n
-            ]
-            for n in (parts, 2 * parts)
-        )
-        return 2 * fine - coarse
+        # Richardson's extrapolation: the error is in proportion to dt, so this cancels it.
+        return 2 * self._refined(2 * parts) - self._refined(parts)
+
+    def _refined(self, parts: int) -> Floats:
+        """The path at the same times, with each step cut into so many parts."""
+        timeline = replace(self.timeline, dt=self.timeline.dt / parts)
+        return replace(self, timeline=timeline).solution.path[::parts]
 
 
 def _mean_start(ensemble: Ensemble, model: FlowModel) -> Stratified:
-    """A targeted start has no formula, so it is averaged over the first replicates."""
+    """A targeted start, averaged over the first replicates, since it has no formula."""
     totals = np.zeros(0, dtype=np.int64)
     count = min(ensemble.replicates, _SAMPLE_STARTS)
     for key in keys(ensemble.seed, range(count)):
@@ -95,6 +104,7 @@ def _mean_start(ensemble: Ensemble, model: FlowModel) -> Stratified:
 
 
 def nearest_equations(scenario: Scenario) -> Against:
+    """The kind of equations whose way of mixing is most like that of the scenario."""
     if not scenario.network.has_partners:
         return Against.MIXED
     return Against.EDGE if scenario.has_edges else Against.DEGREE
@@ -111,7 +121,7 @@ def shortcomings(scenario: Scenario, against: Against) -> list[str]:
     if not scenario.network.has_partners:
         return []
     if against is Against.EDGE:
-        return _edge_obstacles(scenario) or _edge_doubts(scenario)
+        return _edge_obstacles(scenario) or _edge_caveats(scenario)
     reasons = []
     classes = scenario.classes
     if against is Against.MIXED and not classes.means.all():
@@ -143,8 +153,8 @@ def _edge_obstacles(scenario: Scenario) -> list[str]:
     return reasons
 
 
-def _edge_doubts(scenario: Scenario) -> list[str]:
-    """What they suppose, and this scenario does not promise."""
+def _edge_caveats(scenario: Scenario) -> list[str]:
+    """What the edge equations suppose, and this scenario does not promise."""
     network, reasons = scenario.network, []
     if network.given_graph is not None:
         reasons.append("a given graph need not be wired at random")

@@ -25,7 +25,7 @@ def partners(run):
     """Each living agent's list of partners."""
     if hasattr(run, "population"):
         return {p.name: [other.name for other in p.partners] for p in run.population.agents}
-    net, alive = run.net, np.flatnonzero(run.roster.compartment[: run.roster.tally[AGENTS]] >= 0)
+    net, alive = run.net, np.flatnonzero(run.roster.compartment[: run.roster.counters[AGENTS]] >= 0)
     return {a: net.partner[net.first[a] :][: net.degree[a]].tolist() for a in alive.tolist()}
 
 
