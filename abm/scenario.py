@@ -11,19 +11,31 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.networks.graph import DegreeClasses, Graph
-from abm.networks.mixing import MIXED, Everyone, Network, RandomNetwork
+from abm.networks.base import MAX_AGENTS as MAX_AGENTS
+from abm.networks.graph import DegreeClasses
+from abm.networks.mixing import MIXED, Network
 from abm.placement import Placement
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, number, whole
+from equations.base.mentions import mention
 from equations.model.definition import FlowModel, Incidence
 from equations.solving.timeline import Timeline
-
-MAX_AGENTS = 10**12
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    """A model, and the population of agents that plays it out.
+
+    Attributes:
+        model: The compartments and flows.
+        timeline: The steps, and any windows in which parameters change.
+        agents: How many there are at the start.
+        network: Who can meet whom.
+        turnover: The rate at which a partnership ends. At infinity each contact has a fresh
+            partner.
+        placements: The compartments that do not start at random nodes.
+    """
+
     model: FlowModel
     timeline: Timeline
     agents: int
@@ -32,53 +44,45 @@ class Scenario:
     placements: tuple[Placement, ...] = ()
 
     def __post_init__(self) -> None:
-        vars(self)["turnover"] = number("--turnover", self.turnover, least=0, infinite=True)
+        turnover = number(mention("turnover"), self.turnover, least=0, infinite=True)
+        object.__setattr__(self, "turnover", turnover)  # as a plain float, in a frozen class
         empty = not any(self.model.initial.values())
-        whole("--agents", self.agents, least=0 if empty else 1, most=MAX_AGENTS)
+        whole(mention("agents"), self.agents, least=0 if empty else 1, most=MAX_AGENTS)
         if empty and self.agents:
             raise InputError(
                 f"{self.model.name} starts empty, so there is nothing to share among "
-                f"{self.agents:,} agents. Give a starting value with --init."
+                f"{self.agents:,} agents. Give a starting value with {mention('init')}."
             )
         named = [node for placement in self.placements for node in placement.nodes]
         if len(set(named)) < len(named):
-            raise InputError("--place names one node for two compartments.")
-        if not isinstance(self.network, Everyone):
+            raise InputError(f"{mention('place')} names one node for two compartments.")
+        if self.network.has_partners:
             self._check_network()
 
     def _check_network(self) -> None:
         model, network = self.model, self.network
-        if isinstance(network, Graph) and self.agents != len(network):
-            raise InputError(
-                f"{network.name} has {len(network):,} nodes, one for each agent. Leave out "
-                "--agents."
-            )
-        if isinstance(network, Graph) and self.two_sided != (network.side is not None):
-            raise InputError(
-                f"{network.name} is not two-sided, which a model with groups needs. In a file, "
-                "give each group its own column; in NetworkX, set each node's 'bipartite'."
-            )
-        if isinstance(network, RandomNetwork):
-            network.check(self.sizes, self.has_edges)
+        network.check_population(self.agents, self.two_sided)
+        network.check(self.sizes, self.has_edges)
         if self.has_edges and model.has_entries and model.incidence is Incidence.DENSITY:
             raise InputError(
                 f"{model.name} has density incidence and entries. Partners who leave are then not "
                 "replaced, so newcomers could only meet each other and mass action would fail. "
-                "Use --turnover inf, or --network mixed."
+                f"Use {mention('turnover', math.inf)}, or {mention('network', 'mixed')}."
             )
 
     @property
     def has_edges(self) -> bool:
         """Whether partnerships last. Otherwise agents of one degree are interchangeable."""
-        return not isinstance(self.network, Everyone) and self.turnover < math.inf
+        return self.network.has_partners and self.turnover < math.inf
 
     @property
     def meets_self(self) -> bool:
         """Whether an agent counts toward the pressure that it feels."""
-        return not isinstance(self.network, Everyone) or self.network.meets_self or self.two_sided
+        return self.network.meets_self or self.two_sided
 
     @property
     def two_sided(self) -> bool:
+        """Whether the model has two groups, and every contact is between them."""
         return bool(self.model.groups)
 
     @cached_property
@@ -98,44 +102,42 @@ class Scenario:
 
         A given graph fixes the size of each side, and named nodes fix that of their compartment.
         """
-        model, network = self.model, self.network
+        model, graph = self.model, self.network.given_graph
         amounts = np.array(list(model.initial.values()))
         counts = np.array(apportion(amounts.tolist(), self.agents), dtype=np.int64)
-        if isinstance(network, Graph) and network.side is not None:
+        if graph is not None and graph.side is not None:
             for side, group in enumerate(model.groups):
                 these = self.side_of == side
                 if not amounts[these].any():
-                    raise InputError(f"the group {group} starts empty, but has nodes. See --init.")
-                counts[these] = apportion(
-                    amounts[these].tolist(), int(np.sum(network.side == side))
-                )
+                    raise InputError(
+                        f"the group {group} starts empty, but has nodes. See {mention('init')}."
+                    )
+                counts[these] = apportion(amounts[these].tolist(), int(np.sum(graph.side == side)))
         named = {p.compartment: len(p.nodes) for p in self.placements if p.nodes}
-        for c, count in named.items():
+        for c, count in named.items():  # the largest other compartment makes up the difference
             others = (self.side_of == self.side_of[c]) & ~np.isin(range(len(counts)), list(named))
             donor = np.argmax(np.where(others, counts, -1))
             if not others.any() or counts[donor] + counts[c] < count:
-                raise InputError(f"--place: too few agents are left for {model.states[c]}.")
+                raise InputError(
+                    f"{mention('place')}: too few agents are left for {model.states[c]}."
+                )
             counts[donor] += counts[c] - count
             counts[c] = count
         return counts
 
     @cached_property
     def effective_placements(self) -> tuple[Placement, ...]:
-        """Those that place somebody. The others would only use up random numbers."""
+        """The placements that place somebody. The others would only use up random numbers."""
         return tuple(p for p in self.placements if self.counts[p.compartment])
 
     @cached_property
     def classes(self) -> DegreeClasses:
         """The degrees to be expected. Where everyone meets everyone, each agent has one slot."""
-        if isinstance(self.network, Everyone):
-            sizes = np.maximum(self.sizes, 1.0)[:, np.newaxis]
-            return DegreeClasses(np.ones(1, dtype=np.int64), sizes)
-        if isinstance(self.network, Graph):
-            return self.network.classes
-        return self.network.classes(self.sizes)
+        return self.network.expected_classes(self.sizes)
 
     @cached_property
     def side_of(self) -> Ints:
+        """Each compartment's side: 0, or 1 for the second of two groups."""
         return np.array(list(self.model.side_of.values()), dtype=np.int64)
 
     @cached_property
@@ -169,9 +171,11 @@ class Scenario:
         return all(term.source in empty or term.infector in empty for term in self.model.terms)
 
     def explosion(self, time: float, limit: float) -> InputError:
+        """The error for a population that has grown past `limit` agents."""
         return InputError(
             f"{self.model.name}: the population explodes, past {limit:,.0f} agents at time "
-            f"{time:g}. Check the entry rates, or lower --until or --agents."
+            f"{time:g}. Check the entry rates, or lower {mention('until')} or "
+            f"{mention('agents')}."
         )
 
 

@@ -21,13 +21,14 @@ from abm.execution.packing import run_packed
 from abm.execution.remote import RemoteWorkers, WorkersError
 from abm.execution.workers import Outcome, Piece
 from abm.networks.graph import Graph
+from equations.base.mentions import mention
 
 _PIECES_PER_PROCESS = 4
 _CRASH_SIGNALS = re.compile(r"SIG(SEGV|BUS|ILL|FPE|ABRT)\(")  # as loky lists its workers' ends
 
 
 class Processes(RemoteWorkers):
-    """Fresh processes. Unlike those of `multiprocessing`, they do not run a user's script again."""
+    """Workers in fresh processes. Unlike `multiprocessing`'s, they do not rerun a user's script."""
 
     def __init__(self, count: int) -> None:
         super().__init__()
@@ -62,18 +63,18 @@ class Processes(RemoteWorkers):
 
         def pass_on(finished: Future[Outcome]) -> None:
             if error := finished.exception():
-                outcome.set_exception(_explained(error))
+                outcome.set_exception(_explained(error, piece))
             else:
                 outcome.set_result(finished.result())
 
         try:
             self._pool.submit(run_packed, *arguments).add_done_callback(pass_on)
         except BrokenExecutor as error:
-            outcome.set_exception(_explained(error))
+            outcome.set_exception(_explained(error, piece))
         return outcome
 
 
-def _explained(error: BaseException) -> BaseException:
+def _explained(error: BaseException, piece: Piece) -> BaseException:
     """The error to raise for a piece that failed. Only a lack of memory is the user's to mend."""
     from loky.process_executor import TerminatedWorkerError
 
@@ -81,9 +82,12 @@ def _explained(error: BaseException) -> BaseException:
         return error
     if isinstance(error, TerminatedWorkerError) and not _CRASH_SIGNALS.search(str(error)):
         return WorkersError(
-            "a worker process was killed, perhaps for want of memory. Try fewer --workers."
+            "a worker process was killed, perhaps for want of memory. Try fewer "
+            f"{mention('workers')}."
         )
-    crash = RuntimeError(f"siasim crashed in a worker process: {type(error).__name__}: {error}")
+    crash = RuntimeError(
+        f"{piece.suspect} crashed in a worker process: {type(error).__name__}: {error}"
+    )
     crash.__cause__ = error
     return crash
 

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from functools import partial
 
 import mesa
 import numpy as np
 from numpy.random import SeedSequence
 
 from abm.mesa_engine.census import Census
+from abm.mesa_engine.journal import Entry, Move
 from abm.mesa_engine.partnerships import Partnerships
 from abm.mesa_engine.person import Person
-from abm.networks.graph import Graph
 from abm.scenario import Scenario
 from abm.start import draw_start
-from equations.base.arrays import Ints
 from equations.base.errors import InputError, unknown
 from equations.base.memory import require_memory
+from equations.base.mentions import mention
 from equations.model.definition import Incidence, Term
 
 BYTES_PER_AGENT = 2000
@@ -29,6 +29,9 @@ class Population(mesa.Model):
     """A scenario's agents. The model's time is `clock`, since `time` and `scenario` are Mesa's.
 
     `moves` holds the last step's: who moved, by which term, and who infected them, if anyone.
+
+    `journal` also holds the moves that a subclass makes itself. Each step empties it, unless
+    `keeps_journal` says that an ensemble will.
 
     With `screen`, an agent is asked to step only if one of its clocks rings, as in the compiled
     engine. That leaves the law as it is, provided that the hazards are `Person`'s own.
@@ -42,11 +45,12 @@ class Population(mesa.Model):
         screen: bool = False,
     ) -> None:
         super().__init__(rng=int(rng) if isinstance(rng, np.integer) else rng)
-        self._last_unique_id = 0
+        self._stream = rng
+        self._last_unique_id = self._steps_taken = 0
         if setup.agents > MAX_POPULATION:
             raise InputError(
-                f"the Mesa engine takes at most {MAX_POPULATION:,} agents. Lower --agents, "
-                "or use --engine fast."
+                f"the Mesa engine takes at most {MAX_POPULATION:,} agents. Lower "
+                f"{mention('agents')}, or use {mention('engine', 'fast')}."
             )
         model = setup.model
         self.setup, self.agent_class, self.screen = setup, agent_class, screen
@@ -58,7 +62,9 @@ class Population(mesa.Model):
         }
         self.rates = [0.0] * len(model.terms)
         self.infective_share = [0.0] * len(model.terms)
-        self.moves: list[tuple[Person, Term, Person | None]] = []
+        self.moves: list[Move] = []
+        self.journal: list[Entry] = []
+        self.keeps_journal = False
         self.census = Census(model)
         self.grid: Partnerships | None = None
         self._start = draw_start(setup, self.rng)
@@ -66,7 +72,9 @@ class Population(mesa.Model):
         self._populate()
         self._starting_slots = self._slots_by_side()
         self.running = setup.timeline.steps > 0
-        reporters = {"time": "clock"} | {state: _amount_in(state) for state in model.states}
+        reporters = {"time": "clock"} | {
+            state: partial(_amount_in, state) for state in model.states
+        }
         self.datacollector = mesa.DataCollector(model_reporters=reporters)
         self.datacollector.collect(self)
 
@@ -90,7 +98,10 @@ class Population(mesa.Model):
     def step(self) -> None:
         """Everyone decides, then everyone moves; newcomers arrive; partnerships end and form."""
         self._set_rates()
+        self._steps_taken += 1
         self.moves = []
+        if not self.keeps_journal:
+            self.journal.clear()
         asked = self._screened() if self.screen else list(self.agents)
         for person in asked:
             if person in self.census:
@@ -108,18 +119,19 @@ class Population(mesa.Model):
         self.datacollector.collect(self)
 
     def bad_hazard(self, person: Person, hazards: list[float]) -> InputError:
+        """The error for hazards that are negative or not numbers."""
         return InputError(
             f"agent {person.name!r} in {person.compartment} has the hazards {hazards} at time "
             f"{self.clock:g}. A hazard must be a number and not negative."
         )
 
     def _populate(self) -> None:
-        setup, nodes = self.setup, self._start.nodes
-        if setup.has_edges and isinstance(nodes, Graph):
-            size = BYTES_PER_AGENT * len(nodes) + BYTES_PER_SLOT * len(nodes.partner)
-            require_memory(size, "the Mesa agents", "Use --engine fast.")
+        setup, nodes, graph = self.setup, self._start.nodes, self._start.graph
+        if graph is not None:
+            size = BYTES_PER_AGENT * len(graph) + BYTES_PER_SLOT * len(graph.partner)
+            require_memory(size, "the Mesa agents", f"Use {mention('engine', 'fast')}.")
             gives_back = setup.model.incidence is Incidence.FREQUENCY
-            self.grid = Partnerships(nodes, len(setup.sizes), gives_back, self.random)
+            self.grid = Partnerships(graph, len(setup.sizes), gives_back, self.random)
         slots = [1] * setup.agents if nodes is None else nodes.degree.tolist()
         for code, count in zip(self._start.compartments().tolist(), slots, strict=True):
             person = self._create(setup.model.states[code], count)
@@ -149,23 +161,35 @@ class Population(mesa.Model):
         )
         density = model.incidence is Incidence.DENSITY
         all_slots = self._starting_slots if density else self._slots_by_side()
-        own = 0 if setup.meets_self else 1
         for term, value in zip(model.terms, model.coefficients(inputs), strict=True):
             if not 0 <= value < np.inf:
                 raise model.bad_rate(term.index, value, self.clock)
             rate = float(value)
             if term.source is not None and term.infector is not None:
-                far = model.side_of[term.infector]
-                mean_degree = float(self._start.classes.means[model.side_of[term.source]])
-                rate *= 1 / mean_degree if mean_degree else 0
-                rate *= setup.sizes[far] * setup.weight if density else 1
-                infective = self.census.slots(term.infector) - own * (term.infector == term.source)
-                others = all_slots[far] - own
+                rate = self._per_partner(rate, term.source, term.infector)
+                infective = self.census.slots(term.infector)
+                others = all_slots[model.side_of[term.infector]]
+                if not setup.meets_self:
+                    others -= 1
+                    if term.infector == term.source:
+                        infective -= 1
                 self.infective_share[term.index] = infective / others if others > 0 else 0
             self.rates[term.index] = rate
 
+    def _per_partner(self, coefficient: float, source: str, infector: str) -> float:
+        """The contact law: the coefficient over the mean degree on the side of `source`.
+
+        Under density incidence, it is also multiplied by the starting total on the infector's side.
+        """
+        setup, model = self.setup, self.setup.model
+        mean_degree = float(self._start.classes.means[model.side_of[source]])
+        rate = coefficient * (1 / mean_degree if mean_degree else 0)
+        if model.incidence is Incidence.DENSITY:
+            rate *= setup.sizes[model.side_of[infector]] * setup.weight
+        return rate
+
     def _screened(self) -> list[Person]:
-        """Each agent, with the chance 1 − exp(−H) that its own total hazard gives."""
+        """The agents to step: each with the chance 1 − exp(−H) that its own total hazard gives."""
         asked: list[Person] = []
         for compartment, terms in self.ways_out.items():
             by_edge = [term for term in terms if term.infector and self.grid is not None]
@@ -176,17 +200,21 @@ class Population(mesa.Model):
             for term in by_edge:
                 for slots, infectives in self.census.classes[term.infector or ""].items():
                     for i in self._ringing(slots * len(infectives), self.rates[term.index]):
-                        exposed = infectives[i // slots].partners[i % slots :][:1]
-                        asked += (p for p in exposed if p.compartment == compartment)
+                        holder, slot = divmod(i, slots)
+                        partners = infectives[holder].partners  # a free slot has none
+                        if slot < len(partners) and partners[slot].compartment == compartment:
+                            asked.append(partners[slot])
         return list(dict.fromkeys(asked))
 
     def _ringing(self, clocks: int, hazard: float) -> list[int]:
+        """Which of so many exponential clocks ring within the step."""
         if not (clocks and hazard):
             return []
         count = self.rng.binomial(clocks, -math.expm1(-self.dt * hazard))
         return list(self.random.sample(range(clocks), count))
 
     def _admit_newcomers(self) -> None:
+        """Add a Poisson number of people by each flow of entry, with the degrees of the start."""
         setup, classes = self.setup, self._start.classes
         for term in setup.model.terms:
             if term.source is None and term.target is not None:
@@ -196,36 +224,17 @@ class Population(mesa.Model):
                 count = int(self.rng.poisson(mean))
                 shares = classes.shares[setup.model.side_of[term.target]]
                 for slots in self.rng.choice(classes.degrees, count, p=shares).tolist():
-                    person = self._create(term.target, slots)
-                    self.moves.append((person, term, None))
-                    if self.grid is not None:
-                        self.grid.arrive(person)
+                    self._admit(term, term.target, slots)
+
+    def _admit(self, term: Term, compartment: str, slots: int) -> None:
+        arrival = len(self.journal)  # it comes before any move that the newcomer's __init__ makes
+        person = self._create(compartment, slots)
+        self.moves.append((person, term, None))
+        if not self.screen:
+            self.journal.insert(arrival, Entry(person, None, compartment, term))
+        if self.grid is not None:
+            self.grid.arrive(person)
 
 
-def _amount_in(compartment: str) -> Callable[[Population], float]:
-    return lambda model: model.census.counts[compartment] * model.setup.weight
-
-
-class MesaSimulation:
-    """One replicate on Mesa, as an ensemble drives it."""
-
-    def __init__(self, scenario: Scenario, stream: SeedSequence) -> None:
-        self.population = Population(scenario, rng=stream, screen=True)
-        self.start = self.population._start
-
-    def advance(self, steps: int) -> tuple[Ints, Ints]:
-        counts, moved = [], []
-        for _ in range(steps):
-            self.population.step()
-            counts.append(list(self.population.census.counts.values()))
-            terms = [term.index for _, term, _ in self.population.moves]
-            moved.append(np.bincount(np.array(terms, int), minlength=len(self.population.rates)))
-        return np.array(counts, dtype=np.int64), np.array(moved, dtype=np.int64)
-
-    def census(self) -> Ints:
-        classes = self.population.census.classes.values()
-        degrees = self.start.classes.degrees.tolist()
-        return np.array([[len(people.get(k, ())) for people in classes] for k in degrees])
-
-    def reschedule(self, scenario: Scenario) -> None:
-        self.population.setup = scenario
+def _amount_in(compartment: str, population: Population) -> float:
+    return population.census.counts[compartment] * population.setup.weight

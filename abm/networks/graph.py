@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+import copy
+import hashlib
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
+from abm.networks.base import Network
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, quoted
 from equations.base.memory import require_memory
+from equations.base.mentions import mention
 from equations.model.program import share
 
 if TYPE_CHECKING:
@@ -26,6 +31,8 @@ MAX_SLOTS = 2**31 - 1
 
 @dataclass(frozen=True)
 class DegreeStatistics:
+    """The mean and variance of the number of partners."""
+
     mean: float
     variance: float
 
@@ -44,6 +51,7 @@ class DegreeClasses:
 
     @cached_property
     def shares(self) -> Floats:
+        """Each class's share of its side: [side, class]."""
         totals = self.sizes.sum(axis=1, keepdims=True)
         # An empty side's newcomers still need a degree: they take everybody's.
         sizes = np.where(totals > 0, self.sizes, self.sizes.sum(axis=0))
@@ -51,6 +59,7 @@ class DegreeClasses:
 
     @cached_property
     def means(self) -> Floats:
+        """The mean degree, m, of each side."""
         return self.shares @ self.degrees
 
     @cached_property
@@ -66,7 +75,7 @@ class DegreeClasses:
 
     @cached_property
     def statistics(self) -> DegreeStatistics:
-        """Of all sides together. The variance divides by n."""
+        """The mean and variance of all sides together. The variance divides by n."""
         sizes = self.sizes.sum(axis=0)
         mean = float(sizes @ self.degrees / sizes.sum())
         return DegreeStatistics(mean, float(sizes @ (self.degrees - mean) ** 2 / sizes.sum()))
@@ -88,9 +97,10 @@ class Nodes:
 
     @cached_property
     def classes(self) -> DegreeClasses:
-        parts = (
-            [self.degree] if self.side is None else [self.degree[self.side == s] for s in (0, 1)]
-        )
+        """How many nodes of each side have each degree."""
+        parts = [self.degree]
+        if self.side is not None:
+            parts = [self.degree[self.side == side] for side in (0, 1)]
         length = int(self.degree.max()) + 1
         sizes = np.array([np.bincount(part, minlength=length) for part in parts], dtype=np.float64)
         degrees = np.flatnonzero(sizes.any(axis=0))
@@ -114,6 +124,13 @@ class Nodes:
                 raise InputError(f"the network has no node {quoted(name)}.")
         return tuple(dict.fromkeys(index[name] for name in names))
 
+    def naming_rates(self) -> Floats:
+        """How often each node is named when random people each name a random partner.
+
+        With a fresh partner at each contact, that is in proportion to the node's degree.
+        """
+        return self.degree.astype(np.float64)
+
     @cached_property
     def _newcomer_prefix(self) -> str:
         prefix = "new-"
@@ -123,8 +140,11 @@ class Nodes:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Graph(Nodes):
-    """The partners of node `i` are `partner[first[i]:first[i + 1]]`."""
+class Graph(Nodes, Network):
+    """A simple undirected graph. As a network, it is the same in every replicate.
+
+    The partners of node `i` are `partner[first[i]:first[i + 1]]`. Each place there is a slot.
+    """
 
     first: Indices
     partner: Indices
@@ -132,16 +152,87 @@ class Graph(Nodes):
 
     @property
     def edge_count(self) -> int:
+        """The number of edges, each of which takes two slots."""
         return len(self.partner) // 2
 
     @property
     def mean_degree(self) -> float:
         return len(self.partner) / len(self)
 
+    @property
+    def given_graph(self) -> Graph:
+        return self
+
+    @property
+    def size(self) -> int:
+        return len(self)
+
+    @property
+    def identity(self) -> Hashable:
+        digest = hashlib.sha256()
+        for array in (self.degree, self.partner, self.side):
+            if array is not None:
+                digest.update(array.tobytes())
+        return self.name, len(self), digest.digest()
+
+    def renamed(self, name: str) -> Self:
+        return self._changed(name=name)
+
+    def for_sides(self, count: int) -> Self:
+        return self._without_sides if count == 1 and self.side is not None else self
+
+    @cached_property
+    def _without_sides(self) -> Self:
+        graph = self._changed(side=None)
+        vars(graph).pop("classes", None)  # the one cached value that is counted by side
+        return graph
+
+    def _changed(self, **fields: object) -> Self:
+        """A copy that shares the arrays and, unlike `dataclasses.replace`, the cached values."""
+        graph = copy.copy(self)
+        vars(graph).update(fields)
+        vars(graph).pop("_without_sides", None)
+        return graph
+
+    def one_graph(
+        self, nodes: int | None, default_nodes: int, rng: Callable[[], Generator]
+    ) -> Graph:
+        if nodes not in (None, len(self)):
+            raise InputError(f"{self.name} has {len(self):,} nodes. Leave out {mention('agents')}.")
+        return self
+
+    def check_population(self, agents: int, two_sided: bool) -> None:
+        if agents != len(self):
+            raise InputError(
+                f"{self.name} has {len(self):,} nodes, one for each agent. Leave out "
+                f"{mention('agents')}."
+            )
+        if two_sided != (self.side is not None):
+            raise InputError(
+                f"{self.name} is not two-sided, which a model with groups needs. In a file, "
+                "give each group its own column; in NetworkX, set each node's 'bipartite'."
+            )
+
+    def starting_nodes(self, sizes: tuple[int, ...], lasting: bool, rng: Generator) -> Graph:
+        return self
+
+    def expected_classes(self, sizes: tuple[int, ...]) -> DegreeClasses:
+        return self.classes
+
+    def expected_short_cycle_share(self, sizes: tuple[int, ...]) -> float:
+        return self.short_cycle_share
+
+    def naming_rates(self) -> Floats:
+        """Each of a node's partners names it with the chance 1/(that partner's degree)."""
+        chance = np.repeat(1 / np.maximum(self.degree, 1), self.degree)
+        return np.bincount(self.partner, chance, len(self)).astype(np.float64)
+
     def edges(self) -> Indices:
+        """A row for each edge, with the lower node first."""
         return slot_pairs(self.degree, self.partner)
 
     def partners_of(self, node: int) -> Indices:
+        """The nodes that share an edge with this one."""
         return self.partner[self.first[node] : self.first[node + 1]]
 
     @cached_property
@@ -158,19 +249,21 @@ class Graph(Nodes):
             walk.append(self.partner[self.first[walk[-1]] + rng.integers(self.degree[walk[-1]])])
         a, b, c, d = walk
         share = 0.0
-        for last, onward in ((c, c != a), (d, (c != a) & (d != b) & (d != a))):
-            closed = [
-                end in self.partners_of(x) for x, end in zip(a[onward], last[onward], strict=True)
-            ]
+        # A walk is a path only if it visits no node twice.
+        for last, is_path in ((c, c != a), (d, (c != a) & (d != b) & (d != a))):
+            ends = zip(a[is_path], last[is_path], strict=True)
+            closed = [end in self.partners_of(start) for start, end in ends]
             share += sum(closed) / max(len(closed), 1)
         return share
 
     def complement(self) -> Graph:
+        """The graph of the edges that this one lacks."""
         apart = ~np.eye(len(self), dtype=bool)
         apart[np.repeat(np.arange(len(self)), self.degree), self.partner] = False
         return simple_graph(self.name, len(self), np.argwhere(apart))[0]
 
     def component_count(self) -> int:
+        """The number of connected components."""
         from scipy.sparse.csgraph import connected_components
 
         return int(connected_components(self._matrix(), directed=False)[0])
@@ -188,6 +281,7 @@ class Graph(Nodes):
         return csr_array((ones, self.partner, self.first), shape=(len(self), len(self)))
 
     def to_networkx(self) -> nx.Graph[Any]:
+        """A copy for NetworkX, with the nodes' own names, and their sides as `bipartite`."""
         import networkx as nx
 
         labels = self.labels or range(len(self))
@@ -208,9 +302,14 @@ def slot_pairs(slots: Indices, partner: Indices) -> Indices:
 
 
 def require_network_memory(nodes: int, slots: float) -> None:
-    require_memory(60.0 * nodes + 20 * slots, "this network", "Lower --agents or the mean degree.")
+    """Raise unless a network of this size fits in memory and in 32-bit indices."""
+    require_memory(
+        60.0 * nodes + 20 * slots, "this network", f"Lower {mention('agents')} or the mean degree."
+    )
     if max(nodes, slots) > MAX_SLOTS:
-        raise InputError(f"a network can have at most {MAX_SLOTS // 2:,} edges. Lower --agents.")
+        raise InputError(
+            f"a network can have at most {MAX_SLOTS // 2:,} edges. Lower {mention('agents')}."
+        )
 
 
 def offsets(degree: Indices) -> Indices:
@@ -238,6 +337,7 @@ def simple_graph(
         side = None  # not every edge joins the two sides
     loops = ends[:, 0] == ends[:, 1]
     a, b = ends[~loops].astype(np.int64).T
+    # One number for each direction of each edge, so that a sort groups owners and finds repeats.
     keys = np.sort(np.concatenate([a * size + b, b * size + a]))
     owner, partner = np.divmod(keys[np.diff(keys, prepend=-1) != 0], size)
     degree = np.bincount(owner, minlength=size).astype(np.int32)
@@ -250,7 +350,7 @@ def simple_graph(
         side=side,
     )
     dropped = {"loop": int(loops.sum()), "repeated edge": len(a) - graph.edge_count}
-    return graph, [f"{n:,} {what}{'s' * (n > 1)}" for what, n in dropped.items() if n]
+    return graph, [f"{n:,} {what}{'s' if n > 1 else ''}" for what, n in dropped.items() if n]
 
 
 def from_networkx(

@@ -15,6 +15,7 @@ import numpy as np
 from compare.theory.classes import Solution, Stratified
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError
+from equations.base.mentions import mention
 from equations.model.definition import FlowModel, Rule
 from equations.model.program import exprel, share
 from equations.solving.solve import checked_coefficients
@@ -37,11 +38,24 @@ def obstacle(model: FlowModel) -> str | None:
         if state in exposed and any(flow.target == state for flow in model.flows):
             return f"people move into {state}, so their risk depends on their whole history"
     if model.rule is Rule.RATIONAL:
-        return "under the rational rule edges do not transmit independently (see --rule)"
+        return (
+            f"under the rational rule edges do not transmit independently (see {mention('rule')})"
+        )
     return None
 
 
 def edge_equations(start: Stratified, timeline: Timeline) -> Solution:
+    """Step the edge-based equations of Miller and Volz through the timeline.
+
+    For a susceptible compartment S, with the hazard h_c along an edge from a partner in c and the
+    hazard u of leaving without contact, both for one step:
+
+        next θ = θ − Σ_c quiet_c·(1 − exp(−h_c))
+        S_k = S_k(0)·exp(−Σ u)·θ^k
+
+    where Σ u runs over the steps so far. A partner moves as anyone does, but has k − 1 other edges.
+    h_c comes from `compare.theory.contact`.
+    """
     model, k = start.model, start.degrees[:, np.newaxis]
     if reason := obstacle(model):
         raise InputError(f"there are no edge-based equations here: {reason}.")

@@ -10,13 +10,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from abm.ensemble import Batch, Engine, Ensemble
-from abm.networks.graph import Graph
-from abm.networks.mixing import Everyone
 from abm.scenario import Scenario
 from compare.verdict.bands import band
 from compare.verdict.comparison import Comparison, compare
 from compare.verdict.reference import Against, Reference, as_supposed, shortcomings
 from equations.base.errors import InputError
+from equations.base.mentions import mention
 from equations.invasion.routes import Routes
 
 Runner = Callable[[Ensemble], Iterable[Batch]]
@@ -37,12 +36,14 @@ _CONTROLS = {
 
 @dataclass(frozen=True)
 class Cause:
+    """A cause of a disagreement, and the evidence for it, which may mention options."""
+
     name: str
     evidence: str
 
 
 def likely_causes(comparison: Comparison, run: Runner) -> list[Cause]:
-    """Those for which there is evidence, which may be none."""
+    """The causes for which there is evidence, which may be none. `run` runs the controls."""
     if engine := _engine(comparison, run):
         return [engine]
     found = [_parameters(comparison), _structure(comparison, run), _extinction(comparison)]
@@ -52,7 +53,7 @@ def likely_causes(comparison: Comparison, run: Runner) -> list[Cause]:
 
 
 def _share_of_peak(comparison: Comparison, gap: float) -> float:
-    """A gap in agents, in the worst cell's compartment."""
+    """A gap in agents, as a share of the peak of the worst cell's compartment."""
     return float(gap / comparison.judgement.scale[comparison.judgement.worst[1]])
 
 
@@ -84,24 +85,32 @@ def _control(comparison: Comparison, make: Callable[[], Scenario], run: Runner) 
 
 
 def _control_replicates(ensemble: Ensemble, control: Scenario) -> int:
-    """On a network, no more work than the ensemble itself, unless that was very little."""
-    if isinstance(control.network, Everyone):
+    """How many to run: on a network, no more work than the ensemble, unless that was little."""
+    if not control.network.has_partners:
         return 1000
     as_much_work = ensemble.replicates * ensemble.scenario.agents // control.agents
     return min(max(as_much_work, 30), 200)
 
 
 def _engine(comparison: Comparison, run: Runner) -> Cause | None:
-    """The other controls run on the fast engine, so they mean nothing unless it has the gap too."""
+    """The Mesa agents as the cause, if the fast engine does not have the gap.
+
+    The other controls run on the fast engine too, so they mean nothing in that case. No control has
+    a user's own classes, since the fast engine cannot run them.
+    """
     if comparison.ensemble.engine is Engine.FAST:
         return None
     rest = _control(comparison, lambda: comparison.ensemble.scenario, run)
     if rest is None:
         return None
+    if comparison.ensemble.has_own_classes:
+        evidence = f"without your classes, on the fast engine, the gap there is {rest:+.1%}."
+        return Cause("your own agents", evidence)
     return Cause("the Mesa agents", f"on the fast engine the gap there is {rest:+.1%}.")
 
 
 def _parameters(comparison: Comparison) -> Cause | None:
+    """Different parameters as the cause, if the equations with the agents' own come closer."""
     scenario, judgement = comparison.ensemble.scenario, comparison.judgement
     of_agents = scenario.model.parameters
     differences = [
@@ -121,6 +130,7 @@ def _parameters(comparison: Comparison) -> Cause | None:
 
 
 def _structure(comparison: Comparison, run: Runner) -> Cause | None:
+    """The network as the cause, if agents who mix as the equations suppose come closer."""
     scenario, degrees = comparison.ensemble.scenario, comparison.degrees
     against = comparison.reference.against
     reasons = shortcomings(scenario, against)
@@ -139,6 +149,7 @@ def _structure(comparison: Comparison, run: Runner) -> Cause | None:
 
 
 def _extinction(comparison: Comparison) -> Cause | None:
+    """Early extinction as the cause, if the runs that escaped it come closer."""
     scenario, judgement = comparison.ensemble.scenario, comparison.judgement
     rest = _share_of_peak(comparison, comparison.survivors_gap[judgement.worst])
     if not _explains(comparison, rest):
@@ -154,10 +165,11 @@ def _extinction(comparison: Comparison) -> Cause | None:
 
 
 def _small_population(comparison: Comparison, run: Runner) -> Cause | None:
+    """Too few agents as the cause, if a larger population comes closer."""
     scenario = comparison.ensemble.scenario
     agents = _LARGER * scenario.agents
-    is_drawn = not isinstance(scenario.network, Everyone | Graph)
-    if isinstance(scenario.network, Graph) or (is_drawn and agents > _MOST_NODES):
+    network = scenario.network
+    if network.size is not None or (network.has_partners and agents > _MOST_NODES):
         return None
     model = scenario.rounded_model
     rest = _control(comparison, lambda: replace(scenario, model=model, agents=agents), run)
@@ -166,5 +178,5 @@ def _small_population(comparison: Comparison, run: Runner) -> Cause | None:
     return Cause(
         "a small population",
         f"with {agents:,} agents in place of {scenario.agents:,}, the gap there is {rest:+.1%}. "
-        "The equations are the mean of a large population. See --agents.",
+        f"The equations are the mean of a large population. See {mention('agents')}.",
     )

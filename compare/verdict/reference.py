@@ -12,8 +12,7 @@ import numpy as np
 
 from abm.ensemble import Ensemble, added
 from abm.networks.degrees import DegreeLaw
-from abm.networks.graph import Graph
-from abm.networks.mixing import MIXED, Configuration, Everyone, Network, RandomNetwork
+from abm.networks.mixing import MIXED, Configuration, Network
 from abm.placement import Target
 from abm.scenario import Scenario
 from abm.start import draw_start
@@ -33,6 +32,12 @@ _MOST_FINE_STEPS = 20_000
 
 
 class Against(StrEnum):
+    """A kind of equations to hold the agents against.
+
+    `mixed` is the model's own. `degree` has a class for each degree, and a fresh partner at each
+    contact. `edge` has fixed partners on a random graph.
+    """
+
     MIXED = "mixed"
     DEGREE = "degree"
     EDGE = "edge"
@@ -52,6 +57,8 @@ _EQUATIONS: dict[Against, Callable[[Stratified, Timeline], Solution]] = {
 
 @dataclass(frozen=True, eq=False)
 class Reference:
+    """A kind of equations, with the start and the steps for which to solve them."""
+
     against: Against
     start: Stratified
     timeline: Timeline
@@ -66,6 +73,7 @@ class Reference:
 
     @cached_property
     def solution(self) -> Solution:
+        """The solved equations."""
         return _EQUATIONS[self.against](self.start, self.timeline)
 
     def ode(self) -> Floats:
@@ -75,17 +83,17 @@ class Reference:
         parts = min(8, _MOST_FINE_STEPS // (3 * self.timeline.steps))
         if not parts:
             raise InputError("the run has too many steps to refine.")
-        coarse, fine = (
-            replace(self, timeline=replace(self.timeline, dt=self.timeline.dt / n)).solution.path[
-                ::n
-            ]
-            for n in (parts, 2 * parts)
-        )
-        return 2 * fine - coarse
+        # Richardson's extrapolation: the error is in proportion to dt, so this cancels it.
+        return 2 * self._refined(2 * parts) - self._refined(parts)
+
+    def _refined(self, parts: int) -> Floats:
+        """The path at the same times, with each step cut into so many parts."""
+        timeline = replace(self.timeline, dt=self.timeline.dt / parts)
+        return replace(self, timeline=timeline).solution.path[::parts]
 
 
 def _mean_start(ensemble: Ensemble, model: FlowModel) -> Stratified:
-    """A targeted start has no formula, so it is averaged over the first replicates."""
+    """A targeted start, averaged over the first replicates, since it has no formula."""
     totals = np.zeros(0, dtype=np.int64)
     count = min(ensemble.replicates, _SAMPLE_STARTS)
     for key in keys(ensemble.seed, range(count)):
@@ -96,7 +104,8 @@ def _mean_start(ensemble: Ensemble, model: FlowModel) -> Stratified:
 
 
 def nearest_equations(scenario: Scenario) -> Against:
-    if isinstance(scenario.network, Everyone):
+    """The kind of equations whose way of mixing is most like that of the scenario."""
+    if not scenario.network.has_partners:
         return Against.MIXED
     return Against.EDGE if scenario.has_edges else Against.DEGREE
 
@@ -109,10 +118,10 @@ def default_equations(scenario: Scenario) -> Against:
 
 def shortcomings(scenario: Scenario, against: Against) -> list[str]:
     """Why these equations are not known to be the mean of a large population. If none, they are."""
-    if isinstance(scenario.network, Everyone):
+    if not scenario.network.has_partners:
         return []
     if against is Against.EDGE:
-        return _edge_obstacles(scenario) or _edge_doubts(scenario)
+        return _edge_obstacles(scenario) or _edge_caveats(scenario)
     reasons = []
     classes = scenario.classes
     if against is Against.MIXED and not classes.means.all():
@@ -144,12 +153,12 @@ def _edge_obstacles(scenario: Scenario) -> list[str]:
     return reasons
 
 
-def _edge_doubts(scenario: Scenario) -> list[str]:
-    """What they suppose, and this scenario does not promise."""
+def _edge_caveats(scenario: Scenario) -> list[str]:
+    """What the edge equations suppose, and this scenario does not promise."""
     network, reasons = scenario.network, []
-    if isinstance(network, Graph):
+    if network.given_graph is not None:
         reasons.append("a given graph need not be wired at random")
-    elif not is_wired_at_random(scenario):
+    elif not network.is_wired_at_random:
         reasons.append(f"{network.name} is not wired at random")
     if any(placement.target is Target.PARTNERS for placement in scenario.effective_placements):
         reasons.append("those placed as partners tend to have neighbours with few partners")
@@ -158,7 +167,7 @@ def _edge_doubts(scenario: Scenario) -> list[str]:
 
 def is_wired_at_random(scenario: Scenario) -> bool:
     """Whether the network is known to have no structure beyond its degrees."""
-    return isinstance(scenario.network, Configuration)
+    return scenario.network.is_wired_at_random
 
 
 def as_supposed(scenario: Scenario, against: Against) -> Scenario:
@@ -178,7 +187,5 @@ def as_supposed(scenario: Scenario, against: Against) -> Scenario:
 
 
 def has_short_cycles(scenario: Scenario) -> bool:
-    network = scenario.network
-    if isinstance(network, RandomNetwork) and not isinstance(network, Configuration):
-        network = network.draw_graph(scenario.sizes, np.random.default_rng(0))
-    return isinstance(network, Graph) and network.short_cycle_share > FEW_CYCLES
+    """Whether triangles and squares are common enough to make partners' fates depend."""
+    return scenario.network.expected_short_cycle_share(scenario.sizes) > FEW_CYCLES
