@@ -108,7 +108,8 @@ def _frame(data: Any, wishes: Mapping[str, Any], notes: list[str]) -> tuple[str,
         if wishes["decimal"] not in (None, *_MARKS):
             raise unknown("--decimal", wishes["decimal"], _MARKS)
         select = [str(text) for text in listed(wishes["select"])]
-        frame = read_series(data, select, _MARKS.get(wishes["decimal"]), notes)
+        frame, said = read_series(data, select, _MARKS.get(wishes["decimal"]))
+        notes += said
         return ", ".join([Path(data).name, *select]), frame
     time = time_column([str(name) for name in data.columns])
     if time is None or wishes["select"] is not None or not data.columns.is_unique:

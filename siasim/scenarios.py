@@ -18,6 +18,7 @@ from abm.placement import Placement, Target
 from abm.scenario import MAX_AGENTS, Scenario
 from abm.streams import keys, stream
 from equations.base.errors import InputError, choice, located, quoted, read_number, unknown, whole
+from equations.base.mentions import spelled
 from equations.model.builtin import builtin, builtin_names
 from equations.model.definition import EquationModel, FlowModel, Rule
 from equations.model.modelfile import parse_model
@@ -34,6 +35,7 @@ from siasim.options import (
     seed_of,
 )
 from siasim.prose import counted
+from siasim.spelling import as_flag
 from siasim.steps import end_notes, window_notes
 
 MAX_MODEL_BYTES = 1_000_000
@@ -129,16 +131,20 @@ def read_network(
     if isinstance(source, str) and source.startswith(SURVEY):
         from siasim.files.partners import read_partner_counts
 
-        return read_partner_counts(
-            source.removeprefix(SURVEY), options.get("columns"), groups, notes
+        survey, said = read_partner_counts(
+            source.removeprefix(SURVEY), options.get("columns"), groups
         )
+        notes += [spelled(note, as_flag) for note in said]
+        return survey
     is_file = isinstance(source, str) and not spec.is_spec(source) and _names_a_file(source)
     if isinstance(source, os.PathLike) or is_file:
         from siasim.files.networks import read_network_file
 
-        return read_network_file(
-            cast(FilePath, source), options.get("columns"), bool(options.get("bipartite")), notes
+        graph, said = read_network_file(
+            cast(FilePath, source), options.get("columns"), bool(options.get("bipartite"))
         )
+        notes += said
+        return graph
     if options.get("columns") is not None or options.get("bipartite"):
         raise InputError("--columns and --bipartite describe a network file, and none was given.")
     if isinstance(source, str):

@@ -72,7 +72,8 @@ def automaton(
         )
     machine = make_automaton(model, set, init, rule, notes)
     if check is not None:
-        return _check(machine, read_orbit(check, list(machine.start), notes), notes)
+        orbit, said = read_orbit(check, list(machine.start))
+        return _check(machine, orbit, notes + said)
     if at is not None:
         step = count_of("--at", at)
         orbit = {step: state_at(machine, step)}

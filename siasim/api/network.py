@@ -57,7 +57,7 @@ def network(
         return _result(source.name, classes, size * (size - 1) // 2, 1, notes, None)
     graph = one_graph(source, agents, USUAL_NODES, seed, notes)
     if target is not None:
-        export_graph(graph, target, notes)
+        notes += export_graph(graph, target)
     return _result(
         graph.name, graph.classes, graph.edge_count, graph.component_count(), notes, graph
     )

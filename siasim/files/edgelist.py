@@ -14,6 +14,7 @@ import pandas as pd
 
 from abm.networks.graph import Graph, simple_graph
 from equations.base.errors import InputError, quoted
+from equations.base.mentions import mention
 from siasim.files.matrix import resembles_matrix
 from siasim.files.numbers import is_number
 from siasim.files.table import SPREADSHEET_ERROR, Columns, Row, Table, column_list, usual_width
@@ -68,7 +69,7 @@ def read_edge_list(
     elif chosen:
         a, b = map(table.column_index, chosen)
         if a == b:
-            raise InputError("--columns names one column twice. An edge has two ends.")
+            raise InputError(f"{mention('columns')} names one column twice. An edge has two ends.")
     else:
         a, b = _named_columns(table.header, _NAMED_PAIRS + _LETTER_PAIRS) or _guess_columns(table)
     bipartite = bipartite or (konect is not None and konect[1] == "bip")
@@ -79,7 +80,8 @@ def read_edge_list(
     if not bipartite and _named_columns(table.header, _SEXES) and not set(left).isdisjoint(right):
         raise InputError(
             f"{table.name} has the same ids under {table.column_title(a)} and "
-            f"{table.column_title(b)}. If each column is numbered separately, give --bipartite."
+            f"{table.column_title(b)}. If each column is numbered separately, give "
+            f"{mention('bipartite', True)}."
         )
     if bipartite:
         left, right = [f"1:{name}" for name in left], [f"2:{name}" for name in right]
@@ -102,7 +104,7 @@ def _refuse_other_lists(table: Table) -> None:
     if not is_named and _named_columns(top[:3], [("id", "label"), ("id", "name")]):
         raise InputError(
             f"{table.name} looks like a table of people, not of edges. If it lists edges, give "
-            "--columns."
+            f"{mention('columns')}."
         )
     heads = [comment.split() for comment in table.comments]
     are_names = len(heads) > 1 and all(len(head) == 2 for head in heads)
@@ -132,7 +134,7 @@ def _without_doubtful_start(table: Table) -> Table:
             raise table.error(
                 0,
                 "this could be an edge, or the numbers of nodes and edges. Put a # before it, or "
-                "for an edge give --columns 1,2.",
+                f"for an edge give {mention('columns', [1, 2])}.",
             )
     if any(map(is_number, first)) or any(not {*first}.isdisjoint(row) for row in rest):
         return table
@@ -147,8 +149,8 @@ def _without_doubtful_start(table: Table) -> Table:
     if header_words or (len(rest) >= 30 and not lone_pairs and not any(has_digits[:2])):
         raise table.error(
             0,
-            "this could be a header, or two people with no other partner. Choose with --columns "
-            f"{','.join(first)} or --columns 1,2.",
+            "this could be a header, or two people with no other partner. Choose with "
+            f"{mention('columns', list(first))} or {mention('columns', [1, 2])}.",
         )
     return table
 
@@ -172,14 +174,14 @@ def _guess_columns(table: Table) -> tuple[int, int]:
     if resembles_matrix(table):
         raise InputError(
             f"{table.name} looks like a matrix whose rows and columns do not match. Remove any "
-            "totals or notes. If it lists edges, give --columns."
+            f"totals or notes. If it lists edges, give {mention('columns')}."
         )
     uneven = next((i for i, row in enumerate(rows) if 1 < len(row) != width), None)
     if uneven is not None and max(len(rows[uneven]), width) > len(table.header):
         raise table.error(
             uneven,
             f"this row has {len(rows[uneven])} cells and most have {width}. If each row is one "
-            "edge, name its two id columns, as in --columns 1,2.",
+            f"edge, name its two id columns, as in {mention('columns', [1, 2])}.",
         )
     sample = [row for row in rows[:_SAMPLE] if len(row) >= width]
     cells = [[row[i] for row in sample] for i in range(width)]
@@ -189,7 +191,8 @@ def _guess_columns(table: Table) -> tuple[int, int]:
     if width - first > 2 and _could_lead(*cells[first : first + 3]):
         raise InputError(
             f'{table.name} could be "time, id, id" or "id, id, weight". Choose with '
-            f"--columns {first + 2},{first + 3} or --columns {first + 1},{first + 2}."
+            f"{mention('columns', [first + 2, first + 3])} or "
+            f"{mention('columns', [first + 1, first + 2])}."
         )
     return first, first + 1
 
@@ -237,6 +240,6 @@ def _ids(table: Table, column: int, chosen: bool) -> list[str]:
         raise table.error(
             0,
             f"{quoted(ids[0])} in column {column + 1} looks like a measurement, not an id. Write "
-            "ids without decimals, or name the id columns with --columns.",
+            f"ids without decimals, or name the id columns with {mention('columns')}.",
         )
     return ids

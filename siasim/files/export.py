@@ -20,21 +20,32 @@ SUFFIXES = (".graphml", ".csv")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def export_graph(graph: Graph, path: Path, notes: list[str]) -> None:
+def export_graph(graph: Graph, target: Path) -> list[str]:
+    """Write an edge list if the name ends in .csv, or else GraphML. Notes say what is left out."""
+    names = _node_names(graph)
+    if target.suffix.lower() != ".csv":
+        _write_graphml(replace(graph, labels=names), target)
+        return []
+    ends = np.array(names, dtype=object)[graph.edges()]
+    save_csv(pd.DataFrame(ends, columns=["Source", "Target"]).assign(Type="Undirected"), target)
+    if isolated := int(np.sum(graph.degree == 0)):
+        return [f"{target} leaves out {counted(isolated, 'isolated node')}. GraphML keeps them."]
+    return []
+
+
+def _node_names(graph: Graph) -> list[str]:
+    """A different name for each node, in characters that XML allows."""
     labels = [graph.label(node) for node in range(len(graph))]
     names = list(map(str, labels))
-    if len(set(names)) < len(names) or any(map(_NOT_IN_XML.search, names)):  # such as 7 beside "7"
-        names = list(map(ascii, labels))
-    if path.suffix.lower() == ".csv":
-        ends = np.array(names, dtype=object)[graph.edges()]
-        save_csv(pd.DataFrame(ends, columns=["Source", "Target"]).assign(Type="Undirected"), path)
-        if isolated := int(np.sum(graph.degree == 0)):
-            notes.append(
-                f"{path} leaves out {counted(isolated, 'isolated node')}. GraphML keeps them."
-            )
-        return
+    some_clash = len(set(names)) < len(names)  # such as 7 beside "7"
+    if some_clash or any(map(_NOT_IN_XML.search, names)):
+        return list(map(ascii, labels))
+    return names
+
+
+def _write_graphml(graph: Graph, target: Path) -> None:
     import networkx as nx
 
     require_memory(1500.0 * (len(graph) + graph.edge_count), "GraphML", "Write a .csv edge list.")
-    with write_whole(path) as file:
-        nx.write_graphml(replace(graph, labels=names).to_networkx(), file)
+    with write_whole(target) as file:
+        nx.write_graphml(graph.to_networkx(), file)

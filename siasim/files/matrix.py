@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from abm.networks.graph import Graph, simple_graph
 from equations.base.errors import InputError, quoted
+from equations.base.mentions import mention
 from siasim.files.numbers import is_number
 from siasim.files.table import MOST_TITLE_ROWS, Row, Table, read_cell_number
 
@@ -193,8 +194,8 @@ def _bare(table: Table, top: int) -> _Layout | None:
         return _Layout(top, left, len(body), None)
     if len(body) > 4 or _has_empty_diagonal(body, left):
         raise InputError(
-            f"{table.name} could be a matrix or a list of edges. For a list, give --columns 1,2. "
-            "For a matrix, add a row and a column of names."
+            f"{table.name} could be a matrix or a list of edges. For a list, give "
+            f"{mention('columns', [1, 2])}. For a matrix, add a row and a column of names."
         )
     return None
 
@@ -212,7 +213,8 @@ def _oblong(table: Table, top: int, bipartite: bool) -> _Layout | None:
     if not bipartite:
         raise InputError(
             f"{table.name} looks like a matrix that is not square, or is cut off. If its rows and "
-            "columns are different people, give --bipartite. If it lists edges, give --columns."
+            f"columns are different people, give {mention('bipartite', True)}. If it lists edges, "
+            f"give {mention('columns')}."
         )
     if across is not None and len(across) != width - left:
         raise table.error(

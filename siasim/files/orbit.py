@@ -13,8 +13,11 @@ from ultradiscrete.semiring import EMPTY, Value, exact
 _STEP_NAMES = ("step", "n", "t", "time")
 
 
-def read_orbit(path: FilePath, names: Sequence[str], notes: list[str]) -> dict[int, State]:
-    """States by step. With no column of steps, the rows count from 0."""
+def read_orbit(path: FilePath, names: Sequence[str]) -> tuple[dict[int, State], list[str]]:
+    """An automaton's states by step, and a note on how the table was read.
+
+    Each state holds the values of `names`, in order. With no column of steps, rows count from 0.
+    """
     wanted = {name.lower() for name in names}
     table = read_table(path).with_header(lambda row: wanted <= set(map(str.lower, row)))
     step_column, columns = _columns(table, names)
@@ -30,8 +33,7 @@ def read_orbit(path: FilePath, names: Sequence[str], notes: list[str]) -> dict[i
         )
     if len(orbit) < 2:
         raise InputError(f"{table.name}: an orbit needs two rows or more to be checked.")
-    notes.append(f"{table.name}: {len(orbit):,} rows ({', '.join(table.how)}).")
-    return orbit
+    return orbit, [f"{table.name}: {len(orbit):,} rows ({', '.join(table.how)})."]
 
 
 def _columns(table: Table, names: Sequence[str]) -> tuple[int | None, list[int]]:

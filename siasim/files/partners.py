@@ -11,6 +11,7 @@ import numpy as np
 from abm.networks.degrees import MAX_DEGREE, DegreeLaw
 from abm.networks.mixing import Configuration
 from equations.base.errors import InputError, quoted
+from equations.base.mentions import mention
 from siasim.files.numbers import is_number
 from siasim.files.table import (
     Columns,
@@ -28,10 +29,11 @@ _SHARE_NAME = re.compile(r"%|per ?cent|pct|share|proportion|fraction", re.IGNORE
 
 
 def read_partner_counts(
-    path: str, columns: Columns | None, groups: Sequence[str], notes: list[str]
-) -> Configuration:
-    """Each row is a number of partners with counts of people, or else one respondent.
+    path: str, columns: Columns | None, groups: Sequence[str]
+) -> tuple[Configuration, list[str]]:
+    """The random network with a survey's numbers of partners, and a note on how it was read.
 
+    Each row is a number of partners with counts of people, or else one respondent.
     Count columns are pooled, unless one is chosen or they bear the names of the model's groups.
     """
     chosen = column_list(columns, sizes=(1, 2))
@@ -47,13 +49,11 @@ def read_partner_counts(
 
     people = " and ".join(" + ".join(map(title, side)) for side in sides)
     counted = f"people in {people}" if count_columns else "one person in each row"
-    choice = " Choose one with --columns." * (len(sides[0]) > 1)
-    notes.append(
-        f"{table.name}: partners in {title(degree_column)}, {counted} "
-        f"({', '.join(table.how)}).{choice}"
-    )
+    note = f"{table.name}: partners in {title(degree_column)}, {counted} ({', '.join(table.how)})."
+    if len(sides[0]) > 1:
+        note += f" Choose one with {mention('columns')}."
     which = f" ({people})" if chosen and count_columns else ""
-    return Configuration(f"{Path(table.name).name}{which}", *laws)
+    return Configuration(f"{Path(table.name).name}{which}", *laws), [note]
 
 
 def _layout(table: Table, chosen: list[int]) -> tuple[int, list[int]]:
@@ -67,7 +67,9 @@ def _layout(table: Table, chosen: list[int]) -> tuple[int, list[int]]:
         filled = filled[1:]  # the index that pandas and R write under an empty name
     if len(chosen) == 2:
         if chosen[0] == chosen[1]:
-            raise InputError("--columns names one column twice. Give partners, then people.")
+            raise InputError(
+                f"{mention('columns')} names one column twice. Give partners, then people."
+            )
         return chosen[0], chosen[1:]
     named = [i for i, name in enumerate(table.header) if _DEGREE_NAME.search(name)]
     if chosen and (chosen[0] in named or len(filled) == 1):
@@ -81,10 +83,11 @@ def _layout(table: Table, chosen: list[int]) -> tuple[int, list[int]]:
         return chosen[0], []
     if chosen:
         return degree, chosen
-    title = table.column_title(degree)
+    name_or_number = "".join(table.header[degree : degree + 1]) or degree + 1
     raise InputError(
         f"{table.name} could list one respondent in each row, or count people. Choose with "
-        f"--columns {title} or --columns {title},PEOPLE."
+        f"{mention('columns', [name_or_number])} or "
+        f"{mention('columns', [name_or_number, 'PEOPLE'])}."
     )
 
 

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from equations.base.errors import InputError, quoted, unknown
+from equations.base.mentions import mention
 from siasim.files.numbers import is_number
 from siasim.files.output import FilePath
 from siasim.files.table import Row, Table, read_cell_number, read_table
@@ -40,9 +41,17 @@ _DATE = re.compile(r"(\d{4})-(\d\d)(?:-(\d\d))?(?:[ T]00:00(?::00)?)?")
 
 
 def read_series(
-    path: FilePath, select: Sequence[str], decimal: str | None, notes: list[str]
-) -> pd.DataFrame:
-    """A frame with numbers or dates as its index, and a column for each quantity. Gaps are NaN."""
+    path: FilePath, select: Sequence[str], decimal: str | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The observations in a file, and a note on how it was read.
+
+    The frame has numbers or dates as its index, and a column for each quantity. Gaps are NaN.
+
+    Args:
+        path: The table.
+        select: Only the rows that hold each of these cells are kept.
+        decimal: The decimal mark, "." or ",". With None the table's own numbers must show it.
+    """
     table = read_table(path).with_header(_is_header)
     table = replace(table, stated_decimal=decimal or table.stated_decimal)
     if not table.header:
@@ -55,12 +64,10 @@ def read_series(
     rows = _selected(table, select)
     frame = _wide(table, rows, years) if is_wide else _long(table, rows, time or 0)
     if frame.isna().all(axis=None):
-        raise InputError(
-            f"{table.name} has no numbers" + f" for {', '.join(select)}" * bool(select) + "."
-        )
+        for_selection = f" for {', '.join(select)}" if select else ""
+        raise InputError(f"{table.name} has no numbers{for_selection}.")
     form = "wide, with years across" if is_wide else f"times in {table.column_title(time or 0)}"
-    notes.append(f"{table.name}: {form} ({', '.join(table.how)}).")
-    return frame
+    return frame, [f"{table.name}: {form} ({', '.join(table.how)})."]
 
 
 def time_column(header: Sequence[str]) -> int | None:
@@ -86,7 +93,8 @@ def _selected(table: Table, select: Sequence[str]) -> list[int]:
             words = dict.fromkeys(
                 cell for i in rows for cell in table.rows[i] if cell and not is_number(cell)
             )
-            raise InputError(f"{table.name}, --select: {unknown('cell', text, list(words)[:5000])}")
+            error = unknown("cell", text, list(words)[:5000])
+            raise InputError(f"{table.name}, {mention('select')}: {error.template}")
         rows = kept
     return rows
 
@@ -128,7 +136,7 @@ def _several(table: Table, rows: list[int], column: int) -> InputError:
     names = list(dict.fromkeys(_cell(table, i, column) for i in rows))
     return InputError(
         f"{table.name} holds {len(names):,} series, by {table.column_title(column)}. Choose one, "
-        f"as in --select {quoted(names[0])}."
+        f"as in {mention('select', names[0])}."
     )
 
 

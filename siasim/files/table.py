@@ -11,6 +11,7 @@ from functools import cached_property
 
 from equations.base.errors import InputError, quoted, spelled_plainly, unknown
 from equations.base.memory import require_memory
+from equations.base.mentions import mention
 from siasim.files.numbers import decimal_mark, is_number, without_grouping
 from siasim.files.output import FilePath
 from siasim.files.packed import Contents, read_contents
@@ -95,7 +96,7 @@ class Table:
         if text.lower() in names:
             return names.index(text.lower())
         choices = [*filter(None, self.header), *map(str, range(1, width + 1))]
-        raise InputError(f"{self.name}: {unknown('column', text, choices)}")
+        raise InputError(f"{self.name}: {unknown('column', text, choices).template}")
 
 
 def _has_row_numbers(header: Row, rows: Sequence[Row]) -> bool:
@@ -112,7 +113,9 @@ def column_list(columns: Columns | None, sizes: tuple[int, ...] = (2,)) -> list[
         return []
     parts = columns.split(",") if isinstance(columns, str) else columns
     if not isinstance(parts, Sequence) or len(parts) not in sizes:
-        raise InputError(f"--columns takes two columns, such as 2,3, not {quoted(columns)}.")
+        raise InputError(
+            f"{mention('columns')} takes two columns, such as 2,3, not {quoted(columns)}."
+        )
     return [str(part).strip() for part in parts]
 
 
@@ -233,9 +236,10 @@ def plain_number(table: Table, row: int, cell: str, whole: bool = False) -> str:
     mark = decimal_mark(cell) or table.decimal
     is_european = table.separator == ";"
     if mark is None and re.search("[.,]", cell) and (is_european or ("," in cell and not whole)):
-        remedy = (
-            "Write it with no mark." if whole else "Choose with --decimal comma or --decimal point."
-        )
+        if whole:
+            remedy = "Write it with no mark."
+        else:
+            remedy = f"Choose with {mention('decimal', 'comma')} or {mention('decimal', 'point')}."
         raise table.error(
             row, f"in {quoted(cell)} the mark could be decimal, or set thousands apart. {remedy}"
         )

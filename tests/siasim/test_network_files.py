@@ -168,15 +168,15 @@ def test_two_sides_are_kept_apart(write, text, options):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("20 1 2\n20 2 3\n40 1 3\n60 3 4\n", "--columns 2,3 or --columns 1,2"),
+        ("20 1 2\n20 2 3\n40 1 3\n60 3 4\n", r"columns=\[2, 3\] or columns=\[1, 2\]"),
         ("4 3\n1 2\n2 3\n3 4\n", "line 1: this could be an edge, or the numbers"),
         ("1 2 3 4\n2 3\n3 4\n4 5\n", "line 1: this row has 4 cells"),
         ("Pupil,Contact\nAnn,Bo\nBo,Cy\n", "line 1: this could be a header"),
         (",a,b,c,Total\na,0,1,0,1\nb,1,0,1,2\nc,0,1,0,1\nTotal,1,2,1,4\n", "Remove 'Total'"),
         ("# ann\nbo 1\ncy 1\n# bo\ncy 1\n", "LGL"),
         ("Id,Label\n1,ann\n2,bo\n3,cy\n", "a table of people"),
-        ("man,woman\n1,1\n1,2\n", "give --bipartite"),
-        (",a,b,c\nx,1,1,0\ny,0,1,1\n", "give --bipartite"),
+        ("man,woman\n1,1\n1,2\n", "give bipartite=True"),
+        (",a,b,c\nx,1,1,0\ny,0,1,1\n", "give bipartite=True"),
         ("from,to\na,b\nc,\n", "line 3: column 2 has no id"),
         ('a,b\n"c,d\ne,f\n', "line 2: a quotation mark is not closed"),
         (MATRIX.iloc[:3].to_csv(), "cut off"),
@@ -200,6 +200,18 @@ def test_two_sides_are_kept_apart(write, text, options):
 def test_a_file_in_doubt_or_damaged_says_what_would_work(write, content, message):
     with pytest.raises(siasim.InputError, match=f"network.*{message}|{message}.*is free"):
         siasim.network(write(content, "network"))
+
+
+def test_the_command_line_gives_the_same_advice_as_flags(write, cli):
+    path = write("20 1 2\n20 2 3\n40 1 3\n60 3 4\n", "network")
+    assert "--columns 2,3 or --columns 1,2" in cli(f"network {path}").err
+
+
+def test_a_survey_with_no_header_is_advised_a_column_by_its_number(write):
+    survey = "degrees:" + write("2 30\n2 41\n4 25\n4 33\n", "survey.csv")
+    with pytest.raises(siasim.InputError, match=r"columns=\[1\] or"):
+        siasim.network(survey, agents=1000, seed=1)
+    assert siasim.network(survey, columns=[1], agents=1000, seed=1).mean_degree == 3
 
 
 def test_a_part_of_a_file_can_be_named(write):
@@ -269,7 +281,9 @@ def test_a_survey_gives_its_mean(write, text, columns, mean):
 def test_a_published_network_has_its_known_figures(name, columns, figures):
     path = real_data(f"networks/{name}")
     if columns:
-        with pytest.raises(siasim.InputError, match=f"--columns {columns}"):
+        with pytest.raises(
+            siasim.InputError, match=re.escape(f"columns=[{columns.replace(',', ', ')}]")
+        ):
             siasim.network(path)
     found = siasim.network(path, columns=columns)
     assert (found.nodes, found.edges, found.mean_degree, found.variance, found.c) == pytest.approx(

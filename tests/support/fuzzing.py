@@ -68,11 +68,11 @@ PARSERS = {
         ["step,X,Y,Z\n0,10,5,-1\n1,5,10,2\n3,-10,-inf,5\n", "1 2 3\n4 5 6\n"],
     ),
     "survey": (
-        lambda path: read_partner_counts(path, None, ["men", "women"], []),
+        lambda path: read_partner_counts(path, None, ["men", "women"]),
         ["partners,men,women\n0,1,3\n2,3,1\n", "1\n2\n2\n"],
     ),
     "series": (
-        lambda path: read_series(path, [], None, []),
+        lambda path: read_series(path, [], None),
         ["geo,time,I\na,1990-01-05,1.5\na,1991,\n", "Title\nCountry,1990,1991,1992\nA,1,..,3\n"],
     ),
 }
