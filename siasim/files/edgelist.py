@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from abm.networks.graph import Graph, simple_graph
 from equations.base.errors import InputError, quoted
@@ -56,6 +55,8 @@ def read_edge_list(
     table: Table, columns: Columns | None, bipartite: bool
 ) -> tuple[Graph, list[str], list[str]]:
     """The graph, how the table was read, and what was dropped."""
+    import pandas as pd
+
     chosen = column_list(columns)
     names = [name.lower() for name in chosen if not name.isdecimal()]
     table = _without_attributes(table).with_header(lambda row: _is_header(row, names))
@@ -68,8 +69,7 @@ def read_edge_list(
         a, b = 0, 1
     elif chosen:
         a, b = map(table.column_index, chosen)
-        if a == b:
-            raise InputError(f"{mention('columns')} names one column twice. An edge has two ends.")
+        refuse_same_column(a, b)
     else:
         a, b = _named_columns(table.header, _NAMED_PAIRS + _LETTER_PAIRS) or _guess_columns(table)
     bipartite = bipartite or (konect is not None and konect[1] == "bip")
@@ -77,14 +77,11 @@ def read_edge_list(
     left, right = _ids(table, a, bool(chosen)), _ids(table, b, bool(chosen))
     if _are_floats(left) != _are_floats(right):  # pandas writes 2.0 in a column that once had a gap
         left, right = ([name.removesuffix(".0") for name in ids] for ids in (left, right))
-    if not bipartite and _named_columns(table.header, _SEXES) and not set(left).isdisjoint(right):
-        raise InputError(
-            f"{table.name} has the same ids under {table.column_title(a)} and "
-            f"{table.column_title(b)}. If each column is numbered separately, give "
-            f"{mention('bipartite', True)}."
-        )
     if bipartite:
         left, right = [f"1:{name}" for name in left], [f"2:{name}" for name in right]
+    else:
+        titles = table.column_title(a), table.column_title(b)
+        refuse_shared_ids(table.name, table.header, titles, left, right)
     codes, labels = pd.factorize(np.array([left, right], dtype=object).T.ravel())
     ends = codes.reshape(-1, 2)
     side = np.zeros(len(labels), dtype=np.int8)
@@ -98,14 +95,44 @@ def read_edge_list(
     return graph, how, dropped + ["the other columns"] * (usual_width(table.rows) > 2)
 
 
-def _refuse_other_lists(table: Table) -> None:
-    top = table.header or table.rows[0]
-    is_named = _named_columns(top, _NAMED_PAIRS)
-    if not is_named and _named_columns(top[:3], [("id", "label"), ("id", "name")]):
+def named_id_columns(header: Row) -> tuple[int, int] | None:
+    """The two columns whose names can only mean an edge's ends, such as source and target."""
+    return _named_columns(header, _NAMED_PAIRS)
+
+
+def refuse_same_column(a: int, b: int) -> None:
+    """Raise if one column was chosen for both ends of the edges."""
+    if a == b:
+        raise InputError(f"{mention('columns')} names one column twice. An edge has two ends.")
+
+
+def refuse_shared_ids(
+    source: str,
+    header: Row,
+    titles: tuple[str, str],
+    left: Sequence[Hashable],
+    right: Sequence[Hashable],
+) -> None:
+    """Raise if columns of men and of women share an id: man 1 and woman 1 are two people."""
+    if _named_columns(header, _SEXES) and not set(left).isdisjoint(right):
         raise InputError(
-            f"{table.name} looks like a table of people, not of edges. If it lists edges, give "
+            f"{source} has the same ids under {titles[0]} and {titles[1]}. If each column is "
+            f"numbered separately, give {mention('bipartite', True)}."
+        )
+
+
+def refuse_table_of_people(source: str, header: Row) -> None:
+    """Raise if the header is that of a list of nodes, such as Gephi saves beside its edges."""
+    lists_people = _named_columns(header[:3], [("id", "label"), ("id", "name")])
+    if lists_people and not named_id_columns(header):
+        raise InputError(
+            f"{source} looks like a table of people, not of edges. If it lists edges, give "
             f"{mention('columns')}."
         )
+
+
+def _refuse_other_lists(table: Table) -> None:
+    refuse_table_of_people(table.name, table.header or table.rows[0])
     heads = [comment.split() for comment in table.comments]
     are_names = len(heads) > 1 and all(len(head) == 2 for head in heads)
     if are_names and not {name for _, name in heads}.isdisjoint(row[0] for row in table.rows):

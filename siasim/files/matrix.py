@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.networks.graph import Graph, simple_graph
+from abm.networks.graph import Codes, Graph, simple_graph
 from equations.base.errors import InputError, quoted
 from equations.base.mentions import mention
 from siasim.files.numbers import is_number
@@ -37,23 +37,48 @@ def matrix_graph(
     rows: NDArray[Any],
     columns: NDArray[Any],
     values: NDArray[Any],
-    labels: Sequence[str],
-    far_labels: Sequence[str] | None,
+    labels: Sequence[Hashable],
+    far_labels: Sequence[Hashable] | None,
 ) -> tuple[Graph, list[str]]:
     """Any entry but 0 is an edge. With `far_labels`, the columns are other nodes than the rows."""
     ends, side = np.column_stack([rows, columns]).astype(np.int64)[values != 0], None
     dropped = ["weights"] * bool(((values != 0) & (values != 1)).any())
     if far_labels is not None:
         ends[:, 1] += len(labels)
-        side = np.repeat(np.arange(2, dtype=np.int8), [len(labels), len(far_labels)])
-        if not set(labels).isdisjoint(far_labels):
-            labels, far_labels = [f"1:{n}" for n in labels], [f"2:{n}" for n in far_labels]
-        labels = [*labels, *far_labels]
+        labels, side = names_of_two_sides(labels, far_labels)
     graph, _ = simple_graph(name, len(labels), ends, labels, side)
     loops = int(np.sum(ends[:, 0] == ends[:, 1]))
     dropped += ["the diagonal"] * bool(loops)
     one_way = graph.edge_count < len(ends) - loops < 2 * graph.edge_count
     return graph, dropped + ["directions"] * one_way
+
+
+def names_of_two_sides(
+    first: Sequence[Hashable], second: Sequence[Hashable]
+) -> tuple[list[Hashable], Codes]:
+    """The names of both sides' nodes in one list, and the side of each.
+
+    If the sides share a name, then every name gets its side in front, as in `1:ann` and `2:ann`.
+    """
+    side = np.repeat(np.arange(2, dtype=np.int8), [len(first), len(second)])
+    names = [*first, *second]
+    if set(first).isdisjoint(second):
+        return names, side
+    marked: list[Hashable] = [f"{s + 1}:{name}" for s, name in zip(side, names, strict=True)]
+    if len(set(marked)) < len(marked):  # such as 7 beside "7"
+        marked = [f"{s + 1}:{name!r}" for s, name in zip(side, names, strict=True)]
+    return marked, side
+
+
+def refuse_bad_names(source: str, names: Sequence[str]) -> None:
+    """Raise if the names of a matrix's rows or columns end in a total, or hold one name twice."""
+    if re.fullmatch(r"(?i)(grand |row |column )?(totals?|sum|all)", names[-1]):
+        raise InputError(f"{source} is a matrix with totals. Remove {quoted(names[-1])}.")
+    if len(set(names)) < len(names):
+        repeated = next(name for name in names if names.count(name) > 1)
+        raise InputError(
+            f"{source} is a matrix in which {quoted(repeated)} names two rows or columns."
+        )
 
 
 def read_matrix(table: Table, bipartite: bool) -> tuple[Graph, list[str], list[str]] | None:
@@ -66,14 +91,8 @@ def read_matrix(table: Table, bipartite: bool) -> tuple[Graph, list[str], list[s
     numbers = [str(i + 1) for i in range(max(len(body), layout.width))]
     across = list(layout.across or (down if down and not bipartite else numbers[: layout.width]))
     down = down or (numbers[: len(body)] if bipartite else across)
-    for names in (down, across):
-        if re.fullmatch(r"(?i)(grand |row |column )?(totals?|sum|all)", names[-1]):
-            raise InputError(f"{table.name} is a matrix with totals. Remove {quoted(names[-1])}.")
-        if len(set(names)) < len(names):
-            repeated = next(name for name in names if names.count(name) > 1)
-            raise InputError(
-                f"{table.name} is a matrix in which {quoted(repeated)} names two rows or columns."
-            )
+    refuse_bad_names(table.name, down)
+    refuse_bad_names(table.name, across)
     place = {_plain(name): i for i, name in enumerate(down)}
     target = (
         range(layout.width)

@@ -89,14 +89,19 @@ class Table:
 
     def column_index(self, column: str | int) -> int:
         """The place of a column that is given by name, or by number from 1."""
-        text, names = str(column).strip(), [name.lower() for name in self.header]
         width = max(len(self.header), usual_width(self.rows))
-        if text.isdecimal() and len(text) < 9 and 1 <= int(text) <= width:
-            return int(text) - 1
-        if text.lower() in names:
-            return names.index(text.lower())
-        choices = [*filter(None, self.header), *map(str, range(1, width + 1))]
-        raise InputError(f"{self.name}: {unknown('column', text, choices).template}")
+        return find_column(self.name, self.header, width, column)
+
+
+def find_column(source: str, header: Row, width: int, column: str | int) -> int:
+    """The place of a column, given by number from 1 or else by name, in capitals or not."""
+    text, names = str(column).strip(), [name.lower() for name in header]
+    if text.isdecimal() and len(text) < 9 and 1 <= int(text) <= width:
+        return int(text) - 1
+    if text.lower() in names:
+        return names.index(text.lower())
+    choices = [*filter(None, header), *map(str, range(1, width + 1))]
+    raise InputError(f"{source}: {unknown('column', text, choices).template}")
 
 
 def _has_row_numbers(header: Row, rows: Sequence[Row]) -> bool:
