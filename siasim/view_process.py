@@ -18,7 +18,6 @@ from contextlib import suppress
 
 from siasim.notes import shown_by_caller
 from siasim.view_backend import ViewBackend
-from viz.view.backend import HANDED_OVER
 from viz.view.server import HOST, listen, serve
 
 _SECONDS_TO_STOP = 10
@@ -40,9 +39,8 @@ def serve_here(port: int, open_browser: bool) -> None:
     with listen(port) as listener, tempfile.TemporaryDirectory(prefix="siasim-") as folder:
         address = f"http://{HOST}:{listener.getsockname()[1]}"
         print(f"The view is at {address}. Ctrl-C stops it.", file=sys.stderr, flush=True)
-        HANDED_OVER.append(ViewBackend(folder))
         with shown_by_caller():
-            serve("viz.view.app", listener, open_browser)
+            serve(ViewBackend(folder), listener, open_browser)
 
 
 def serve_in_a_fresh_process(port: int, open_browser: bool) -> None:

@@ -16,9 +16,9 @@ from tests.support.processes import interruptible
 
 VIEW = [sys.executable, "-m", "siasim", "view", "--no-browser", "--port", "0"]
 _ANY_APP = (
-    "import sys; from viz.view.server import listen, serve; listener = listen(0);"
-    "print('http://127.0.0.1:%d' % listener.getsockname()[1], flush=True); serve(sys.argv[1], "
-    "listener)"
+    "import sys; from viz.view.server import listen, serve_app; listener = listen(0);"
+    "print('http://127.0.0.1:%d' % listener.getsockname()[1], flush=True);"
+    "serve_app(sys.argv[1], listener)"
 )
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 

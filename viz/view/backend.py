@@ -67,7 +67,3 @@ class Backend(Protocol):
 
     def plain(self, text: str) -> str:
         """`text` with dropped files under their own names."""
-
-
-HANDED_OVER: list[Backend] = []
-"""Solara finds an app by its module's name, so the launcher leaves the backend here."""

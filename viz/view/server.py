@@ -9,12 +9,19 @@ import threading
 import warnings
 import webbrowser
 from contextlib import suppress
-from typing import Any, NoReturn
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, NoReturn
 from urllib.parse import urlsplit
 
 from equations.base.errors import InputError
+from equations.base.mentions import mention
+
+if TYPE_CHECKING:
+    from viz.view.backend import Backend
 
 HOST = "127.0.0.1"
+
+_APP_MODULE = "siasim_view"
 
 # Solara reads these when it is first imported.
 _SETTINGS = {
@@ -30,29 +37,53 @@ _SETTINGS = {
 
 
 def listen(port: int) -> socket.socket:
+    """A socket that listens on this machine alone. Port 0 takes any that is free."""
     try:
         listener = socket.create_server((HOST, port))
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else error
         raise InputError(
-            f"cannot listen on port {port}: {reason}. Choose another with --port."
+            f"cannot listen on port {port}: {reason}. Choose another with {mention('port')}."
         ) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # else each frame waits 40 ms
     return listener
 
 
-def serve(app: str, listener: socket.socket, open_browser: bool = False) -> None:
-    """Serve a Solara app, named as a module or a file, until Ctrl-C."""
+def serve(backend: Backend, listener: socket.socket, open_browser: bool = False) -> None:
+    """Serve the pages until Ctrl-C. They get their answers from `backend`."""
+    # Solara takes an app only as the `Page` of a module, so a module is made for this one.
+    module: Any = ModuleType(_APP_MODULE)
+    module.__file__ = __file__
+    sys.modules[_APP_MODULE] = module
+    web_app = _start_solara(_APP_MODULE)
+    from viz.view.app import make_app  # it imports Solara, which must have its settings first
+
+    module.Page = make_app(backend)
+    _run(web_app, listener, open_browser)
+
+
+def serve_app(app: str, listener: socket.socket) -> None:
+    """Serve any other Solara app, named as a module or a file, with the same guards."""
+    _run(_start_solara(app), listener, open_browser=False)
+
+
+def _start_solara(app: str) -> Any:
+    """Import Solara with our settings, and return its web application."""
     if "solara" in sys.modules:
         raise RuntimeError("Solara is imported already, and would ignore our settings.")
     os.environ.update(_SETTINGS, SOLARA_APP=app)
     warnings.filterwarnings("ignore", "Cookies with samesite=none")  # it concerns embedded pages
     import solara.server.cdn_helper
     import solara.server.starlette
-    import uvicorn
 
     solara.server.cdn_helper.fetch_from_cdn = _never_fetch
-    guarded = _OwnPagesOnly(solara.server.starlette.app)
+    return solara.server.starlette.app
+
+
+def _run(web_app: Any, listener: socket.socket, open_browser: bool) -> None:
+    import uvicorn
+
+    guarded = _OwnPagesOnly(web_app)
     config = uvicorn.Config(
         guarded, log_level="warning", ws_per_message_deflate=False, timeout_graceful_shutdown=2
     )
