@@ -23,6 +23,7 @@ from abm.networks.shapes import Lattice
 from compare.verdict.limit import Limit
 from equations.base.arrays import Floats
 from equations.base.errors import InputError
+from equations.base.mentions import mention
 from viz.layout import layout
 from viz.style import GREY, INK, PALE, RED, colours, log_axes, new_figure
 
@@ -37,7 +38,9 @@ def drawable(values: Any) -> Floats:
     try:
         floats = np.array(values, dtype=np.float64)
     except OverflowError:
-        raise InputError("these values are too large to draw. Leave out --plot.") from None
+        raise InputError(
+            f"these values are too large to draw. Leave out {mention('plot')}."
+        ) from None
     return np.where(np.isfinite(floats), floats, np.nan)
 
 

@@ -90,6 +90,10 @@ def copied(page):
     return page.evaluate("navigator.clipboard.readText()").removeprefix("siasim ")
 
 
+def marked_labels(page):
+    return page.locator(".sia-side label.error--text")
+
+
 def picture(page):
     return page.locator(".sia-network canvas").last.evaluate("canvas => canvas.toDataURL()")
 
@@ -183,10 +187,23 @@ def test_a_dropped_model_gets_controls_and_a_bad_file_gets_a_message(page, write
 def test_a_bad_value_shows_its_message_and_the_page_lives_on(page, label, bad, message, good):
     enter(page, label, bad)
     expect(page.locator(".sia-error")).to_contain_text(message)
+    expect(marked_labels(page)).to_have_text([label])
     enter(page, label, good)
     expect(page.locator(".sia-error")).to_have_count(0)
+    expect(marked_labels(page)).to_have_count(0)
     press(page, "Step")
     wait_for_time(page, "0.25")
+
+
+def test_an_error_names_a_control_and_marks_it_and_its_advice_works(page, write):
+    drop(page, write("20 1 2\n20 2 3\n40 1 3\n60 3 4\n", "contacts.txt"))
+    expect(page.locator(".sia-error")).to_contain_text(
+        "Choose with “columns” set to 2,3 or “columns” set to 1,2."
+    )
+    expect(marked_labels(page)).to_have_text(["columns"])
+    enter(page, "columns", "2,3")
+    expect(page.locator(".sia-main .sia-note")).to_contain_text("4 nodes and 4 edges")
+    expect(marked_labels(page)).to_have_count(0)
 
 
 def test_two_tabs_are_kept_apart(page, visit, address):

@@ -20,10 +20,13 @@ from viz.view.form import (
     ModelPicker,
     NetworkPicker,
     attempt,
+    blaming,
+    mark_control,
 )
 from viz.view.parts import Box, Footer, Notes, Status, use_work
 from viz.view.player import Player
 from viz.view.scene import Scene
+from viz.view.wording import Problem
 
 OPENING = Form(
     "sia",
@@ -44,7 +47,7 @@ OPENING = Form(
 @solara.component
 def AgentsPage(backend: Backend, form: Any) -> None:
     now: Form = form.value
-    error, set_error = solara.use_state("")
+    error, set_error = solara.use_state(None)
     _, set_version = solara.use_state(0)
 
     def build(_: object) -> tuple[Scene]:
@@ -58,6 +61,7 @@ def AgentsPage(backend: Backend, form: Any) -> None:
     if work.error:
         failed.current = now.set
     scene = work.value[0] if work.value else None
+    mark_control(now.error or error or work.error)
 
     with Box("page"):
         with Box("side"):
@@ -106,10 +110,11 @@ def LivePlayer(scenes: Sequence[Scene], form: Form | None, on_error: Any, on_cha
                 scene.run.change(form.parameters() if form else {})
 
         try:
-            solara.get_widget(player).alter(change)
-            on_error("")
+            with blaming("set"):
+                solara.get_widget(player).alter(change)
+            on_error(None)
         except InputError as error:
-            on_error(str(error))
+            on_error(Problem.of(error))
         on_change()
 
     solara.use_effect(follow, [scenes, form and form.set])

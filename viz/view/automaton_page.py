@@ -15,7 +15,7 @@ from ultradiscrete.semiring import exact
 from ultradiscrete.spatial import USUAL_D
 from viz.style import png
 from viz.view.backend import Answer, Backend
-from viz.view.form import Drop, Field, Form, ModelPicker, attempt
+from viz.view.form import Drop, Field, Form, ModelPicker, attempt, blaming, mark_control
 from viz.view.parts import Box, Footer, Heading, Picture, Status, use_work
 from viz.view.player import Player
 from viz.view.wave import WaveScene
@@ -47,14 +47,17 @@ def _options(form: Form) -> dict[str, Any]:
 
 def _compute(backend: Backend, form: Form) -> _Shown:
     options = _options(form)
-    steps = whole("steps", exact("steps", form.fields["steps"]), least=1, most=_MOST_STEPS)
+    with blaming("steps"):
+        steps = whole("steps", exact("steps", form.fields["steps"]), least=1, most=_MOST_STEPS)
     orbit = backend.answer("automaton", options | {"steps": steps})
     table = _as_html(orbit.table, backend.winners(options | {"steps": steps}))
     limit = backend.answer("compare", options | {"against": "automaton", "until": steps})
     wave = None
     if form.model == SIA:
         machine = backend.automaton(options)
-        wave = WaveScene(machine.start, {**machine.constants, "D": exact("D", form.fields["D"])})
+        with blaming("D"):
+            coupling = exact("D", form.fields["D"])
+        wave = WaveScene(machine.start, {**machine.constants, "D": coupling})
 
     def wide_figure() -> Figure:
         figure = limit.figure()
@@ -82,6 +85,7 @@ def AutomatonPage(backend: Backend, form: Any) -> None:
     )
     work = use_work(lambda _: _compute(backend, now), [now])
     shown = work.value
+    mark_control(now.error or work.error)
     with Box("page"):
         with Box("side"):
             ModelPicker(backend, form, backend.maps())

@@ -7,6 +7,7 @@ from typing import Any
 
 import solara
 
+from equations.base.mentions import spelled
 from equations.solving.solve import Progress
 from viz.style import png
 from viz.view.backend import Answer, Backend
@@ -20,8 +21,10 @@ from viz.view.form import (
     ModelPicker,
     NetworkPicker,
     attempt,
+    mark_control,
 )
 from viz.view.parts import Box, Footer, Notes, Picture, Status, use_work
+from viz.view.wording import as_control
 
 OPENING = Form(
     "sia", fields={"replicates": "1000", "turnover": "0", "seed": "1", "tolerance": "0.02"}
@@ -42,6 +45,7 @@ def ComparePage(backend: Backend, form: Any) -> None:
         return chosen, answer, png(answer.figure)
 
     work = use_work(run if asked else None, [id(asked)])
+    mark_control(form.value.error or work.error)
     with Box("page"):
         with Box("side"):
             ModelPicker(backend, form, backend.flow_models())
@@ -75,7 +79,8 @@ def ComparePage(backend: Backend, form: Any) -> None:
                     )
                 else:
                     with Box("words"):
-                        for paragraph in re.split(r"\n(?! )", answer.summary)[2:]:
+                        summary = spelled(answer.summary, as_control)
+                        for paragraph in re.split(r"\n(?! )", summary)[2:]:
                             Box("", "p", backend.plain(" ".join(paragraph.split())))
                     Notes(backend, answer.notes)
                     with Box("verdict"):

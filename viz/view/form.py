@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from equations.base.errors import InputError, read_number
 from equations.model.definition import FlowModel
 from viz.view.backend import Backend
 from viz.view.parts import Box, Heading
+from viz.view.wording import Problem
 
 AUTOMATIC = "automatic"
 _NUMBERS = (
@@ -26,6 +28,8 @@ _NUMBERS = (
     "mean",
     "variance",
 )
+
+_SHOWN_PROBLEM = solara.create_context(None, "the problem that the page shows")
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Form:
     models: tuple[str, ...] = ()
     networks: tuple[str, ...] = ()
     """Like `models`, those that were dropped on the page."""
-    error: str = ""
+    error: Problem | None = None
 
     def with_model(self, model: str) -> Form:
         kept = {
@@ -58,25 +62,50 @@ class Form:
         }
         fields.pop("agents" if from_file else "columns", None)
         spec = self.network if from_file else f"{self.network}:{self.settings.strip()}".rstrip(":")
-        numbers = {name: _number(name, text) for name, text in fields.items() if name in _NUMBERS}
+        numbers = {
+            name: _number(name, name, text) for name, text in fields.items() if name in _NUMBERS
+        }
         return {
             "model": self.model,
             "network": spec,
             **fields,
             **numbers,
-            "init": _numbers(self.init),
+            "init": _numbers("init", self.init),
         }
 
     def parameters(self) -> dict[str, float]:
-        return _numbers(self.set)
+        return _numbers("set", self.set)
 
 
-def _number(name: str, text: str) -> float:
-    return int(text) if text.isdecimal() and len(text) < 40 else read_number(name, text)
+def _number(option: str, name: str, text: str) -> float:
+    if text.isdecimal() and len(text) < 40:  # a long seed keeps all its digits
+        return int(text)
+    with blaming(option):
+        return read_number(name, text)
 
 
-def _numbers(texts: Mapping[str, str]) -> dict[str, float]:
-    return {name: _number(name, text) for name, text in texts.items() if text.strip()}
+def _numbers(option: str, texts: Mapping[str, str]) -> dict[str, float]:
+    return {name: _number(option, name, text) for name, text in texts.items() if text.strip()}
+
+
+@contextmanager
+def blaming(option: str) -> Iterator[None]:
+    """Put an InputError that names no option down to this one, so that its control is marked."""
+    try:
+        yield
+    except InputError as error:
+        error.option = error.option or option
+        raise
+
+
+def mark_control(problem: Problem | None) -> None:
+    """Mark the control that `problem` concerns, among those of the page that calls this."""
+    _SHOWN_PROBLEM.provide(problem)
+
+
+def _use_mark(option: str, name: str = "") -> bool:
+    problem = solara.use_context(_SHOWN_PROBLEM)
+    return problem is not None and bool(problem.concerns(option, name))
 
 
 def attempt(read: Callable[[], dict[str, Any]]) -> dict[str, Any]:
@@ -88,7 +117,7 @@ def attempt(read: Callable[[], dict[str, Any]]) -> dict[str, Any]:
 
 
 def edit(form: Any, **changes: Any) -> None:
-    form.set(replace(form.value, **{"error": "", **changes}))
+    form.set(replace(form.value, **{"error": None, **changes}))
 
 
 def _entry(form: Any, table: str, name: str) -> Callable[[Any], None]:
@@ -96,9 +125,12 @@ def _entry(form: Any, table: str, name: str) -> Callable[[Any], None]:
 
 
 @solara.component
-def _Text(label: str, value: str, on_value: Callable[[str], None]) -> None:
+def _Text(
+    label: str, value: str, on_value: Callable[[str], None], option: str, name: str = ""
+) -> None:
     """Unlike Solara's InputText, it keeps half-typed text when the page is redrawn."""
-    box = solara.v.TextField(label=label, dense=True, hide_details="auto")
+    is_marked = _use_mark(option, name)
+    box = solara.v.TextField(label=label, dense=True, hide_details="auto", error=is_marked)
 
     def show() -> None:
         solara.get_widget(box).v_model = value
@@ -115,30 +147,35 @@ def _Text(label: str, value: str, on_value: Callable[[str], None]) -> None:
 def Field(form: Any, name: str, label: str = "", table: str = "fields", usual: object = "") -> None:
     shown = f"{usual:.12g}" if isinstance(usual, float) else str(usual)
     value = getattr(form.value, table).get(name, shown)
-    _Text(label or name, value, _entry(form, table, name)).key(f"{table} {name}")
+    option = name if table == "fields" else table
+    _Text(label or name, value, _entry(form, table, name), option, name).key(f"{table} {name}")
 
 
 def Choice(form: Any, name: str, choices: list[str], usual: str) -> None:
     value = form.value.fields.get(name, usual)
-    solara.Select(name, choices, value, on_value=_entry(form, "fields", name), dense=True)
+    _Menu(name, {choice: choice for choice in choices}, value, _entry(form, "fields", name))
 
 
-def _Pick(
-    backend: Backend, label: str, choices: list[str], value: str, on_value: Callable[[str], None]
+@solara.component
+def _Menu(
+    option: str, texts: Mapping[str, str], value: str, on_value: Callable[[str], None]
 ) -> None:
-    items = [{"text": backend.plain(choice), "value": choice} for choice in choices]
-    solara.v.Select(label=label, items=items, v_model=value, on_v_model=on_value, dense=True)
+    """A menu that is labelled with its option. `texts` holds what to show for each choice."""
+    is_marked = _use_mark(option)
+    items = [{"text": text, "value": choice} for choice, text in texts.items()]
+    solara.v.Select(
+        label=option, items=items, v_model=value, on_v_model=on_value, dense=True, error=is_marked
+    )
 
 
 def ModelPicker(backend: Backend, form: Any, builtin: list[str]) -> None:
-    choices = [*builtin, *form.value.models]
-    _Pick(
-        backend,
-        "model",
-        choices,
-        form.value.model,
-        lambda m: form.set(replace(form.value.with_model(m), error="")),
-    )
+    """A menu of the built-in models and those that were dropped."""
+
+    def pick(model: str) -> None:
+        form.set(replace(form.value.with_model(model), error=None))
+
+    texts = {model: backend.plain(model) for model in (*builtin, *form.value.models)}
+    _Menu("model", texts, form.value.model, pick)
 
 
 def NetworkPicker(backend: Backend, form: Any, kinds: Mapping[str, str]) -> None:
@@ -146,11 +183,14 @@ def NetworkPicker(backend: Backend, form: Any, kinds: Mapping[str, str]) -> None
         edit(form, network=kind, settings=kinds.get(kind, ""))
 
     with Box("pairs"):
-        _Pick(backend, "network", [*kinds, *form.value.networks], form.value.network, pick)
+        texts = {network: backend.plain(network) for network in (*kinds, *form.value.networks)}
+        _Menu("network", texts, form.value.network, pick)
         if form.value.network in form.value.networks:
             Field(form, "columns")
         elif kinds[form.value.network]:
-            _Text("settings", form.value.settings, lambda text: edit(form, settings=text))
+            _Text(
+                "settings", form.value.settings, lambda text: edit(form, settings=text), "network"
+            )
 
 
 @solara.component
@@ -162,11 +202,11 @@ def Drop(backend: Backend, form: Any, takes_networks: bool = True) -> None:
                 raise InputError(f"{file['name']} is not a model file. Drop a .toml file here.")
             path = backend.keep(file["name"], file["size"], file["file_obj"])
         except InputError as error:
-            edit(form, error=str(error))
+            edit(form, error=Problem.of(error))
             return
         now = form.value
         if is_model:
-            form.set(replace(now.with_model(path), models=(*now.models, path), error=""))
+            form.set(replace(now.with_model(path), models=(*now.models, path), error=None))
         else:
             edit(
                 form,

@@ -9,7 +9,16 @@ import solara
 from equations.solving.solve import Progress
 from viz.style import png
 from viz.view.backend import Answer, Backend
-from viz.view.form import Drop, Field, Form, ModelControls, ModelPicker, NetworkPicker, attempt
+from viz.view.form import (
+    Drop,
+    Field,
+    Form,
+    ModelControls,
+    ModelPicker,
+    NetworkPicker,
+    attempt,
+    mark_control,
+)
 from viz.view.parts import Box, Footer, Notes, Picture, Status, use_work
 from viz.view.player import Player
 from viz.view.scene import Scene
@@ -59,6 +68,7 @@ def HeterogeneityPage(backend: Backend, form: Any) -> None:
     pair = use_work(build, [now])
     curves = use_work(None if pair.busy or pair.error else study, [now, pair.busy])
     answer, image = curves.value or (None, b"")
+    mark_control(now.error or pair.error or curves.error)
     with Box("page"):
         with Box("side"):
             ModelPicker(backend, form, backend.flow_models())

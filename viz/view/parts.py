@@ -13,9 +13,11 @@ import solara
 import traitlets
 
 from equations.base.errors import InputError
+from equations.base.mentions import spelled
 from equations.solving.solve import Progress
 from viz.view.backend import Backend, Options
 from viz.view.player import asset
+from viz.view.wording import Problem, as_control
 
 Value = TypeVar("Value")
 
@@ -26,10 +28,10 @@ class Cancelled(Exception):
 
 @dataclass(frozen=True)
 class Work(Generic[Value]):
-    """While it is `busy`, `value` is the last that there was."""
+    """The state of a task in the background. While it is `busy`, `value` is the last result."""
 
     value: Value | None = None
-    error: str = ""
+    error: Problem | None = None
     busy: bool = False
     done: float = 0.0
 
@@ -55,10 +57,13 @@ def use_work(work: Callable[[Progress], Value] | None, inputs: Sequence[Any]) ->
                 outcome = Work(work(progress))
             except Cancelled:
                 return
-            except (InputError, MemoryError) as error:
-                outcome = Work(state.value, str(error) or "there is not enough memory for this.")
+            except InputError as error:
+                outcome = Work(state.value, Problem.of(error))
+            except MemoryError as error:
+                message = str(error) or "there is not enough memory for this."
+                outcome = Work(state.value, Problem(message))
             except Exception as error:
-                set_state(Work(state.value, f"siasim itself failed: {error!r}"))
+                set_state(Work(state.value, Problem(f"siasim itself failed: {error!r}")))
                 raise
             if not abandoned.is_set():
                 set_state(outcome)
@@ -82,7 +87,8 @@ def Heading(text: str) -> None:
 
 
 @solara.component
-def Status(backend: Backend, work: Work[Any], error: str = "") -> None:
+def Status(backend: Backend, work: Work[Any], error: Problem | None = None) -> None:
+    """A bar for the progress of `work`, above `error` or else the work's own."""
     with Box("status"):
         solara.v.ProgressLinear(
             value=100 * work.done,
@@ -90,13 +96,15 @@ def Status(backend: Backend, work: Work[Any], error: str = "") -> None:
             active=work.busy,
             height=4,
         )
-        if error or work.error:
-            Box("error", text=backend.plain(error or work.error))
+        if problem := error or work.error:
+            Box("error", text=backend.plain(problem.message))
 
 
 @solara.component
 def Notes(backend: Backend, notes: Sequence[str]) -> None:
-    Box("note", text=backend.plain(" ".join(f"Note: {note}" for note in notes)))
+    """A result's notes, as one paragraph."""
+    text = " ".join(f"Note: {note}" for note in notes)
+    Box("note", text=backend.plain(spelled(text, as_control)))
 
 
 @solara.component

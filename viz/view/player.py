@@ -12,6 +12,7 @@ import numpy as np
 import traitlets
 
 from equations.base.errors import InputError
+from viz.view.wording import as_control
 
 Message = dict[str, Any]
 """JSON, but for NumPy arrays, which travel as binary."""
@@ -63,7 +64,7 @@ class Player(anywidget.AnyWidget):
             try:
                 reply = {"panels": self._replies(request)}
             except InputError as error:
-                reply = {"error": str(error)}
+                reply = {"error": error.worded(as_control)}
             buffers: list[bytes] = []
             self.send({"answers": ask, **_packed(reply, buffers)}, buffers)
         if ask == "reset":
