@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -14,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from equations.analysis.bifurcation import Diagram
 from equations.analysis.equilibria import Equilibrium
 from equations.analysis.orbits import attractor
+from equations.base.arrays import Floats
 from viz.style import (
     BLUE,
     GREY,
@@ -30,38 +32,27 @@ from viz.style import (
 
 
 def bifurcation_figure(title: str, diagram: Diagram) -> Figure:
-    """Each state's equilibria along the parameter. A map's long-run orbit is behind them."""
+    """A panel for each state, with its equilibria along the parameter.
+
+    Behind those of a map is its long-run orbit, which shows cycles and chaos.
+    """
     system, (low, high) = diagram.system, diagram.values[[0, -1]]
-    is_log = not np.allclose(np.diff(diagram.values, 2), 0, atol=1e-9 * (high - low))
-    values = (np.geomspace if is_log else np.linspace)(low, high, 400)
+    is_evenly_spaced = np.allclose(np.diff(diagram.values, 2), 0, atol=1e-9 * (high - low))
+    spaced = np.linspace if is_evenly_spaced else np.geomspace
+    values = spaced(low, high, 400)
     orbits = attractor(system, diagram.name, values) if system.is_map else None
-    shape = grid_shape(system.size, 4)
-    with new_figure(max(7, 3.6 * shape[1]), 1 + 3.2 * shape[0], title) as figure:
+    rows, columns = grid_shape(system.size, 4)
+    with new_figure(max(7, 3.6 * columns), 1 + 3.2 * rows, title) as figure:
         for i, (state, colour) in enumerate(colours(system.model.states).items()):
-            axes = figure.add_subplot(*shape, i + 1, xlabel=diagram.name)
-            for branch in diagram.branches:
-                samples = list(enumerate(branch))
-                for stable, run in groupby(samples, key=lambda item: item[1].is_stable):
-                    places = [place for place, _ in run]
-                    part = branch[places[0] : places[-1] + 2]
-                    x, y = [s.value for s in part], [s.point.state[i] for s in part]
-                    axes.plot(
-                        x, y, color=colour, linestyle="-" if stable else "--", linewidth=1 + stable
-                    )
+            axes = figure.add_subplot(rows, columns, i + 1, xlabel=diagram.name)
+            _draw_branches(axes, diagram, i, colour)
             if orbits is not None:
-                seen = np.where(np.abs(orbits[..., i]) < 1e100, orbits[..., i], np.nan)
-                axes.plot(
-                    np.tile(values, len(seen)),
-                    seen.ravel(),
-                    ",",
-                    color=GREY,
-                    zorder=0,
-                    rasterized=True,
-                )
+                _draw_attractor(axes, values, orbits[..., i])
             for threshold in diagram.thresholds:
                 axes.axvline(threshold.value, color=INK, linewidth=0.8, linestyle=":")
             amount_axis(axes, state)
-            log_axes(axes, "x" * is_log)
+            if not is_evenly_spaced:
+                log_axes(axes, "x")
         keys = {
             "stable": Line2D([], [], color=INK, linewidth=2),
             "not stable": Line2D([], [], color=INK, linewidth=1, linestyle="--"),
@@ -73,7 +64,32 @@ def bifurcation_figure(title: str, diagram: Diagram) -> Figure:
     return figure
 
 
+def _draw_branches(axes: Axes, diagram: Diagram, state: int, colour: str) -> None:
+    """Draw each branch of equilibria: solid where it is stable, and dashed where it is not."""
+    for branch in diagram.branches:
+        start = 0
+        for is_stable, stretch in groupby(sample.is_stable for sample in branch):
+            stop = start + len(list(stretch))
+            samples = branch[start : stop + 1]  # one more, to meet the next stretch
+            x = [sample.value for sample in samples]
+            y = [sample.point.state[state] for sample in samples]
+            line, width = ("-", 2) if is_stable else ("--", 1)
+            axes.plot(x, y, color=colour, linestyle=line, linewidth=width)
+            start = stop
+
+
+def _draw_attractor(axes: Axes, values: Floats, orbits: Floats) -> None:
+    """Draw a dot for each step at each of the parameter's values, unless the orbit has diverged."""
+    bounded = np.where(np.abs(orbits) < 1e100, orbits, np.nan)
+    x = np.tile(values, len(bounded))
+    axes.plot(x, bounded.ravel(), ",", color=GREY, zorder=0, rasterized=True)
+
+
 def eigenvalue_figure(title: str, found: Sequence[Equilibrium], is_map: bool) -> Figure:
+    """Each equilibrium's eigenvalues in the complex plane, over the region that is stable.
+
+    That region is the unit disc for a map, and the left half-plane for differential equations.
+    """
     with new_figure(8, 5, f"{title}\nEigenvalues; the pale region is stable") as figure:
         axes = figure.subplots()
         for i, equilibrium in enumerate(found):
@@ -94,15 +110,20 @@ def eigenvalue_figure(title: str, found: Sequence[Equilibrium], is_map: bool) ->
 
 
 def fit_figure(title: str, label: str, table: pd.DataFrame, curves: pd.DataFrame) -> Figure:
-    """`table` is that of `fit`, and `curves` has each quantity at many times."""
+    """A panel for each fitted quantity, with the model's curve through the data.
+
+    Args:
+        title: The figure's title.
+        label: The label of the time axis.
+        table: The table of `fit`, with a row for each observation.
+        curves: The model's value of each quantity, at enough times to look smooth.
+    """
     shape = grid_shape(len(curves.columns), 3)
     with new_figure(max(8, 4.2 * shape[1]), 1 + 3.6 * shape[0], title) as figure:
         for i, name in enumerate(curves.columns):
-            axes, rows = (
-                figure.add_subplot(*shape, i + 1, xlabel=label),
-                table[table.quantity == name],
-            )
-            used, held = (rows[rows.role == role] for role in ("fitted", "held out"))
+            axes = figure.add_subplot(*shape, i + 1, xlabel=label)
+            rows = table[table.quantity == name]
+            used, held = rows[rows.role == "fitted"], rows[rows.role == "held out"]
             axes.plot(curves.index, curves[name], color=BLUE, label="model")
             axes.plot(used.time, used.observed, "o", color=INK, markersize=4, label="data, fitted")
             if len(used) < len(rows):
@@ -120,8 +141,8 @@ def fit_figure(title: str, label: str, table: pd.DataFrame, curves: pd.DataFrame
                     held.observed,
                     "o",
                     color=RED,
-                    mfc="white",
-                    ms=5,
+                    markerfacecolor="white",
+                    markersize=5,
                     label="data, held out",
                 )
             amount_axis(axes, name)

@@ -45,6 +45,7 @@ def drawable(values: Any) -> Floats:
 
 
 def orbit_figure(title: str, names: Sequence[str], steps: Sequence[int], orbit: Any) -> Figure:
+    """A line for each of an automaton's states, over the steps."""
     with new_figure(8, 4.5, title) as figure:
         lines = _draw_orbit(figure.subplots(), names, drawable(steps), drawable(orbit), "-")
         figure.legend(lines, names, loc="outside right center")
@@ -54,7 +55,12 @@ def orbit_figure(title: str, names: Sequence[str], steps: Sequence[int], orbit: 
 def _draw_orbit(
     axes: Axes, names: Sequence[str], steps: Floats, values: Floats, line: str
 ) -> list[Line2D]:
-    marker = "o" if len(steps) <= 60 else "" if line else "."
+    if len(steps) <= 60:
+        marker = "o"
+    elif line:
+        marker = ""
+    else:
+        marker = "."
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="step", ylabel="value")
     return [
@@ -64,6 +70,7 @@ def _draw_orbit(
 
 
 def limit_figure(title: str, limit: Limit) -> Figure:
+    """The ultradiscrete limit: the map's ε·log x closing in on the integer orbit as ε falls."""
     names, orbit = list(limit.automaton.start), drawable(limit.orbit)
     steps = np.arange(len(orbit), dtype=np.float64)
     with new_figure(10.5, 4.5, title) as figure:
@@ -79,16 +86,18 @@ def limit_figure(title: str, limit: Limit) -> Figure:
         figure.legend(keys.values(), keys, loc="outside lower center", ncols=min(len(keys), 9))
 
         epsilons, largest = np.array(list(limit.largest.items())).T
-        seen = largest > 1e-6 * epsilons
+        above_rounding = largest > 1e-6 * epsilons
         guide = epsilons * (largest / epsilons).max()
         gaps.plot(
             epsilons,
             guide if guide.any() else epsilons,
             color=GREY,
-            ls="--",
+            linestyle="--",
             label="in proportion to ε",
         )
-        gaps.plot(epsilons[seen], largest[seen], "o-", color=RED, label="largest gap")
+        gaps.plot(
+            epsilons[above_rounding], largest[above_rounding], "o-", color=RED, label="largest gap"
+        )
         gaps.set(
             title="The gap closes" if limit.closes else "The gap",
             xlabel="ε",
@@ -102,7 +111,15 @@ def limit_figure(title: str, limit: Limit) -> Figure:
 
 @dataclass(frozen=True, eq=False)
 class Wave:
-    """`values` are by recorded step, variable and cell. `cells` are those first infected."""
+    """The figure and the film of an automaton that runs on a network.
+
+    Attributes:
+        title: The title of both.
+        graph: The network, whose nodes are the cells.
+        cells: Those that are infected at the start.
+        steps: The steps that were recorded.
+        values: X, Y and Z, as [recorded step, variable, cell].
+    """
 
     title: str
     graph: Graph
@@ -117,7 +134,7 @@ class Wave:
                 self._draw_space_time(figure)
                 return figure
             above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=[2, 3])[:, 0]
-            shots = self._spread(5)
+            shots = self._evenly_spaced_shots(5)
             row = above.subplots(1, len(shots), squeeze=False)[0]
             pictures = [self._snapshot(axes, shot) for axes, shot in zip(row, shots, strict=True)]
             above.colorbar(pictures[0], ax=row, label=_Y_LABEL, shrink=0.8, extend="min")
@@ -137,17 +154,18 @@ class Wave:
                 axis.set_major_locator(MaxNLocator(5, integer=True))
             figure.colorbar(picture, ax=axes, extend="min")
 
-    def _spread(self, most: int) -> list[int]:
+    def _evenly_spaced_shots(self, most: int) -> list[int]:
         return sorted({round(i) for i in np.linspace(0, len(self.steps) - 1, most).tolist()})
 
     def write_gif(self, file: BinaryIO) -> None:
+        """Write a film of Y, with a frame for each recorded step or an even choice of them."""
         with new_figure(5, 4.6, self.title) as figure:
             figure.set_dpi(100)
             axes, canvas = figure.subplots(), FigureCanvasAgg(figure)
             picture = self._snapshot(axes, 0)
             figure.colorbar(picture, label=_Y_LABEL, extend="min")
         frames = []
-        for shot in self._spread(_MOST_FRAMES):
+        for shot in self._evenly_spaced_shots(_MOST_FRAMES):
             picture.set_array(self.values[shot, 1].reshape(picture.get_array().shape))
             axes.title.set_text(f"step {self.steps[shot]}")
             canvas.draw()  # type: ignore[no-untyped-call]
@@ -164,12 +182,13 @@ class Wave:
         return layout(self.graph)
 
     def _scale(self, variable: int) -> Normalize:
-        """The peak and what lies just below it matter. A long fall would wash them out."""
+        """The range of the colours: the peak and just below. A long fall would wash those out."""
         values = self.values[:, variable]
         if np.isnan(values).all():
             return Normalize(0, 1)
         high = np.nanmax(values)
-        return Normalize(max(np.nanmin(values), min(high, 0) - max(4 * abs(high), 10)), high)
+        floor = min(high, 0) - max(4 * abs(high), 10)
+        return Normalize(max(np.nanmin(values), floor), high)
 
     def _snapshot(self, axes: Axes, shot: int) -> Any:
         axes.set(title=f"step {self.steps[shot]}", xticks=[], yticks=[])
@@ -203,6 +222,5 @@ class Wave:
             columns = self.graph.shape[1]
             row = self.cells[0] // columns
             return row * columns + np.arange(columns), f"column, in row {row}"
-        return np.argsort(
-            self.graph.distances(self.cells), kind="stable"
-        ), "nodes, by distance from the first case"
+        nearest_first = np.argsort(self.graph.distances(self.cells), kind="stable")
+        return nearest_first, "nodes, by distance from the first case"

@@ -10,6 +10,7 @@ from viz.style import BLUE, GREY, RED, log_axes, new_figure, plain_labels
 
 
 def degree_figure(title: str, classes: DegreeClasses) -> Figure:
+    """How many people have each number of partners, with the mean m and c = m + σ²/m marked."""
     sizes, statistics = classes.sizes.sum(axis=0), classes.statistics
     with new_figure(8, 4.5, title) as figure:
         axes = figure.subplots()

@@ -19,7 +19,7 @@ _GRAVITY = 1.0
 
 
 def layout(graph: Graph) -> Floats:
-    """A row for each node, within the square from −1 to 1."""
+    """Where to draw a graph: x and y for each node, within the square from −1 to 1."""
     if isinstance(graph, Lattice):
         rows, columns = np.divmod(np.arange(len(graph)), graph.shape[1])
         return _fitted(np.column_stack([columns, rows]).astype(np.float64))
@@ -29,13 +29,14 @@ def layout(graph: Graph) -> Floats:
     places = (_by_distances(graph, rng) + rng.normal(0, 0.02, (size, 2))) * reach
     mesh = _Mesh(int(np.clip(32 * round(3 * reach / 32), 32, 192)))
     stiffness = 4 / max(graph.mean_degree, 2)
+    # As in annealing, the longest move that a node may make shrinks from round to round.
     for heat in np.geomspace(0.1 * reach, 0.03 + 0.001 * reach, _ROUNDS):
         force = mesh.push(places) - _GRAVITY * (places - places.mean(axis=0))
         pull = stiffness * (places[b] - places[a])
         for axis in range(2):
-            force[:, axis] += np.bincount(a, pull[:, axis], size) - np.bincount(
-                b, pull[:, axis], size
-            )
+            on_first_ends = np.bincount(a, pull[:, axis], size)
+            on_second_ends = np.bincount(b, pull[:, axis], size)
+            force[:, axis] += on_first_ends - on_second_ends
         move = force / (1 + _GRAVITY + stiffness * graph.degree)[:, np.newaxis]
         length = np.hypot(*move.T)[:, np.newaxis]
         places += move * heat / np.maximum(length, heat)
@@ -43,12 +44,15 @@ def layout(graph: Graph) -> Floats:
 
 
 def round_layout(size: int) -> Floats:
-    """A sunflower, for people with no lasting partners. It begins in the middle."""
-    turn = np.pi * (3 - np.sqrt(5)) * np.arange(size)
-    return np.asarray(np.sqrt((np.arange(size) + 0.5) / size) * [np.cos(turn), np.sin(turn)]).T
+    """Places in a disc, for people with no lasting partners: a sunflower, from the middle out."""
+    golden_angle = np.pi * (3 - np.sqrt(5))
+    angle = golden_angle * np.arange(size)
+    radius = np.sqrt((np.arange(size) + 0.5) / size)
+    return np.asarray(radius * [np.cos(angle), np.sin(angle)]).T
 
 
 def _fitted(places: Floats) -> Floats:
+    """The same places, centred and scaled into the square from −1 to 1."""
     places = places - (places.min(axis=0) + places.max(axis=0)) / 2
     return np.asarray(places / (np.abs(places).max() or 1))
 
@@ -61,14 +65,24 @@ def _by_distances(graph: Graph, rng: np.random.Generator) -> Floats:
     main = np.flatnonzero(np.isfinite(distances[0]))
     if len(main) > 3:
         for _ in range(_PIVOTS):
-            distances.append(graph.distances([main[np.min(distances, axis=0)[main].argmax()]]))
+            to_nearest_pivot = np.min(distances, axis=0)[main]
+            farthest = main[to_nearest_pivot.argmax()]
+            distances.append(graph.distances([farthest]))
         table = np.array(distances)[1:, main].T
         table -= table.mean(axis=0)
-        places[main] = _fitted(table @ np.linalg.svd(table, full_matrices=False)[2][:2].T)
+        _, _, principal_axes = np.linalg.svd(table, full_matrices=False)
+        places[main] = _fitted(table @ principal_axes[:2].T)
     return np.asarray(places)
 
 
 class _Mesh:
+    """A square grid on which the push between all pairs of nodes is found at once.
+
+    Each node is shared among the four corners of its cell. The push is that density convolved with
+    the push of one node, and is read back from the same corners. The transform is twice as wide as
+    the grid, so that the push does not wrap round.
+    """
+
     def __init__(self, cells: int) -> None:
         self.cells = cells
         steps = np.fft.fftfreq(2 * cells, 1 / (2 * cells))
@@ -83,10 +97,10 @@ class _Mesh:
         corners: list[tuple[Ints, Floats]] = []
         for i, j in np.ndindex(2, 2):
             weight = np.abs(1 - i - part[:, 0]) * np.abs(1 - j - part[:, 1])
-            corners.append((((whole[:, 0] + i) * cells + whole[:, 1] + j).astype(np.int64), weight))
+            corner = (whole[:, 0] + i) * cells + whole[:, 1] + j
+            corners.append((corner.astype(np.int64), weight))
         density = np.sum([np.bincount(cell, weight, cells**2) for cell, weight in corners], axis=0)
         spectrum = np.fft.rfft2(density.reshape(cells, cells), (2 * cells, 2 * cells))
         field = np.fft.irfft2(self._kernels * spectrum)[:, :cells, :cells].reshape(2, -1)
-        return np.asarray(
-            np.sum([field[:, cell] * weight for cell, weight in corners], axis=0).T / spacing
-        )
+        felt = np.sum([field[:, cell] * weight for cell, weight in corners], axis=0)
+        return np.asarray(felt.T / spacing)

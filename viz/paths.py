@@ -28,18 +28,29 @@ def path_figure(
     label: str = "amount, in the model's units",
     theory: tuple[Floats, Floats] | None = None,
 ) -> Figure:
-    """A line for each state, or each of `names`, in a band of ± `spread` if there is one.
+    """A line for each state over time. States of very different sizes get a panel each.
 
-    States of very different sizes get a panel each.
+    Args:
+        model: Gives the states' names and the unit of time.
+        title: The figure's title.
+        times: The time of each row of `path`.
+        path: The amounts, as [time, state].
+        spread: Half the width of a band around each line, shaped like `path`.
+        names: What the columns of `path` are, if they are not the model's states.
+        label: The label of the amounts' axis.
+        theory: Other times and amounts, to draw as thin dashed lines.
     """
     names = names or model.states
     peaks = np.abs(path[:, : len(names)]).max(axis=0)
-    apart = len(names) <= 6 and peaks.max() > _MOST_RATIO * peaks[peaks > 0].min(initial=np.inf)
-    with new_figure(8, max(4.5, 0.8 + 1.3 * len(names) * apart), title) as figure:
+    smallest_peak = peaks[peaks > 0].min(initial=np.inf)
+    apart = len(names) <= 6 and peaks.max() > _MOST_RATIO * smallest_peak
+    height = max(4.5, 0.8 + 1.3 * len(names)) if apart else 4.5
+    with new_figure(8, height, title) as figure:
         panels = figure.subplots(len(names) if apart else 1, sharex=True, squeeze=False)[:, 0]
         lines = []
         for i, (name, colour) in enumerate(colours(names).items()):
-            axes, dashes = panels[i if apart else 0], _DASHES[i // len(PALETTE) % len(_DASHES)]
+            axes = panels[i if apart else 0]
+            dashes = _DASHES[i // len(PALETTE) % len(_DASHES)]  # new dashes when colours repeat
             lines += axes.plot(times, path[:, i], color=colour, linestyle=dashes)
             if spread is not None:
                 low, high = np.maximum(path[:, i] - spread[:, i], 0), path[:, i] + spread[:, i]
@@ -54,6 +65,7 @@ def path_figure(
 
 
 def phase_figure(title: str, pair: pd.DataFrame) -> Figure:
+    """A phase plane: the second column of `pair` against the first, with its start and end."""
     x, y = pair.to_numpy().T
     with new_figure(6.5, 5, title) as figure:
         axes = figure.subplots()
@@ -68,12 +80,16 @@ def phase_figure(title: str, pair: pd.DataFrame) -> Figure:
 
 
 def lines_figure(x_label: str, y_label: str, curves: Mapping[str, Any], marks: str = "") -> Figure:
-    """`curves` holds each one's x and y. The one named `marks` is drawn as points."""
+    """Named curves on one pair of axes.
+
+    `curves` holds each one's x and y. The one named `marks` is drawn as points.
+    """
     with new_figure(7, 4, "") as figure:
         axes = figure.subplots()
         for (name, (x, y)), colour in zip(curves.items(), cycle(PALETTE), strict=False):
-            style = "-" if name != marks else "o" if len(x) < 50 else "."
-            axes.plot(x, y, style, color=colour, label=name, markersize=5 if len(x) < 50 else 3)
+            marker, size = ("o", 5) if len(x) < 50 else (".", 3)
+            style = marker if name == marks else "-"
+            axes.plot(x, y, style, color=colour, label=name, markersize=size)
         axes.set_xlabel(x_label)
         amount_axis(axes, y_label)
         if len(curves) > 1:

@@ -70,48 +70,59 @@ def new_figure(width: float, height: float, title: str) -> Iterator[Figure]:
 
 
 def save(draw: Callable[[], Figure], file: BinaryIO, kind: str) -> None:
+    """Draw a figure and write it as `kind`, such as "png". One thread draws at a time."""
     with _DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         draw().savefig(file, format=kind)
 
 
 def png(draw: Callable[[], Figure]) -> bytes:
+    """The figure that `draw` makes, as the bytes of a PNG file."""
     file = io.BytesIO()
     save(draw, file, "png")
     return file.getvalue()
 
 
 def time_label(unit: str) -> str:
+    """The label of a time axis, with the model's unit if it has one."""
     return f"time ({unit})" if unit else "time"
 
 
 def amount_axis(axes: Axes, label: str) -> None:
+    """Label the y axis, and write its numbers plainly."""
     axes.set_ylabel(label)
     plain_labels(axes.yaxis)
 
 
 def log_axes(axes: Axes, which: str = "xy") -> None:
-    """The stock labels of a log axis are math text, which is switched off here."""
+    """Make the axes named in `which` logarithmic: "x", "y" or both.
+
+    They get plain labels, since the stock ones are math text, which is switched off here.
+    """
     for name in which:
         axes.set(**{f"{name}scale": "log"})
         plain_labels(getattr(axes, f"{name}axis"))
 
 
 def plain_labels(axis: Axis) -> None:
+    """Write an axis's numbers in full, with no offset or power of ten set apart."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: short_number(value)))
     axis.set_minor_formatter(NullFormatter())
 
 
 def percent_labels(axes: Axes) -> None:
+    """Write the shares on the y axis as percentages."""
     axes.yaxis.set_major_formatter(lambda share, _: f"{short_number(round(100 * share, 9))}%")
 
 
 def short_number(value: float) -> str:
+    """A number for an axis: 12,500 with its comma, and millions as 2.5M."""
     if 1e6 <= abs(value) < 1e12:
         return f"{value / 1e6:,.8g}M"
     return f"{value:,.10g}".replace("-", "−")
 
 
 def grid_shape(panels: int, most_columns: int) -> tuple[int, int]:
+    """The rows and columns that hold this many panels, in as few rows as will do."""
     rows = math.ceil(panels / most_columns)
     return rows, math.ceil(panels / rows)

@@ -16,10 +16,15 @@ _MOST_LINES = 4
 
 
 def sweep_figure(title: str, table: pd.DataFrame, varied: Sequence[str], outcome: str) -> Figure:
-    """Failed points are gaps. Past two settings, the outcome is averaged over the others."""
+    """An outcome against the first varied setting, with a line for each value of the second.
+
+    A second setting with many values makes a heat map, and the outcome is averaged over any further
+    ones. Points that failed are gaps.
+    """
     ends = [name for name in (f"{outcome}_low", f"{outcome}_high") if name in table]
     means = table.groupby(list(varied[:2]))[[outcome, *ends]].mean()
-    title += f"\naveraged over {', '.join(varied[2:])}" * (len(varied) > 2)
+    if len(varied) > 2:
+        title += f"\naveraged over {', '.join(varied[2:])}"
     with new_figure(8, 5, title) as figure:
         axes = figure.subplots()
         if len(varied) > 1 and table[varied[1]].nunique() > _MOST_LINES:
@@ -41,11 +46,15 @@ def sweep_figure(title: str, table: pd.DataFrame, varied: Sequence[str], outcome
 
 
 def _draw_line(axes: Axes, rows: pd.DataFrame, colour: str, label: str) -> None:
-    x, (value, *ends) = rows.index.to_numpy(dtype=float), rows.to_numpy().T
+    """Draw the first column against the index. Any other two are the ends of its interval."""
+    x = rows.index.to_numpy(dtype=float)
+    value, *ends = rows.to_numpy().T
     if not np.isfinite(x).all():  # such as a turnover of inf
         axes.set_xticks(range(len(x)), list(map(short_number, x)))
         x = np.arange(len(x))
     axes.plot(x, value, "o-", color=colour, markersize=4, label=label)
+    outcome = str(rows.columns[0])
     if ends:
+        outcome += ", with its 95% interval"
         axes.fill_between(x, ends[0], ends[1], color=colour, alpha=0.25, linewidth=0)
-    amount_axis(axes, f"{rows.columns[0]}" + ", with its 95% interval" * bool(ends))
+    amount_axis(axes, outcome)

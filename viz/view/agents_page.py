@@ -46,6 +46,7 @@ OPENING = Form(
 
 @solara.component
 def AgentsPage(backend: Backend, form: Any) -> None:
+    """The controls of a scenario, beside a player that runs it."""
     now: Form = form.value
     error, set_error = solara.use_state(None)
     _, set_version = solara.use_state(0)
@@ -90,10 +91,13 @@ def AgentsPage(backend: Backend, form: Any) -> None:
                     Notes(backend, work.value[0].run.notes)
                 elif work.busy:
                     Box("note", text="Getting ready. The first start compiles the engine.")
+            options = attempt(now.options)
+            if scene and not work.error:
+                options |= _as_run(scene, now)
             Footer(
                 backend,
                 "run",
-                attempt(now.options) | (_as_run(scene, now) if scene and not work.error else {}),
+                options,
                 scene and (lambda: backend.csv(scene.table())),
                 scene and (lambda: png(scene.figure)),
             )
@@ -123,11 +127,11 @@ def LivePlayer(scenes: Sequence[Scene], form: Form | None, on_error: Any, on_cha
 def _as_run(scene: Scene, form: Form) -> dict[str, Any]:
     """The options that repeat what has been shown, changes on the way included."""
     ensemble = scene.run.ensemble
-    usual = ensemble.scenario.model.parameters
+    parameters = ensemble.scenario.model.parameters
     return {
         "agents": ensemble.scenario.agents,
         "engine": ensemble.engine.value,
         "seed": ensemble.seed,
-        "set": {name: usual[name] for name in form.set if name in usual},
+        "set": {name: parameters[name] for name in form.set if name in parameters},
         "during": list(map(str, ensemble.scenario.timeline.windows)),
     }

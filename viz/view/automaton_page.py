@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +16,7 @@ from ultradiscrete.semiring import exact
 from ultradiscrete.spatial import USUAL_D
 from viz.style import png
 from viz.view.backend import Answer, Backend
-from viz.view.form import Drop, Field, Form, ModelPicker, attempt, blaming, mark_control
+from viz.view.form import Drop, Field, Form, ModelPicker, blaming, mark_control, unless_refused
 from viz.view.parts import Box, Footer, Heading, Picture, Status, use_work
 from viz.view.player import Player
 from viz.view.wave import WaveScene
@@ -38,11 +39,12 @@ class _Shown:
 
 
 def _options(form: Form) -> dict[str, Any]:
-    typed = {
-        name: {k: v for k, v in getattr(form, name).items() if v.strip()}
-        for name in ("set", "init")
-    }
-    return {"model": form.model, **typed}
+    """The values stay text, since an integer of any size must reach the automaton exactly."""
+    return {"model": form.model, "set": _filled(form.set), "init": _filled(form.init)}
+
+
+def _filled(texts: Mapping[str, str]) -> dict[str, str]:
+    return {name: text for name, text in texts.items() if text.strip()}
 
 
 def _compute(backend: Backend, form: Form) -> _Shown:
@@ -77,11 +79,19 @@ def _as_html(orbit: pd.DataFrame, winners: pd.DataFrame) -> str:
     return row("th", orbit.columns, winners.columns) + "".join(body)
 
 
+def _Values(form: Any, title: str, table: str, defaults: Mapping[str, object]) -> None:
+    Heading(title)
+    with Box("pairs"):
+        for name, value in defaults.items():
+            Field(form, name, table=table, default=value)
+
+
 @solara.component
 def AutomatonPage(backend: Backend, form: Any) -> None:
+    """An automaton's constants and start, beside all that follows from them."""
     now: Form = form.value
-    usual = solara.use_memo(
-        lambda: attempt(lambda: {"": backend.automaton({"model": now.model})}).get(""), [now.model]
+    defaults = solara.use_memo(
+        lambda: unless_refused(lambda: backend.automaton({"model": now.model})), [now.model]
     )
     work = use_work(lambda _: _compute(backend, now), [now])
     shown = work.value
@@ -90,24 +100,15 @@ def AutomatonPage(backend: Backend, form: Any) -> None:
         with Box("side"):
             ModelPicker(backend, form, backend.maps())
             Drop(backend, form, takes_networks=False)
-            for title, table, values in (
-                (("Constants", "set", usual.constants), ("Start", "init", usual.start))
-                if usual
-                else ()
-            ):
-                Heading(title)
-                with Box("pairs"):
-                    for name, value in values.items():
-                        Field(form, name, table=table, usual=value)
+            if defaults:
+                _Values(form, "Constants", "set", defaults.constants)
+                _Values(form, "Start", "init", defaults.start)
             Heading("Run")
             with Box("pairs"):
                 Field(form, "steps")
                 if now.model == SIA:
                     Field(form, "D", "D, between cells")
-            Box(
-                "note",
-                text=_HINT,
-            )
+            Box("note", text=_HINT)
         with Box("main"):
             Status(backend, work, now.error)
             with Box("body"):

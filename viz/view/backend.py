@@ -14,10 +14,12 @@ from equations.solving.solve import Progress
 from ultradiscrete.automaton import Automaton
 
 Options = Mapping[str, Any]
-"""Those of the command of the same name."""
+"""A command's options, by their Python keywords."""
 
 
 class Answer(Protocol):
+    """What the pages use of a command's result."""
+
     @property
     def table(self) -> pd.DataFrame: ...
 
@@ -36,31 +38,40 @@ class Answer(Protocol):
 
 
 class Backend(Protocol):
-    def flow_models(self) -> list[str]: ...
+    """The commands and readers, which live in a package above this one."""
 
-    def maps(self) -> list[str]: ...
+    def flow_models(self) -> list[str]:
+        """The built-in models that have agents."""
+
+    def maps(self) -> list[str]:
+        """The built-in models that have an automaton."""
 
     def networks(self) -> Mapping[str, str]:
         """Each kind of network, with an example of its settings."""
 
-    def flow_model(self, source: str) -> FlowModel: ...
+    def flow_model(self, source: str) -> FlowModel:
+        """The model of a built-in name or a dropped file."""
 
-    def automaton(self, options: Options) -> Automaton: ...
+    def automaton(self, options: Options) -> Automaton:
+        """The automaton of the options `model`, `set` and `init`."""
 
-    def live(self, options: Options) -> LiveRun: ...
+    def live(self, options: Options) -> LiveRun:
+        """One replicate, ready to be stepped, from the options of `run`."""
 
     def live_pair(self, options: Options) -> list[LiveRun]:
         """An even network and an uneven one, from the options of `heterogeneity`."""
 
-    def answer(
-        self, command: str, options: Options, progress: Progress | None = None
-    ) -> Answer: ...
+    def answer(self, command: str, options: Options, progress: Progress | None = None) -> Answer:
+        """Run the command of this name."""
 
-    def winners(self, options: Options) -> pd.DataFrame: ...
+    def winners(self, options: Options) -> pd.DataFrame:
+        """Which argument wins each max of the automaton, at each step."""
 
-    def csv(self, table: pd.DataFrame) -> str: ...
+    def csv(self, table: pd.DataFrame) -> str:
+        """A table as the commands write it."""
 
-    def command_line(self, command: str, options: Options) -> str: ...
+    def command_line(self, command: str, options: Options) -> str:
+        """What to type in a shell for the same result."""
 
     def keep(self, name: str, size: int, content: BinaryIO) -> str:
         """Store a dropped file, and return what to give as a model or a network."""

@@ -37,6 +37,8 @@ def _options(form: Form) -> dict[str, Any]:
 
 @solara.component
 def ComparePage(backend: Backend, form: Any) -> None:
+    """The controls of a comparison, and its verdict. It runs only when Run is pressed."""
+    # Each press of Run wraps the form in a new list, so that the same settings can run again.
     asked, ask = solara.use_state(None, eq=lambda a, b: a is b)
 
     def run(progress: Progress) -> tuple[Form, Answer, bytes]:
@@ -85,9 +87,9 @@ def ComparePage(backend: Backend, form: Any) -> None:
                     Notes(backend, answer.notes)
                     with Box("verdict"):
                         Picture(image)
-            options = attempt(lambda: _options(shown)) | (
-                {"seed": answer.facts["seed"]} if answer else {}
-            )
+            options = attempt(lambda: _options(shown))
+            if answer:
+                options["seed"] = answer.facts["seed"]
             Footer(
                 backend, "compare", options, answer and answer.to_csv, answer and (lambda: image)
             )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import solara
 
@@ -15,6 +15,8 @@ from equations.model.definition import FlowModel
 from viz.view.backend import Backend
 from viz.view.parts import Box, Heading
 from viz.view.wording import Problem
+
+Value = TypeVar("Value")
 
 AUTOMATIC = "automatic"
 _NUMBERS = (
@@ -34,7 +36,19 @@ _SHOWN_PROBLEM = solara.create_context(None, "the problem that the page shows")
 
 @dataclass(frozen=True)
 class Form:
-    """A blank field leaves its option at the default."""
+    """What a page's controls hold, as text. A blank field leaves its option at the default.
+
+    Attributes:
+        model: A built-in name, or the path of a dropped file.
+        network: A kind of network, or the path of a dropped file.
+        settings: What follows the kind, such as `m=4,var=12`.
+        fields: The other options, by name.
+        set: The parameters that were changed.
+        init: The starting values that were changed.
+        models: The model files that were dropped on the page.
+        networks: The network files that were dropped on it.
+        error: Why the last dropped file was refused.
+    """
 
     model: str
     network: str = "mixed"
@@ -44,16 +58,17 @@ class Form:
     init: Mapping[str, str] = field(default_factory=dict)
     models: tuple[str, ...] = ()
     networks: tuple[str, ...] = ()
-    """Like `models`, those that were dropped on the page."""
     error: Problem | None = None
 
     def with_model(self, model: str) -> Form:
+        """The form for another model, without the values that belonged to this one."""
         kept = {
             name: text for name, text in self.fields.items() if name not in ("dt", "until", "rule")
         }
         return replace(self, model=model, fields=kept, set={}, init={})
 
     def options(self) -> dict[str, Any]:
+        """The command's options, but for the parameters, which can change during a run."""
         from_file = self.network in self.networks
         fields = {
             name: text.strip()
@@ -74,6 +89,7 @@ class Form:
         }
 
     def parameters(self) -> dict[str, float]:
+        """The parameters that were changed, as numbers."""
         return _numbers("set", self.set)
 
 
@@ -108,27 +124,39 @@ def _use_mark(option: str, name: str = "") -> bool:
     return problem is not None and bool(problem.concerns(option, name))
 
 
-def attempt(read: Callable[[], dict[str, Any]]) -> dict[str, Any]:
-    """What `read` gives, or nothing: the page shows its error elsewhere."""
+def unless_refused(read: Callable[[], Value]) -> Value | None:
+    """What `read` gives, or None after an InputError, which the page shows elsewhere."""
     try:
         return read()
     except InputError:
-        return {}
+        return None
+
+
+def attempt(read: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    """The options that `read` gives, or none if they cannot be read."""
+    return unless_refused(read) or {}
 
 
 def edit(form: Any, **changes: Any) -> None:
+    """Change the `Form` that the reactive `form` holds, and clear its error."""
     form.set(replace(form.value, **{"error": None, **changes}))
 
 
 def _entry(form: Any, table: str, name: str) -> Callable[[Any], None]:
-    return lambda text: edit(form, **{table: {**getattr(form.value, table), name: str(text or "")}})
+    """The callback that stores a control's text under `name` in one of the form's tables."""
+
+    def store(text: object) -> None:
+        entries = {**getattr(form.value, table), name: str(text or "")}
+        edit(form, **{table: entries})
+
+    return store
 
 
 @solara.component
 def _Text(
     label: str, value: str, on_value: Callable[[str], None], option: str, name: str = ""
 ) -> None:
-    """Unlike Solara's InputText, it keeps half-typed text when the page is redrawn."""
+    """A text box. Unlike Solara's InputText, it keeps half-typed text when the page is redrawn."""
     is_marked = _use_mark(option, name)
     box = solara.v.TextField(label=label, dense=True, hide_details="auto", error=is_marked)
 
@@ -144,15 +172,19 @@ def _Text(
     solara.v.use_event(box, "keyup.enter", commit)
 
 
-def Field(form: Any, name: str, label: str = "", table: str = "fields", usual: object = "") -> None:
-    shown = f"{usual:.12g}" if isinstance(usual, float) else str(usual)
+def Field(
+    form: Any, name: str, label: str = "", table: str = "fields", default: object = ""
+) -> None:
+    """A text box for the entry `name` in one of the form's tables: "fields", "set" or "init"."""
+    shown = f"{default:.12g}" if isinstance(default, float) else str(default)
     value = getattr(form.value, table).get(name, shown)
     option = name if table == "fields" else table
     _Text(label or name, value, _entry(form, table, name), option, name).key(f"{table} {name}")
 
 
-def Choice(form: Any, name: str, choices: list[str], usual: str) -> None:
-    value = form.value.fields.get(name, usual)
+def Choice(form: Any, name: str, choices: list[str], default: str) -> None:
+    """A menu for the option `name`."""
+    value = form.value.fields.get(name, default)
     _Menu(name, {choice: choice for choice in choices}, value, _entry(form, "fields", name))
 
 
@@ -179,6 +211,8 @@ def ModelPicker(backend: Backend, form: Any, builtin: list[str]) -> None:
 
 
 def NetworkPicker(backend: Backend, form: Any, kinds: Mapping[str, str]) -> None:
+    """A menu of networks, beside the chosen kind's settings or a dropped file's columns."""
+
     def pick(kind: str) -> None:
         edit(form, network=kind, settings=kinds.get(kind, ""))
 
@@ -195,6 +229,8 @@ def NetworkPicker(backend: Backend, form: Any, kinds: Mapping[str, str]) -> None
 
 @solara.component
 def Drop(backend: Backend, form: Any, takes_networks: bool = True) -> None:
+    """A box to drop files on. A .toml file becomes the model, and any other the network."""
+
     def receive(file: Mapping[str, Any]) -> None:
         try:
             is_model = file["name"].lower().endswith(".toml")
@@ -215,17 +251,14 @@ def Drop(backend: Backend, form: Any, takes_networks: bool = True) -> None:
                 fields={**now.fields, "columns": ""},
             )
 
-    solara.FileDrop(
-        f"Drop a {'network file or a ' * takes_networks}model file here", on_file=receive
-    )
+    kinds = "a network file or a model file" if takes_networks else "a model file"
+    solara.FileDrop(f"Drop {kinds} here", on_file=receive)
 
 
 @solara.component
 def ModelControls(backend: Backend, form: Any, source: str) -> None:
     """A control for each of the model's own parameters and starting values."""
-    model = solara.use_memo(
-        lambda: attempt(lambda: {"": backend.flow_model(source)}).get(""), [source]
-    )
+    model = solara.use_memo(lambda: unless_refused(lambda: backend.flow_model(source)), [source])
     with Box("controls"):
         if model is not None:
             Heading("Parameters")
@@ -235,8 +268,8 @@ def ModelControls(backend: Backend, form: Any, source: str) -> None:
             with Box("pairs"):
                 for name, amount in model.initial.items():
                     Field(form, name, f"{name} at the start", "init", amount)
-                Field(form, "dt", usual=model.dt)
-                Field(form, "until", usual=model.until)
+                Field(form, "dt", default=model.dt)
+                Field(form, "until", default=model.until)
                 Choice(form, "rule", ["exponential", "rational"], model.rule.value)
 
 
@@ -245,7 +278,7 @@ def _Parameter(form: Any, model: FlowModel, name: str) -> None:
     low, high = solara.use_memo(lambda: slider_range(model, name), [])
     value = attempt(form.value.parameters).get(name, model.parameters[name])
     with Box("slider"):
-        Field(form, name, table="set", usual=model.parameters[name])
+        Field(form, name, table="set", default=model.parameters[name])
         slider = solara.v.Slider(
             value=min(max(value, low), high),
             min=low,

@@ -37,7 +37,8 @@ OPENING = Form(
 
 def _pair_options(form: Form) -> dict[str, Any]:
     options = form.options() | {"set": form.parameters()}
-    for name in ["network"] if form.network == _BY_MOMENTS else ["mean", "variance"]:
+    unused = ["network"] if form.network == _BY_MOMENTS else ["mean", "variance"]
+    for name in unused:
         options.pop(name, None)
     return options
 
@@ -47,14 +48,14 @@ def _study_options(form: Form) -> dict[str, Any]:
     options = _pair_options(form)
     options["turnover"] = sorted({0, options.get("turnover", 0), float("inf")})
     if "variance" in options:
-        options["variance"] = sorted(
-            {0, min(options.get("mean", 4), options["variance"]), options["variance"]}
-        )
+        between = min(options.get("mean", 4), options["variance"])  # Poisson's, if that is lower
+        options["variance"] = sorted({0, between, options["variance"]})
     return options
 
 
 @solara.component
 def HeterogeneityPage(backend: Backend, form: Any) -> None:
+    """A player for the two networks. The study starts once they are ready."""
     now: Form = form.value
 
     def build(_: object) -> tuple[Scene, ...]:

@@ -79,10 +79,12 @@ def use_work(work: Callable[[Progress], Value] | None, inputs: Sequence[Any]) ->
 
 def Box(name: str, tag: str = "div", text: str | None = None) -> Any:
     """An element of one of our style classes. Its text is never read as HTML."""
-    return solara.v.Html(tag=tag, class_=name and f"sia-{name}", children=[text] if text else [])
+    style_class = f"sia-{name}" if name else ""
+    return solara.v.Html(tag=tag, class_=style_class, children=[text] if text else [])
 
 
 def Heading(text: str) -> None:
+    """The title of a group of controls."""
     Box("", "h2", text)
 
 
@@ -109,6 +111,7 @@ def Notes(backend: Backend, notes: Sequence[str]) -> None:
 
 @solara.component
 def Picture(image: bytes) -> None:
+    """A figure, from the bytes of its PNG file."""
     with Box("figure"):
         solara.Image(image)
 
@@ -127,6 +130,7 @@ def Footer(
     figure: Callable[[], bytes] | None,
 ) -> None:
     """The command line for what is on screen, and downloads that are made on demand."""
+    # A download button keeps the function that it was first given, so that one looks up the latest.
     latest = solara.use_ref({})
     latest.current.update(csv=table, png=figure)
     makers = solara.use_memo(

@@ -21,6 +21,7 @@ _ASSETS = files("viz.view") / "assets"
 
 
 def asset(*names: str) -> str:
+    """The text of these scripts or style sheets, one after another."""
     return "\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in names)
 
 
@@ -30,15 +31,19 @@ class Panel(Protocol):
     def setup(self) -> Message:
         """All that a browser needs to draw it as it now stands."""
 
-    def advance(self) -> Message: ...
+    def advance(self) -> Message:
+        """Take one step, and return what changed."""
 
-    def reset(self) -> None: ...
+    def reset(self) -> None:
+        """Go back to the start."""
 
     def point(self, index: int) -> Message:
         """Answer a hover or a click."""
 
 
 class Player(anywidget.AnyWidget):
+    """Panels side by side, under one set of buttons to play, step and reset them."""
+
     _esm = asset("canvas.js", "chart.js", "agents.js", "wave.js", "player.js")
     _css = asset("player.css")
 
@@ -86,6 +91,7 @@ class Player(anywidget.AnyWidget):
 
 
 def _packed(value: Any, buffers: list[bytes]) -> Any:
+    """`value` as JSON. Each array moves to `buffers`, and leaves its place there and its type."""
     if isinstance(value, np.ndarray):
         buffers.append(value.tobytes())
         return {"buffer": len(buffers) - 1, "type": value.dtype.name}

@@ -26,9 +26,12 @@ _MOST_SEATS = 2_000_000
 _MOST_EDGES = 15_000
 _MOST_MARKS = 600
 _EMPTY = 255
+_KINDS_OF_PARTNER = {0: " (fixed partners)", math.inf: " (fresh partners)"}
 
 
 class Scene:
+    """The `Panel` of one replicate: its people, their partnerships, and the chart beside them."""
+
     def __init__(self, run: LiveRun, title: str = "") -> None:
         self.run, self.title = run, title
         self._rng = np.random.default_rng(0)
@@ -42,16 +45,18 @@ class Scene:
         self._seat_everyone()
 
     def reset(self) -> None:
+        """Go back to the start of the run."""
         self.run.restart()
         self._seat_everyone()
 
     def _seat_everyone(self) -> None:
         self._places = self._first_places
-        self._sitter = np.arange(len(self._places))
-        self._seat = self._sitter.copy()
+        self._person_in = np.arange(len(self._places))
+        self._seat_of = self._person_in.copy()
         self._edges = self._edge_keys()
 
     def setup(self) -> Message:
+        """All that a browser needs to draw the run as it now stands."""
         run, scenario = self.run, self.run.ensemble.scenario
         model = scenario.model
         which = f"{run.against} equations" + ("" if run.exact else ", not exact here")
@@ -62,7 +67,7 @@ class Scene:
             "names": list(model.states),
             "colours": list(colours(model.states).values()),
             "places": self._places.astype(np.float32),
-            "slots": self._slots(np.arange(len(self._sitter))),
+            "slots": self._slots(np.arange(len(self._person_in))),
             "edges": self._seats_of(self._edges),
             "chart": {
                 "equations": run.equations,
@@ -74,19 +79,20 @@ class Scene:
         }
 
     def advance(self) -> Message:
+        """Take one step, and return who was infected, who left or arrived, and any new edges."""
         if self.run.is_over:
             return self._frame()
-        history, known = self.run.history, len(self._seat)
+        history, known = self.run.history, len(self._seat_of)
         moves = self.run.step()
-        left = self._seat[moves.person[history.target[moves.term] == NOBODY]]
-        seats = len(self._sitter)
+        left = self._seat_of[moves.person[history.target[moves.term] == NOBODY]]
+        seats = len(self._person_in)
         arrived = self._admit(np.arange(known, len(history.slots)))
-        self._sitter[left] = NOBODY  # only now, so that a seat is seen to empty before it fills
-        blamed = moves.infector != NOBODY
-        cases = np.column_stack([moves.infector[blamed], moves.person[blamed]])
+        self._person_in[left] = NOBODY  # only now, so that a seat is seen to empty before it fills
+        has_infector = moves.infector != NOBODY
+        cases = np.column_stack([moves.infector[has_infector], moves.person[has_infector]])
         frame = self._frame() | {
             "amounts": self.run.ensemble.scenario.amounts(self.run.counts[-1]),
-            "cases": self._seat[cases[:_MOST_MARKS]].astype(np.int32),
+            "cases": self._seat_of[cases[:_MOST_MARKS]].astype(np.int32),
             "left": left[:_MOST_MARKS].astype(np.int32),
             "arrived": arrived.astype(np.int32),
             "slots": self._slots(arrived),
@@ -102,8 +108,9 @@ class Scene:
         return frame
 
     def point(self, index: int) -> Message:
+        """The lines that describe the person in a seat."""
         history = self.run.history
-        person = int(self._sitter[index]) if 0 <= index < len(self._sitter) else NOBODY
+        person = int(self._person_in[index]) if 0 <= index < len(self._person_in) else NOBODY
         if person == NOBODY:
             return {"lines": []}
         state = history.scenario.model.states[history.compartment[person]]
@@ -123,6 +130,7 @@ class Scene:
         return table
 
     def figure(self) -> Figure:
+        """The run so far, against its equations."""
         run, scenario = self.run, self.run.ensemble.scenario
         title = f"{scenario.model.name} on {scenario.network.name}\n"
         title += f"Agents, and the {run.against} equations (dashed)"
@@ -132,7 +140,7 @@ class Scene:
 
     def _frame(self) -> Message:
         history = self.run.history
-        states = np.where(self._sitter == NOBODY, _EMPTY, history.compartment[self._sitter])
+        states = np.where(self._person_in == NOBODY, _EMPTY, history.compartment[self._person_in])
         return {
             "time": history.scenario.timeline.time_at(history.steps),
             "over": self.run.is_over,
@@ -151,33 +159,37 @@ class Scene:
                 ["c", f"{degrees.c:.2f}"],
             ]
         if not math.isnan(run.r0):
-            partners = {0: " (fixed partners)", math.inf: " (fresh partners)"}.get(
-                start.scenario.turnover, ""
-            )
-            figures.append(["R₀", f"{run.r0:.2f}" + partners * (start.nodes is not None)])
+            r0 = f"{run.r0:.2f}"
+            if start.nodes is not None:
+                r0 += _KINDS_OF_PARTNER.get(start.scenario.turnover, "")
+            figures.append(["R₀", r0])
         figures.append(["engine", "Mesa" if run.ensemble.engine is Engine.MESA else "fast"])
         if self._has_edges and not self._shows_edges:
             figures.append(["edges", "too many to draw"])
         return figures
 
     def _admit(self, people: Ints) -> Ints:
-        vacant = self._rng.permutation(np.flatnonzero(self._sitter == NOBODY))[: len(people)]
+        """Seat newcomers, in vacant seats first and then in new ones, and return their seats."""
+        vacant = self._rng.permutation(np.flatnonzero(self._person_in == NOBODY))[: len(people)]
         extra = len(people) - len(vacant)
-        if len(self._sitter) + extra > _MOST_SEATS:
+        if len(self._person_in) + extra > _MOST_SEATS:
             raise InputError("the population has grown too large to draw. Use siasim run.")
-        seats = np.append(vacant, len(self._sitter) + np.arange(extra))
+        seats = np.append(vacant, len(self._person_in) + np.arange(extra))
         self._places = np.concatenate([self._places, self._anywhere(extra)])
-        self._sitter = np.pad(self._sitter, (0, extra))
-        self._sitter[seats] = people
-        self._seat = np.append(self._seat, seats)
+        self._person_in = np.pad(self._person_in, (0, extra))
+        self._person_in[seats] = people
+        self._seat_of = np.append(self._seat_of, seats)
         return seats
 
     def _anywhere(self, count: int) -> Floats:
+        """Places drawn evenly over the unit disc."""
         points = np.sqrt(self._rng.random(count)) * np.exp(2j * np.pi * self._rng.random(count))
         return np.column_stack([points.real, points.imag])
 
     def _slots(self, seats: Ints) -> np.typing.NDArray[np.uint16]:
-        return np.minimum(self.run.history.slots[self._sitter[seats]], 2**16 - 1).astype(np.uint16)
+        return np.minimum(self.run.history.slots[self._person_in[seats]], 2**16 - 1).astype(
+            np.uint16
+        )
 
     @property
     def _shows_edges(self) -> bool:
@@ -188,10 +200,11 @@ class Scene:
         )
 
     def _edge_keys(self) -> Ints:
+        """Each edge as one integer, with a person in each half, so that sets of edges compare."""
         if not self._shows_edges:
             return np.zeros(0, dtype=np.int64)
         ends = np.sort(self.run.history.edges(), axis=1)
         return ends[:, 0] << 32 | ends[:, 1]
 
     def _seats_of(self, keys: Ints) -> np.typing.NDArray[np.int32]:
-        return np.asarray(self._seat[np.column_stack(np.divmod(keys, 2**32))], dtype=np.int32)
+        return np.asarray(self._seat_of[np.column_stack(np.divmod(keys, 2**32))], dtype=np.int32)

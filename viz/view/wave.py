@@ -19,27 +19,32 @@ _EMPTY = 255
 
 
 class WaveScene:
-    """A lattice whose middle cell starts infected. Colour shows Y."""
+    """The `Panel` of a lattice whose middle cell starts infected. Colour shows Y."""
 
     def __init__(self, start: Mapping[str, Value], constants: Mapping[str, Value]) -> None:
         self._start, self._constants = list(start.values()), constants
-        self._top = max([1, *(abs(int(value)) for value in self._start[:2] if value != EMPTY)])
+        sizes = [abs(int(value)) for value in self._start[:2] if value != EMPTY]
+        self._top = max([1, *sizes])  # the colours span Y from −3 times this up to it
         self._graph = lattice("lattice", f"{SIDE}x{SIDE}")
         self.reset()
 
     def reset(self) -> None:
+        """Go back to one infected cell."""
         self._field = Field(self._graph, self._graph.shape, self._start[0], self._constants)
         self._field.infect([len(self._graph) // 2], *self._start[1:])
 
     def setup(self) -> Message:
+        """The lattice as it now stands, with its scale of colours."""
         scale = [str(-3 * self._top), str(self._top)]
         return self._frame() | {"kind": "wave", "side": SIDE, "shades": _SHADES, "scale": scale}
 
     def advance(self) -> Message:
+        """Take one step, and return the new colours."""
         self._field.step()
         return self._frame()
 
     def point(self, index: int) -> Message:
+        """Infect the cell that was clicked."""
         if 0 <= index < len(self._graph):
             self._field.infect([index], *self._start[1:])
         return self._frame()
