@@ -20,7 +20,6 @@ from siasim.papers.findings import (
     printed,
     unprinted,
 )
-from siasim.result import Result
 
 _UNBOUNDED = {"A2": 0, "B2": 0, "c": 0.001}
 _FIGURE_1 = _UNBOUNDED | {"A1": 0.05, "B1": 0.05, "A3": 0.03, "A4": 0.04, "A5": 0.05, "k": 0.04}
@@ -50,12 +49,13 @@ _COUNTRIES = {
 
 
 def findings() -> Iterator[Finding | Drawing]:
+    """The results and figures of the risk groups, the predator–prey map and its forecasts."""
     yield from _risk_groups()
     yield from _predator_prey()
     yield from _forecasts()
 
 
-def _groups(values: Mapping[str, float], until: float, **start: float) -> Result:
+def _solve_risk_groups(values: Mapping[str, float], until: float, **start: float) -> siasim.Result:
     return siasim.solve("risk-groups", form="ode", set=values, init=start, until=until)
 
 
@@ -78,19 +78,26 @@ def _risk_groups() -> Iterator[Finding | Drawing]:
 
     today = {"x": 27, "y": 3, "z": 0.05}
     yield unprinted(
-        "Fig. 2: z at year 25, A5 0.033", end(_groups(_FIGURE_2 | {"A5": 0.033}, 25, **today), "z")
+        "Fig. 2: z at year 25, A5 0.033",
+        end(_solve_risk_groups(_FIGURE_2 | {"A5": 0.033}, 25, **today), "z"),
     )
-    for figure, usual, start, top in ((2, _FIGURE_2, today, 0.05), (6, _FIGURE_6, {}, 0.4)):
+    for figure, parameters, start, top in ((2, _FIGURE_2, today, 0.05), (6, _FIGURE_6, {}, 0.4)):
         rates = np.linspace(0.001, top, 20).tolist()
-        sizes = [end(_groups({**usual, "A5": rate}, 25, **start), "z")[0] for rate in rates]
+        sizes = [
+            end(_solve_risk_groups({**parameters, "A5": rate}, 25, **start), "z")[0]
+            for rate in rates
+        ]
         yield lines(
             f"Fig. {figure}: people with HIV after 25 years.",
             "A5",
             "z (millions)",
             {"z": (rates, sizes)},
         )
-    for figure, usual, start, year in ((5, _FIGURE_5, {"x": 27.0, "y": 3.0}, 15), (9, {}, {}, 20)):
-        run = _groups(usual, 50, **start)
+    for figure, parameters, start, year in (
+        (5, _FIGURE_5, {"x": 27.0, "y": 3.0}, 15),
+        (9, {}, {}, 20),
+    ):
+        run = _solve_risk_groups(parameters, 50, **start)
         z = run.table.set_index("time").z
         takes_off = z[year - 5] < 0.02 * z[50] and z[year + 5] > 0.1 * z[50]
         yield claimed(
@@ -102,7 +109,8 @@ def _risk_groups() -> Iterator[Finding | Drawing]:
         yield Drawing(f"Fig. {figure}: from one case.", run.figure)
     found = siasim.analyze("risk-groups").equilibria
     stable = [e["state"] for e in found if e["stable"]]
-    holds = len(stable) == 1 and stable[0]["y"] == 0 and not all(found[-1]["state"].values())
+    has_interior = all(found[-1]["state"].values())
+    holds = len(stable) == 1 and stable[0]["y"] == 0 and not has_interior
     yield claimed(
         "Fig. 9: the stable equilibrium",
         "P5 is stable when P7 has y < 0",
@@ -118,6 +126,7 @@ def _condition(values: Mapping[str, float], path: pd.DataFrame) -> Floats:
 
 
 def _modulus(equilibrium: Mapping[str, list[list[float]]]) -> float:
+    """The modulus of the leading eigenvalue. A map's equilibrium is stable if it is below 1."""
     return math.hypot(*equilibrium["eigenvalues"][0])
 
 
@@ -149,7 +158,8 @@ def _predator_prey() -> Iterator[Finding | Drawing]:
 
     chaos = siasim.solve("predator-prey", set=_FIGURE_16, init=_SMALL, until=5000)
     early = siasim.analyze("predator-prey", set=_FIGURE_16, init=_SMALL, until=150)
-    holds = early.lyapunov > 0 and np.allclose(end(chaos), list(interior(early)["state"].values()))
+    fixed_point = list(interior(early)["state"].values())
+    holds = early.lyapunov > 0 and np.allclose(end(chaos), fixed_point)
     yield claimed(
         "Figs. 16-18: where the orbit ends", "chaos, then a fixed point", end(chaos), holds
     )
@@ -176,10 +186,8 @@ def _forecasts() -> Iterator[Finding | Drawing]:
         )
         ties = {"A4": "A3", "A2": f"A1/{limit}"}
         result = siasim.fit("predator-prey", data, free="A1,A3", tie=ties, train="1995:1996")
-        rows, error = (
-            result.table[result.table.quantity == "u"],
-            100 * result.forecast["u"]["model_last"],
-        )
+        rows = result.table[result.table.quantity == "u"]
+        error = 100 * result.forecast["u"]["model_last"]
         reason = (
             "The paper prints no data. On Gapminder's, which stand in, its 3% does not hold here."
         )

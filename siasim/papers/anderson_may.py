@@ -25,18 +25,28 @@ flows = [
 
 
 def findings() -> Iterator[Finding | Drawing]:
+    """The model's closed forms, and the effect of uneven numbers of partners."""
     yield from _demography()
     yield from _heterogeneity()
 
 
 def _formula(name: str, ours: float, formula: float, tolerance: float = 1e-6) -> Finding:
+    """The finding that sets a computed value beside that of a closed form."""
     holds = math.isclose(ours, formula, rel_tol=tolerance)
     return claimed(name, f"a formula, which gives {formula:.7g}", [ours], holds)
 
 
 def _demography() -> Iterator[Finding | Drawing]:
+    """The solver against the closed forms of HIV in a growing population.
+
+    Prevalence p is logistic, p' = a·p − b·p², and the population grows as N'/N = r − theta·p. So
+    p(t) = p(0)·exp(a·t)/G and N(t) = N(0)·exp(r·t)·G^(−theta/b), where
+    G = 1 + (b/a)·p(0)·(exp(a·t) − 1).
+    """
     nu, mu, upsilon, eps, beta, c = siasim.models("anderson-may").parameters.values()
-    r, theta, first = nu - mu, upsilon + nu * (1 - eps), 0.01
+    r = nu - mu  # the population's growth without HIV
+    theta = upsilon + nu * (1 - eps)  # the growth that is lost for each unit of prevalence
+    first = 0.01  # the prevalence at the start
     a = beta * c - mu - upsilon - r
     b = a + eps * nu
     G = 1 + b / a * first * math.expm1(a * 50)

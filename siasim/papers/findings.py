@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from siasim.result import Result
+import siasim
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,6 +16,16 @@ MATCHES, DIFFERS, UNPRINTED = "matches", "differs", "not printed"
 
 @dataclass(frozen=True)
 class Finding:
+    """One result of a paper, beside ours.
+
+    Attributes:
+        name: What the result is, and where the paper has it.
+        printed: The paper's numbers or claim. Blank if it prints none.
+        values: Our numbers.
+        status: `MATCHES`, `DIFFERS` or `UNPRINTED`.
+        reason: Why the two differ, if they do.
+    """
+
     name: str
     printed: str
     values: tuple[float, ...]
@@ -24,20 +34,27 @@ class Finding:
 
     @property
     def ours(self) -> str:
+        """Our numbers as text."""
         return "; ".join(str(v) if isinstance(v, int) else f"{v:,.9g}" for v in self.values)
 
 
 @dataclass(frozen=True)
 class Drawing:
+    """A figure with its caption. It is drawn only when the report is written."""
+
     caption: str
     draw: Callable[[], Figure]
 
 
 Paper = Callable[[], Iterator[Finding | Drawing]]
+"""A function that computes one paper's results and figures, in the paper's order."""
 
 
 def printed(name: str, text: str, values: Iterable[float], if_not: str = "") -> Finding:
-    """`text` holds numbers, apart by semicolons. Ours match if they round to those digits."""
+    """The finding for printed numbers. Ours match if they round to the printed digits.
+
+    `text` holds the numbers, apart by semicolons. `if_not` is the reason to give if they differ.
+    """
     ours = tuple(values)
     matches = all(
         _rounds_to(word.strip(), value) for word, value in zip(text.split(";"), ours, strict=True)
@@ -46,23 +63,33 @@ def printed(name: str, text: str, values: Iterable[float], if_not: str = "") -> 
 
 
 def _rounds_to(word: str, value: float) -> bool:
+    """Whether `value` rounds to a printed number. Zeros that end a whole number are not digits."""
     word = word.replace(",", "")
     whole, point, decimals = word.partition(".")
-    places = (
-        len(decimals) if point else -(len(whole) - len(whole.rstrip("0"))) * (float(whole) != 0)
-    )
+    if point:
+        places = len(decimals)
+    elif float(whole) == 0:
+        places = 0
+    else:
+        trailing_zeros = len(whole) - len(whole.rstrip("0"))
+        places = -trailing_zeros
     return abs(value - float(word)) <= 0.5 * 10.0**-places
 
 
 def claimed(
     name: str, text: str, values: Iterable[float], holds: object, if_not: str = ""
 ) -> Finding:
+    """The finding for a claim in words, which matches if it `holds` of our values.
+
+    `if_not` is the reason to give if it does not.
+    """
     if holds:
         return Finding(name, text, _plain(values), MATCHES)
     return Finding(name, text, _plain(values), DIFFERS, if_not or "We know of no reason.")
 
 
 def unprinted(name: str, values: Iterable[float]) -> Finding:
+    """The finding for values that follow from a paper's equations, but that it does not print."""
     return Finding(name, "", _plain(values), UNPRINTED)
 
 
@@ -70,13 +97,13 @@ def _plain(values: Iterable[float]) -> tuple[float, ...]:
     return tuple(value if isinstance(value, int) else float(value) for value in values)
 
 
-def end(result: Result, *states: str) -> list[float]:
+def end(result: siasim.Result, *states: str) -> list[float]:
     """The last row's values: of these states, or of all."""
     last = result.table.iloc[-1]
     return list(last[list(states)] if states else last.iloc[1:])
 
 
-def interior(result: Result) -> Mapping[str, Any]:
+def interior(result: siasim.Result) -> Mapping[str, Any]:
     """The equilibrium of an analysis with the fewest empty states."""
     found: Mapping[str, Any] = result.equilibria[-1]
     return found
@@ -85,7 +112,10 @@ def interior(result: Result) -> Mapping[str, Any]:
 def lines(
     caption: str, x_label: str, y_label: str, curves: Mapping[str, Any], marks: str = ""
 ) -> Drawing:
-    """`curves` holds each one's x and y. Those named in `marks` are drawn as points."""
+    """A drawing of named curves.
+
+    `curves` holds each one's x and y. The one named `marks` is drawn as points.
+    """
 
     def draw() -> Figure:
         from viz.paths import lines_figure

@@ -17,8 +17,8 @@ from siasim.papers.findings import (
     printed,
     unprinted,
 )
-from siasim.result import Result
 
+# Table 3: how the equilibria of X, Y_W and A move as each parameter rises.
 _SIGNS = {
     "pi": "+++",
     "lambda_W": "-++",
@@ -36,11 +36,13 @@ _SOLVER = (
 
 
 def findings() -> Iterator[Finding | Drawing]:
+    """The results and figures of Perelson's model, then those of Blower's."""
     yield from _perelson()
     yield from _blower()
 
 
-def _onset(during: str | None) -> tuple[float, Result]:
+def _onset(during: str | None) -> tuple[float, siasim.Result]:
+    """The day on which T falls through 999, under a treatment or none, and the whole solution."""
     result = siasim.solve("perelson", during=during, crossing={"T": 999}, until=1150)
     return next(c["time"] for c in result.crossings if not c["rising"]), result
 
@@ -59,7 +61,8 @@ def _perelson() -> Iterator[Finding | Drawing]:
         yield Drawing(f"Figure {figure}: N = {N}.", siasim.solve("perelson", set={"N": N}).figure)
     yield Drawing("Figure 5: the two equilibria exchange stability.", bifurcation.figure)
 
-    (untreated, plain), (treated, drugged) = _onset(None), _onset("k1=9.6e-6@500:680")
+    untreated, plain = _onset(None)
+    treated, drugged = _onset("k1=9.6e-6@500:680")
     yield printed("Perelson: onset with no drug", "806", [untreated], _SOLVER)
     yield printed("Perelson: onset with k1 at 0.4 from day 500 to 680", "1045", [treated], _SOLVER)
     other = _onset("N=560@500:680")[0]
@@ -87,11 +90,10 @@ def _blower() -> Iterator[Finding | Drawing]:
     yield printed(
         "Blower: Y_W with every mu at 0.03 and c at 1.75", "7,100,000", [_abstinence(0.03, 1.75)]
     )
-    signs = {
-        name: "".join("0+-"[int(np.sign(x))] for x in steady["sensitivity"][name].values())
-        for name in _SIGNS
-    }
-    same = sum(a == b for name in _SIGNS for a, b in zip(signs[name], _SIGNS[name], strict=True))
+    same = 0
+    for name, printed_signs in _SIGNS.items():
+        ours = map(_sign, steady["sensitivity"][name].values())
+        same += sum(a == b for a, b in zip(ours, printed_signs, strict=True))
     yield printed("Blower: signs of the sensitivities that are those of Table 3", "24", [same])
     yield unprinted("Blower: the map with dt 0.1, at year 50", end(siasim.solve("blower")))
     yield Drawing("Figure 9: Blower's model.", siasim.solve("blower", form="ode").figure)
@@ -118,6 +120,13 @@ def _blower() -> Iterator[Finding | Drawing]:
         yield unprinted(f"{model}: the ODE at year 50", end(siasim.solve(model, form="ode")))
 
 
+def _sign(value: float) -> str:
+    if value == 0:
+        return "0"
+    return "+" if value > 0 else "-"
+
+
 def _abstinence(mu: float, c: float) -> float:
+    """The equilibrium of Y_W when everyone ceases sexual activity at the rate `mu`."""
     values = {"mu_X": mu, "mu_W": mu, "mu_A": mu, "c": c}
     return float(interior(siasim.analyze("blower", set=values))["state"]["Y_W"])

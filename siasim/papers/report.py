@@ -27,17 +27,22 @@ figure { margin: 1.5em 1em 0 } img { max-width: 100%; max-height: 420px } figcap
 
 
 def report(
-    papers: Mapping[str, Sequence[Finding | Drawing]], tally: str, progress: Progress
+    papers: Mapping[str, Sequence[Finding | Drawing]], summary: str, progress: Progress
 ) -> str:
+    """The page: for each paper's title, a table of its findings and then its figures.
+
+    `summary` goes at the top, and `progress` is told the share of the figures that are drawn.
+    """
     parts = [
         f"{HEAD}<title>siasim: the papers reproduced</title>\n<style>{_STYLE}</style>",
         "<h1>The papers reproduced</h1>",
         f"<p>siasim {__version__} computed each value and figure here from the printed equations. "
-        f"{escape(tally)}</p>",
+        f"{escape(summary)}</p>",
         "<p>Figures that rest on data which were never printed are left out, or drawn with data "
         "that stand in.</p>",
     ]
-    drawn, total = 0, sum(isinstance(item, Drawing) for items in papers.values() for item in items)
+    drawn = 0
+    total = sum(isinstance(item, Drawing) for items in papers.values() for item in items)
     for title, items in papers.items():
         parts.append(f"<h2>{escape(title)}</h2>\n<table>")
         parts.append("<tr><th>Result</th><th>Printed</th><th>Ours</th><th></th></tr>")
@@ -46,7 +51,8 @@ def report(
         for item in items:
             if isinstance(item, Drawing):
                 parts.append(_figure(item))
-                progress((drawn := drawn + 1) / total)
+                drawn += 1
+                progress(drawn / total)
         parts.append("</div>")
     return "\n".join(parts) + "\n"
 
@@ -55,7 +61,9 @@ def _row(finding: Finding) -> str:
     cells = "".join(
         f"<td>{escape(text)}</td>" for text in (finding.name, finding.printed, finding.ours)
     )
-    verdict = f"<i>{finding.status}</i>" + f". {escape(finding.reason)}" * bool(finding.reason)
+    verdict = f"<i>{finding.status}</i>"
+    if finding.reason:
+        verdict += f". {escape(finding.reason)}"
     return f'<tr class="{finding.status}">{cells}<td>{verdict}</td></tr>'
 
 

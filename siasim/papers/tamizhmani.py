@@ -14,6 +14,7 @@ _FAR = 10**18
 
 
 def findings() -> Iterator[Finding | Drawing]:
+    """The results and figures of the SIA map and its automaton, then those of therapy."""
     yield from _sia()
     yield from _therapy()
 
@@ -55,6 +56,7 @@ def _sia() -> Iterator[Finding | Drawing]:
 
 
 def _critical_step(drug: float) -> float:
+    """The step at which the therapy map's equilibrium gives way to a limit cycle."""
     result = siasim.analyze("therapy-map", set={"eta": drug}, threshold="dt=3:4.5")
     return float(result.threshold)
 
