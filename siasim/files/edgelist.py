@@ -16,7 +16,7 @@ from equations.base.errors import InputError, quoted
 from equations.base.mentions import mention
 from siasim.files.matrix import resembles_matrix
 from siasim.files.numbers import is_number
-from siasim.files.table import SPREADSHEET_ERROR, Columns, Row, Table, column_list, usual_width
+from siasim.files.table import SPREADSHEET_ERROR, Columns, Row, Table, column_list, commonest_width
 
 _SEXES = (("man", "woman"), ("men", "women"), ("male", "female"), ("husband", "wife"))
 _NAMED_PAIRS = (
@@ -54,7 +54,7 @@ _SAMPLE = 100_000
 def read_edge_list(
     table: Table, columns: Columns | None, bipartite: bool
 ) -> tuple[Graph, list[str], list[str]]:
-    """The graph, how the table was read, and what was dropped."""
+    """The graph with an edge for each row, how the table was read, and what was dropped."""
     import pandas as pd
 
     chosen = column_list(columns)
@@ -88,11 +88,14 @@ def read_edge_list(
     side[ends[:, 1]] = 1
     graph, dropped = simple_graph(Path(table.name).name, len(labels), ends, labels.tolist(), side)
     how = [*table.how, f"ids in columns {a + 1} and {b + 1}"]
-    how += ["each column numbered separately"] * bipartite
+    if bipartite:
+        how.append("each column numbered separately")
     if len({name.casefold() for name in labels}) < len(labels):
         how.append("ids that differ only in capitals kept apart")
     how += [f"{name} taken as a person's name" for name in _LIKE_GAPS if name in labels]
-    return graph, how, dropped + ["the other columns"] * (usual_width(table.rows) > 2)
+    if commonest_width(table.rows) > 2:
+        dropped.append("the other columns")
+    return graph, how, dropped
 
 
 def named_id_columns(header: Row) -> tuple[int, int] | None:
@@ -153,22 +156,19 @@ def _without_doubtful_start(table: Table) -> Table:
     first, rest = table.rows[0], table.rows[1:]
     if len(first) != 2 or len(rest) < 2:
         return table
-    if len(rest) > 2 and first[1] == str(len(rest)) and first[0].isdecimal() and len(first[0]) < 12:
-        ids = {cell for row in rest for cell in row[:2]}
-        if all(c.isdecimal() and len(c) < 12 for c in ids) and int(first[0]) - max(
-            map(int, ids)
-        ) in (0, 1):
-            raise table.error(
-                0,
-                "this could be an edge, or the numbers of nodes and edges. Put a # before it, or "
-                f"for an edge give {mention('columns', [1, 2])}.",
-            )
+    if _could_count_the_rest(first, rest):
+        raise table.error(
+            0,
+            "this could be an edge, or the numbers of nodes and edges. Put a # before it, or "
+            f"for an edge give {mention('columns', [1, 2])}.",
+        )
     if any(map(is_number, first)) or any(not {*first}.isdisjoint(row) for row in rest):
         return table
     sample = [cell for row in rest[:1000] for cell in row]
     has_digits = [bool(re.search(r"\d", cell)) for cell in (*first, *sample)]
     header_words = sum(bool(_HEADER_WORD.search(cell)) for cell in first)
-    header_words *= not any(map(_HEADER_WORD.search, sample))
+    if any(map(_HEADER_WORD.search, sample)):  # among ids such as "person 7" they show nothing
+        header_words = 0
     if header_words == 2 or (all(has_digits[2:]) and not any(has_digits[:2])):
         return replace(table, how=table.how[:-1]).with_header(lambda row: row == first)
     times = Counter(cell for row in rest for cell in row)
@@ -182,6 +182,17 @@ def _without_doubtful_start(table: Table) -> Table:
     return table
 
 
+def _could_count_the_rest(first: Row, rest: Sequence[Row]) -> bool:
+    """Whether the first row equals the numbers of nodes and edges, with ids from 0 or from 1."""
+    nodes, edges = first
+    if len(rest) <= 2 or edges != str(len(rest)):
+        return False
+    ids = {cell for row in rest for cell in row[:2]}
+    if not all(cell.isdecimal() and len(cell) < 12 for cell in (nodes, *ids)):
+        return False
+    return int(nodes) - max(map(int, ids)) in (0, 1)
+
+
 def _is_header(row: Row, names: list[str]) -> bool:
     if names:
         return all(name in map(str.lower, row) for name in names)
@@ -191,11 +202,15 @@ def _is_header(row: Row, names: list[str]) -> bool:
 
 def _named_columns(header: Row, pairs: Sequence[tuple[str, str]]) -> tuple[int, int] | None:
     names = [re.sub(r"[\W_]", "", name.lower()) for name in header]
-    return next(((names.index(a), names.index(b)) for a, b in pairs if {a, b} <= {*names}), None)
+    for a, b in pairs:
+        if a in names and b in names:
+            return names.index(a), names.index(b)
+    return None
 
 
 def _guess_columns(table: Table) -> tuple[int, int]:
-    rows, width = table.rows, usual_width(table.rows)
+    """The first two columns that are not an index. Raises if the ids could be elsewhere."""
+    rows, width = table.rows, commonest_width(table.rows)
     if width < 2:
         raise table.error(0, f"an edge needs two ids, and this has only {quoted(rows[0][0])}.")
     if resembles_matrix(table):
@@ -244,6 +259,7 @@ def _could_lead(first: list[str], second: list[str], third: list[str]) -> bool:
 
 
 def _overlap(a: list[str], b: list[str]) -> float:
+    """The share of two columns' different values that both hold."""
     return len({*a} & {*b}) / len({*a, *b})
 
 

@@ -23,6 +23,7 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
 def stated_format(text: str) -> str | None:
+    """The format that a file's opening shows, or None for a table. Raises if it is not read."""
     head = text[:20_000].lstrip()
     if re.match(r"%+\s*MatrixMarket", head, re.IGNORECASE):
         return "Matrix Market"
@@ -44,6 +45,7 @@ def stated_format(text: str) -> str | None:
 
 
 def read_stated(kind: str, name: str, text: str, bipartite: bool) -> Read:
+    """The graph in a text whose format, `kind`, is from `stated_format`."""
     require_memory(40.0 * len(text), "reading it", "Save it as an edge list.")
     if kind == "Pajek":
         return _pajek(name, text)
@@ -62,9 +64,8 @@ def read_stated(kind: str, name: str, text: str, bipartite: bool) -> Read:
         elif "<!ENTITY" in text:
             raise InputError("XML entities are not read. Save the file without them.")
         else:
-            source = io.BytesIO(
-                re.sub(r"^\s*<\?xml.*?\?>", "", text).encode()
-            )  # it is decoded already
+            # The text is decoded already, so the encoding that it declares no longer holds.
+            source = io.BytesIO(re.sub(r"^\s*<\?xml.*?\?>", "", text).encode())
             graph = nx.read_gexf(source) if kind == "GEXF" else nx.read_graphml(source)
         if kind == "GraphML" and len(re.findall(r"<graph[\s>]", text)) > 1:
             raise InputError("it holds several graphs, or nested ones. Save one plain graph.")
@@ -127,9 +128,11 @@ def _matrix_market(name: str, text: str, bipartite: bool) -> Read:
 
 
 def _pajek(name: str, text: str) -> Read:
-    """NetworkX's reader merges vertices of one label, and passes over lists and matrices."""
+    """Read Pajek. NetworkX's reader merges vertices of one label, and skips lists and matrices."""
     labels: list[str] = []
-    section, ends, dropped, first_side, matrix_row = "", [], set(), 0, 0
+    ends, dropped = [], set()
+    section, matrix_row = "", 0
+    first_side = 0  # in a two-sided network, the number of vertices on the first side
     for number, line in enumerate(text.split("\n"), start=1):
         words = [inner or plain for inner, plain in _WORD.findall(line)]
         if not words or words[0].startswith("%"):
@@ -141,7 +144,8 @@ def _pajek(name: str, text: str) -> Read:
 
             if words[0].startswith("*"):
                 section, matrix_row = words[0].lower(), 0
-                dropped |= {"directions"} if section.startswith("*arcs") else set()
+                if section.startswith("*arcs"):
+                    dropped.add("directions")
                 if section == "*vertices":
                     if labels or len(words) < 2:
                         raise InputError("a file needs one *Vertices line, with their number.")
@@ -157,7 +161,8 @@ def _pajek(name: str, text: str) -> Read:
                 labels[vertex(words[0])] = words[min(1, len(words) - 1)]
             elif section in ("*edges", "*arcs") and len(words) > 1:
                 ends.append((vertex(words[0]), vertex(words[1])))
-                dropped |= {"weights"} if words[2:3] not in ([], ["1"], ["1.0"]) else set()
+                if len(words) > 2 and words[2] not in ("1", "1.0"):
+                    dropped.add("weights")
             elif section in ("*edgeslist", "*arcslist"):
                 ends += [(vertex(words[0]), vertex(word)) for word in words[1:]]
             elif (

@@ -40,17 +40,26 @@ def matrix_graph(
     labels: Sequence[Hashable],
     far_labels: Sequence[Hashable] | None,
 ) -> tuple[Graph, list[str]]:
-    """Any entry but 0 is an edge. With `far_labels`, the columns are other nodes than the rows."""
-    ends, side = np.column_stack([rows, columns]).astype(np.int64)[values != 0], None
-    dropped = ["weights"] * bool(((values != 0) & (values != 1)).any())
+    """The graph of a matrix's entries, and what was dropped.
+
+    Any entry but 0 is an edge. `labels` names the rows. With `far_labels`, the columns are other
+    nodes than the rows, and have those names.
+    """
+    ends = np.column_stack([rows, columns]).astype(np.int64)[values != 0]
+    side, dropped = None, []
+    if ((values != 0) & (values != 1)).any():
+        dropped.append("weights")
     if far_labels is not None:
         ends[:, 1] += len(labels)
         labels, side = names_of_two_sides(labels, far_labels)
     graph, _ = simple_graph(name, len(labels), ends, labels, side)
     loops = int(np.sum(ends[:, 0] == ends[:, 1]))
-    dropped += ["the diagonal"] * bool(loops)
-    one_way = graph.edge_count < len(ends) - loops < 2 * graph.edge_count
-    return graph, dropped + ["directions"] * one_way
+    if loops:
+        dropped.append("the diagonal")
+    # Half a matrix gives each edge once, and a symmetric one gives it twice.
+    if graph.edge_count < len(ends) - loops < 2 * graph.edge_count:
+        dropped.append("directions")
+    return graph, dropped
 
 
 def names_of_two_sides(
@@ -99,31 +108,25 @@ def read_matrix(table: Table, bipartite: bool) -> tuple[Graph, list[str], list[s
         if bipartite or across == down
         else [place[_plain(name)] for name in across]
     )
-    entries = [
-        (
-            i,
-            target[j],
-            1
-            if _ONE.fullmatch(cell)
-            else read_cell_number(table, layout.top + i, cell, whole=True),
-        )
-        for i, row in enumerate(body)
-        for j, cell in enumerate(row[layout.left :])
-        if cell != "0" and not _is_zero(cell)
-    ]
+    entries = []
+    for i, row in enumerate(body):
+        for j, cell in enumerate(row[layout.left :]):
+            if cell != "0" and not _is_zero(cell):  # most cells are "0", which is quick to see
+                entries.append((i, target[j], _entry(table, layout.top + i, cell)))
     rows, columns, values = np.array(entries, dtype=np.float64).reshape(-1, 3).T
     graph, dropped = matrix_graph(
         Path(table.name).name, rows, columns, values, down, across if bipartite else None
     )
-    return (
-        graph,
-        [*table.how, "with names" if layout.left or layout.across else "without names"],
-        dropped,
-    )
+    names = "with names" if layout.left or layout.across else "without names"
+    return graph, [*table.how, names], dropped
+
+
+def _entry(table: Table, row: int, cell: str) -> float:
+    return 1 if _ONE.fullmatch(cell) else read_cell_number(table, row, cell, whole=True)
 
 
 def resembles_matrix(table: Table) -> bool:
-    """About as many rows as columns, and many zeros."""
+    """Whether a table has about as many rows as columns, and many zeros."""
     cells = [cell for row in table.rows[:100] for cell in row[1:]]
     width = max(map(len, table.rows[:100]))
     return width > 3 and len(table.rows) <= 2 * width and 3 * sum(map(_is_zero, cells)) > len(cells)
@@ -201,11 +204,8 @@ def _bare(table: Table, top: int) -> _Layout | None:
         return None
     binary = _is_binary(body, left)
     if len(body) == 2:  # as likely two edges, unless they would be nothing but loops
-        return (
-            _Layout(top, 0, 2, None)
-            if binary and body[0][1] == body[1][0] and body[0][0] == body[1][1] == "0"
-            else None
-        )
+        is_adjacency = binary and body[0][1] == body[1][0] and body[0][0] == body[1][1] == "0"
+        return _Layout(top, 0, 2, None) if is_adjacency else None
     mirrored = all(
         body[i][left + j] == body[j][left + i] for i in range(min(len(body), 30)) for j in range(i)
     )
@@ -239,4 +239,5 @@ def _oblong(table: Table, top: int, bipartite: bool) -> _Layout | None:
         raise table.error(
             top, f"this header names {len(across)} columns, and the rows have {width - left}."
         )
-    return _Layout(top + (across is not None), left, width - left, across)
+    first_row = top if across is None else top + 1
+    return _Layout(first_row, left, width - left, across)

@@ -12,6 +12,7 @@ _IN_DOUBT = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell is a number in any of these spellings, or −∞."""
     return bool(_NUMBER.fullmatch(cell))
 
 
@@ -26,4 +27,5 @@ def decimal_mark(number: str) -> str | None:
 
 
 def without_grouping(number: str, mark: str) -> str:
+    """A number whose decimal mark is `mark`, with a point and with no thousands set apart."""
     return re.sub(f"{_GAP}|[{',' if mark == '.' else '.'}]", "", number).replace(",", ".")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from equations.base.errors import InputError, located
 from siasim.files.output import FilePath
-from siasim.files.table import Table, plain_number, read_table, usual_width
+from siasim.files.table import Table, cell_at, commonest_width, plain_number, read_table
 from ultradiscrete.automaton import State
 from ultradiscrete.semiring import EMPTY, Value, exact
 
@@ -45,7 +45,7 @@ def _columns(table: Table, names: Sequence[str]) -> tuple[int | None, list[int]]
             if i not in columns and title.lower() in _STEP_NAMES
         )
         return next(others, None), columns
-    width = usual_width(table.rows)
+    width = commonest_width(table.rows)
     if width not in (len(names), len(names) + 1):
         raise InputError(
             f"{table.name} has {width} columns. Give step,{','.join(names)} or {','.join(names)}."
@@ -54,6 +54,6 @@ def _columns(table: Table, names: Sequence[str]) -> tuple[int | None, list[int]]
 
 
 def _cell(table: Table, row: int, column: int, name: str) -> Value:
-    text = plain_number(table, row, "".join(table.rows[row][column : column + 1]), whole=True)
+    text = plain_number(table, row, cell_at(table.rows[row], column), whole=True)
     with located(table.place(row)):
         return exact(name, text)

@@ -18,13 +18,14 @@ DRAFTS = ".siasim-*.part"
 
 
 def as_path(path: FilePath) -> Path:
+    """A user's path, checked, with `~` expanded."""
     if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path) or path == "":
         raise InputError(f"{quoted(path)} is not the path of a file.")
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on an unknown user)
 
 
 def check_output_path(path: FilePath, suffixes: Collection[str]) -> Path:
-    """Raise now, before any long work, if the file could not be written afterwards."""
+    """The path of a file to write. Raises now, before any long work, if that would fail."""
     target = as_path(path)
     if target.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}.")
@@ -38,10 +39,15 @@ def check_output_path(path: FilePath, suffixes: Collection[str]) -> Path:
 
 
 def check_figure_path(path: FilePath, animated: bool = False) -> Path:
-    return check_output_path(path, [".png", ".svg", ".pdf"] + [".gif"] * animated)
+    """The path of a figure to write, checked as by `check_output_path`."""
+    suffixes = [".png", ".svg", ".pdf"]
+    if animated:
+        suffixes.append(".gif")
+    return check_output_path(path, suffixes)
 
 
 def make_folder(path: Path) -> None:
+    """Make a folder and those above it, unless it is there already."""
     with writing(path):
         if path.exists() and not path.is_dir():
             raise InputError(f"{path} is a file. Name a folder.")

@@ -40,6 +40,16 @@ _CLUTTER = (".", "readme", "license", "licence", "meta.")
 
 @dataclass(frozen=True)
 class Contents:
+    """A file's bytes, unpacked.
+
+    Attributes:
+        name: The path as the user gave it, for messages.
+        data: The bytes.
+        how: What they were unpacked from, for a note.
+        is_workbook: Whether they are an Excel workbook, which stays packed.
+        part: The sheet that was asked for, if any.
+    """
+
     name: str
     data: bytes
     how: tuple[str, ...]
@@ -48,6 +58,7 @@ class Contents:
 
 
 def split_part(path: FilePath) -> tuple[Path, str | None]:
+    """The file and the part in `FILE:PART`. A file that has the whole name comes first."""
     whole = as_path(path)
     name, colon, part = str(whole).rpartition(":")
     if colon and not os.path.exists(whole) and os.path.isfile(name):  # noqa: PTH110, PTH113 (never raise)
@@ -56,7 +67,9 @@ def split_part(path: FilePath) -> tuple[Path, str | None]:
 
 
 def read_contents(path: FilePath, limit: int = MAX_BYTES) -> Contents:
-    (source, part), name = split_part(path), os.fspath(path)
+    """Read and unpack a file, which may hold at most `limit` bytes before and after."""
+    source, part = split_part(path)
+    name = os.fspath(path)
     with located(name):
         data = _read(source, limit)
         try:
@@ -70,12 +83,14 @@ def read_contents(path: FilePath, limit: int = MAX_BYTES) -> Contents:
 
 
 def check_size(size: int, limit: int = MAX_BYTES) -> None:
+    """Raise if this many bytes are past the limit, or too many for the memory that is free."""
     if size > limit:
         raise InputError(f"it holds more than {limit / 1e6:,.0f} MB, the limit for such a file.")
     require_memory(4.0 * size, "reading it", "Use a smaller file.")
 
 
 def choose_part(kind: str, name: str, parts: Sequence[str], part: str | None) -> str:
+    """The sheet or member to read: `part` if it was named, or else the only one."""
     if part is not None and part not in parts:
         raise unknown(kind, part, parts)
     if part is None and len(parts) != 1:

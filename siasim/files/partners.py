@@ -16,10 +16,11 @@ from siasim.files.numbers import is_number
 from siasim.files.table import (
     Columns,
     Table,
+    cell_at,
     column_list,
+    commonest_width,
     read_cell_number,
     read_table,
-    usual_width,
 )
 
 _DEGREE_NAME = re.compile(r"partner|degree|contact|^k$", re.IGNORECASE)
@@ -58,11 +59,10 @@ def read_partner_counts(
 
 def _layout(table: Table, chosen: list[int]) -> tuple[int, list[int]]:
     """The column of degrees, and those of counts."""
-    width = max(usual_width(table.rows), len(table.header))
-    filled = [i for i in range(width) if any(any(row[i : i + 1]) for row in table.rows)]
-    filled = [
-        i for i in filled if any(is_number("".join(row[i : i + 1])) for row in table.rows)
-    ] or filled
+    width = max(commonest_width(table.rows), len(table.header))
+    filled = [i for i in range(width) if any(cell_at(row, i) for row in table.rows)]
+    numeric = [i for i in filled if any(is_number(cell_at(row, i)) for row in table.rows)]
+    filled = numeric or filled
     if table.header[filled[0] : filled[0] + 1] == ("",) and len(filled) > 1:
         filled = filled[1:]  # the index that pandas and R write under an empty name
     if len(chosen) == 2:
@@ -76,14 +76,14 @@ def _layout(table: Table, chosen: list[int]) -> tuple[int, list[int]]:
         return chosen[0], []
     degree = named[0] if named else filled[0]
     values = [row[degree : degree + 1] for row in table.rows]
-    is_tally = len(set(values)) == len(values) and degree == filled[0]
-    if is_tally or len(filled) == 1:
+    counts_people = len(set(values)) == len(values) and degree == filled[0]
+    if counts_people or len(filled) == 1:
         return degree, chosen or _count_columns(table, filled[1:])
     if chosen == [degree] or (chosen and not named):
         return chosen[0], []
     if chosen:
         return degree, chosen
-    name_or_number = "".join(table.header[degree : degree + 1]) or degree + 1
+    name_or_number = cell_at(table.header, degree) or degree + 1
     raise InputError(
         f"{table.name} could list one respondent in each row, or count people. Choose with "
         f"{mention('columns', [name_or_number])} or "
@@ -101,13 +101,11 @@ def _count_columns(table: Table, columns: list[int]) -> list[int]:
 def _law(table: Table, degree_column: int, count_columns: list[int]) -> DegreeLaw:
     degrees, weights = [], []
     for i, row in enumerate(table.rows):
-        cells = [row[c] if c < len(row) else "" for c in (degree_column, *count_columns)]
+        cells = [cell_at(row, c) for c in (degree_column, *count_columns)]
         if i == len(table.rows) - 1 and _TOTAL_NAME.fullmatch(cells[0]):
             break
-        degree, *counts = (
-            read_cell_number(table, i, cells[0], whole=True),
-            *(read_cell_number(table, i, cell or "0", whole=True) for cell in cells[1:]),
-        )
+        degree = read_cell_number(table, i, cells[0], whole=True)
+        counts = [read_cell_number(table, i, cell or "0", whole=True) for cell in cells[1:]]
         if not (0 <= degree <= MAX_DEGREE and degree.is_integer()):
             raise table.error(
                 i, f"{quoted(cells[0])} is not a whole number from 0 to {MAX_DEGREE:,}."

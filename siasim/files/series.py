@@ -17,7 +17,7 @@ from equations.base.errors import InputError, quoted, unknown
 from equations.base.mentions import mention
 from siasim.files.numbers import is_number
 from siasim.files.output import FilePath
-from siasim.files.table import Row, Table, read_cell_number, read_table
+from siasim.files.table import Row, Table, cell_at, read_cell_number, read_table
 
 VALUE = "value"
 """The name of a wide table's one quantity."""
@@ -71,10 +71,13 @@ def read_series(
 
 
 def time_column(header: Sequence[str]) -> int | None:
+    """The place of the column of times, if a name such as "Year" or "time (days)" shows it."""
     names = [re.sub(r"\s*[(\[].*|(?<=...)s$", "", name.lower()) for name in header]
     # T may well be a state, so of that name only the small letter counts.
-    found = (names.index(n) for n in _TIME_NAMES if n in names and (n != "t" or "t" in header))
-    return next(found, None)
+    for name in _TIME_NAMES:
+        if name in names and (name != "t" or "t" in header):
+            return names.index(name)
+    return None
 
 
 def _is_header(row: Row) -> bool:
@@ -100,7 +103,7 @@ def _selected(table: Table, select: Sequence[str]) -> list[int]:
 
 
 def _cell(table: Table, row: int, column: int) -> str:
-    return "".join(table.rows[row][column : column + 1])
+    return cell_at(table.rows[row], column)
 
 
 def _value(table: Table, row: int, column: int) -> float:

@@ -31,7 +31,18 @@ MOST_TITLE_ROWS = 30
 
 @dataclass(frozen=True)
 class Table:
-    """Cells are trimmed text. Empty cells at the end of a row are left off."""
+    """A file's cells, as trimmed text. Empty cells at the end of a row are left off.
+
+    Attributes:
+        name: The file, for messages.
+        rows: The rows that are neither comments nor empty.
+        lines: The line of the file on which each row begins.
+        comments: The comment lines.
+        how: What reading it involved, for a note.
+        header: The columns' names, once `with_header` has found them.
+        stated_decimal: The decimal mark, if the user or the format gave it.
+        separator: What stands between cells. A workbook has none.
+    """
 
     name: str
     rows: Sequence[Row]
@@ -50,9 +61,11 @@ class Table:
         return self.stated_decimal or next(filter(None, marks), None)
 
     def place(self, row: int) -> str:
+        """The file and line of a row, for a message."""
         return f"{self.name}, line {self.lines[row]}"
 
     def error(self, row: int, message: str) -> InputError:
+        """An error that begins with the place of a row."""
         return InputError(f"{self.place(row)}: {message}")
 
     def with_header(self, is_header: Callable[[Row], bool] = lambda row: False) -> Table:
@@ -62,14 +75,14 @@ class Table:
         a column of numbers.
         """
         top = self.rows[:MOST_TITLE_ROWS]
-        width = usual_width(self.rows)
+        width = commonest_width(self.rows)
         known = next((i for i, row in enumerate(top) if is_header(row)), None)
         start = _first_data_row(self.rows, width) if known is None else known + 1
         above = top[start - 1] if start else ()
         is_wide = len(above) >= min(width, max(2, width - 1)) or above == ("x",)  # R's for a vector
         header = above if known is not None or is_wide else ()
-        titles = start - bool(header)
-        how = [f"{counted(titles, 'title row')} skipped"] * bool(titles)
+        titles = start - 1 if header else start
+        how = [f"{counted(titles, 'title row')} skipped"] if titles else []
         if not header:  # NumPy and SNAP write the header as the last comment
             remarks = (
                 tuple(re.split(r"\s*[,;|\t]\s*|\s+", c.lstrip('"#%/ ').strip('"')))
@@ -85,12 +98,18 @@ class Table:
         return replace(self, rows=rows, lines=lines, header=header, how=(*self.how, *how))
 
     def column_title(self, index: int) -> str:
-        return "".join(self.header[index : index + 1]) or f"column {index + 1}"
+        """A column's name, or its number if it has none."""
+        return cell_at(self.header, index) or f"column {index + 1}"
 
     def column_index(self, column: str | int) -> int:
         """The place of a column that is given by name, or by number from 1."""
-        width = max(len(self.header), usual_width(self.rows))
+        width = max(len(self.header), commonest_width(self.rows))
         return find_column(self.name, self.header, width, column)
+
+
+def cell_at(row: Row, column: int) -> str:
+    """A row's cell, which is empty if the row ends before it."""
+    return row[column] if column < len(row) else ""
 
 
 def find_column(source: str, header: Row, width: int, column: str | int) -> int:
@@ -114,6 +133,7 @@ def _has_row_numbers(header: Row, rows: Sequence[Row]) -> bool:
 
 
 def column_list(columns: Columns | None, sizes: tuple[int, ...] = (2,)) -> list[str]:
+    """The option `columns` as a list of names or numbers, whose length is one of `sizes`."""
     if columns is None:
         return []
     parts = columns.split(",") if isinstance(columns, str) else columns
@@ -124,17 +144,19 @@ def column_list(columns: Columns | None, sizes: tuple[int, ...] = (2,)) -> list[
     return [str(part).strip() for part in parts]
 
 
-def usual_width(rows: Sequence[Row]) -> int:
+def commonest_width(rows: Sequence[Row]) -> int:
     """The commonest number of cells, and of equally common ones the largest."""
     widths = Counter(map(len, rows[:_SAMPLE]))
     return max(widths, key=lambda width: (widths[width], width))
 
 
 def read_table(path: FilePath) -> Table:
+    """The table in a text file or a workbook, with no header set apart yet."""
     return as_table(read_contents(path))
 
 
 def as_table(source: Contents | TextFile) -> Table:
+    """The table in a file that has been read already."""
     if isinstance(source, Contents) and source.is_workbook:
         from siasim.files.workbook import sheet_rows
 
@@ -179,7 +201,8 @@ def _table(
             lines.append(line)
     if not rows:
         raise InputError(f"{name}: there is nothing in it but comments and empty rows.")
-    how += [f"{counted(len(comments), 'comment line')} skipped"] * bool(comments)
+    if comments:
+        how.append(f"{counted(len(comments), 'comment line')} skipped")
     return Table(name, rows, lines, comments, tuple(how))
 
 
@@ -252,4 +275,5 @@ def plain_number(table: Table, row: int, cell: str, whole: bool = False) -> str:
 
 
 def read_cell_number(table: Table, row: int, cell: str, whole: bool = False) -> float:
+    """A cell's number as a float. See `plain_number`."""
     return float(plain_number(table, row, cell, whole))

@@ -17,6 +17,7 @@ _ROWS_AT_ONCE = 50_000
 
 
 def save_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a table to a file, in UTF-8, whole or not at all."""
     with write_whole(path) as file:
         text = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="")
         write_csv(table, text)
@@ -24,6 +25,7 @@ def save_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def write_csv(table: pd.DataFrame, file: TextIO) -> None:
+    """Write a table without its index. A missing value is an empty cell."""
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(map(_inert, table.columns))
     for start in range(0, len(table), _ROWS_AT_ONCE):

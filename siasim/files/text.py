@@ -22,6 +22,8 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
 
 @dataclass(frozen=True)
 class TextFile:
+    """A file's decoded text, with its name for messages."""
+
     name: str
     text: str
     """Every line ends in a line feed alone."""
@@ -30,10 +32,12 @@ class TextFile:
 
 
 def read_text(path: FilePath, limit: int = MAX_BYTES) -> TextFile:
+    """Read, unpack and decode a file of at most `limit` bytes."""
     return as_text(read_contents(path, limit))
 
 
 def as_text(contents: Contents) -> TextFile:
+    """Decode a file's bytes. Raises if they are not text, or are blank."""
     with located(contents.name):
         text, encoding = _decoded(contents.data)
         if not text.strip():
@@ -57,7 +61,8 @@ def _decoded(data: bytes) -> tuple[str, list[str]]:
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     # A Mac may spell é as two characters, and text from the web has unbreakable spaces.
     text = unicodedata.normalize("NFC", text.replace("\xa0", " "))
-    return text, [encoding] * (encoding != "UTF-8")
+    how = [] if encoding == "UTF-8" else [encoding]
+    return text, how
 
 
 def _in_a_code_page(data: bytes) -> tuple[str, str]:

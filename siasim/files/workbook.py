@@ -25,9 +25,8 @@ def sheet_rows(contents: Contents) -> tuple[str, list[list[str]]]:
             book = openpyxl.load_workbook(io.BytesIO(contents.data), read_only=True, data_only=True)
             filled = [s.title for s in book.worksheets if any(map(any, islice(_rows(s), 200)))]
             edges = [title for title in filled if title.lower() in _EDGE_SHEETS]
-            title = choose_part(
-                "sheet", contents.name, (contents.part is None and edges) or filled, contents.part
-            )
+            candidates = edges if edges and contents.part is None else filled
+            title = choose_part("sheet", contents.name, candidates, contents.part)
             return title, list(_rows(book[title]))
         except (InputError, MemoryError):
             raise
