@@ -268,7 +268,8 @@ def _id_columns(name: str, frame: pd.DataFrame, header: Row) -> tuple[int, int]:
             f"{name} has one column, and an edge needs two ids. If its index holds ids, use "
             "reset_index()."
         )
-    index_may_hold_ids = any(level is not None for level in frame.index.names)
+    index_is_named = any(level is not None for level in frame.index.names)
+    index_may_hold_ids = index_is_named or frame.index.dtype.kind == "O"  # text, or tuples
     if len(header) > 2 or index_may_hold_ids:
         raise InputError(
             f"{name} does not say which two columns hold the ids. Choose them, as in "

@@ -131,6 +131,7 @@ def test_a_stored_zero_is_no_edge_and_the_callers_matrix_is_left_alone():
         (pd.DataFrame(INCIDENCE, columns=[*"abcd"]), {}, "different labels.*bipartite=True"),
         (pd.DataFrame(WEIGHTED, columns=[*"abc"]), {}, r"columns=\['a', 'b'\]"),
         (pd.DataFrame(WEIGHTED, columns=[*"abc"]).set_index("a"), {}, "which two columns"),
+        (pd.DataFrame(WEIGHTED[:, :2], [*"abc"], [*"xy"]), {"bipartite": True}, "which two"),
         (pd.DataFrame(WEIGHTED), {"columns": [1, 2]}, "could name them or count from 1"),
         (pd.DataFrame(WEIGHTED, columns=[*"aab"]), {"columns": "a,b"}, "two columns named 'a'"),
         (pd.DataFrame({"man": [1, 1], "woman": [1, 2]}), {}, "give bipartite=True"),
