@@ -19,7 +19,6 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from abm.networks.graph import Graph
-from abm.networks.shapes import Lattice
 from compare.verdict.limit import Limit
 from equations.base.arrays import Floats
 from equations.base.errors import InputError
@@ -175,7 +174,7 @@ class Wave:
 
     @property
     def _is_line(self) -> bool:
-        return isinstance(self.graph, Lattice) and min(self.graph.shape) == 1
+        return self.graph.grid_shape is not None and min(self.graph.grid_shape) == 1
 
     @cached_property
     def _places(self) -> Floats:
@@ -194,10 +193,10 @@ class Wave:
         axes.set(title=f"step {self.steps[shot]}", xticks=[], yticks=[])
         axes.spines[:].set_visible(False)
         values, scale = self.values[shot, 1], self._scale(1)
-        if isinstance(self.graph, Lattice):
+        if self.graph.grid_shape is not None:
             aspect: Any = "auto" if self._is_line else "equal"
             return axes.imshow(
-                values.reshape(self.graph.shape),
+                values.reshape(self.graph.grid_shape),
                 _SHADES,
                 scale,
                 aspect=aspect,
@@ -218,8 +217,8 @@ class Wave:
         """The cells that stand for space, and what to call them."""
         if self._is_line:
             return np.arange(len(self.graph)), "cell"
-        if isinstance(self.graph, Lattice):
-            columns = self.graph.shape[1]
+        if self.graph.grid_shape is not None:
+            columns = self.graph.grid_shape[1]
             row = self.cells[0] // columns
             return row * columns + np.arange(columns), f"column, in row {row}"
         nearest_first = np.argsort(self.graph.distances(self.cells), kind="stable")

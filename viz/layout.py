@@ -10,7 +10,6 @@ from __future__ import annotations
 import numpy as np
 
 from abm.networks.graph import Graph
-from abm.networks.shapes import Lattice
 from equations.base.arrays import Floats, Ints
 
 _ROUNDS = 120
@@ -20,8 +19,8 @@ _GRAVITY = 1.0
 
 def layout(graph: Graph) -> Floats:
     """Where to draw a graph: x and y for each node, within the square from −1 to 1."""
-    if isinstance(graph, Lattice):
-        rows, columns = np.divmod(np.arange(len(graph)), graph.shape[1])
+    if graph.grid_shape is not None:
+        rows, columns = np.divmod(np.arange(len(graph)), graph.grid_shape[1])
         return _fitted(np.column_stack([columns, rows]).astype(np.float64))
     rng, size = np.random.default_rng(0), len(graph)
     a, b = graph.edges().T.astype(np.int64)

@@ -13,7 +13,6 @@ from matplotlib.figure import Figure
 
 from abm.ensemble import Engine
 from abm.history import NOBODY
-from abm.networks.graph import Graph
 from compare.studies.live import LiveRun
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError
@@ -35,10 +34,10 @@ class Scene:
     def __init__(self, run: LiveRun, title: str = "") -> None:
         self.run, self.title = run, title
         self._rng = np.random.default_rng(0)
-        nodes, size = run.history.simulation.start.nodes, len(run.history.slots)
+        graph, size = run.history.simulation.start.graph, len(run.history.slots)
         self._has_edges = run.ensemble.scenario.has_edges
-        if self._has_edges and isinstance(nodes, Graph):
-            self._first_places = layout(nodes)
+        if graph is not None:
+            self._first_places = layout(graph)
         else:  # the best-connected sit in the middle
             order = np.lexsort([self._rng.random(size), -run.history.slots])
             self._first_places = round_layout(size)[np.argsort(order)]
