@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.networks.graph import Graph, simple_graph
+from abm.networks.graph import Codes, Graph, simple_graph
 from equations.base.errors import InputError, quoted
+from equations.base.mentions import mention
 from siasim.files.numbers import is_number
 from siasim.files.table import MOST_TITLE_ROWS, Row, Table, read_cell_number
 
@@ -36,23 +37,57 @@ def matrix_graph(
     rows: NDArray[Any],
     columns: NDArray[Any],
     values: NDArray[Any],
-    labels: Sequence[str],
-    far_labels: Sequence[str] | None,
+    labels: Sequence[Hashable],
+    far_labels: Sequence[Hashable] | None,
 ) -> tuple[Graph, list[str]]:
-    """Any entry but 0 is an edge. With `far_labels`, the columns are other nodes than the rows."""
-    ends, side = np.column_stack([rows, columns]).astype(np.int64)[values != 0], None
-    dropped = ["weights"] * bool(((values != 0) & (values != 1)).any())
+    """The graph of a matrix's entries, and what was dropped.
+
+    Any entry but 0 is an edge. `labels` names the rows. With `far_labels`, the columns are other
+    nodes than the rows, and have those names.
+    """
+    ends = np.column_stack([rows, columns]).astype(np.int64)[values != 0]
+    side, dropped = None, []
+    if ((values != 0) & (values != 1)).any():
+        dropped.append("weights")
     if far_labels is not None:
         ends[:, 1] += len(labels)
-        side = np.repeat(np.arange(2, dtype=np.int8), [len(labels), len(far_labels)])
-        if not set(labels).isdisjoint(far_labels):
-            labels, far_labels = [f"1:{n}" for n in labels], [f"2:{n}" for n in far_labels]
-        labels = [*labels, *far_labels]
+        labels, side = names_of_two_sides(labels, far_labels)
     graph, _ = simple_graph(name, len(labels), ends, labels, side)
     loops = int(np.sum(ends[:, 0] == ends[:, 1]))
-    dropped += ["the diagonal"] * bool(loops)
-    one_way = graph.edge_count < len(ends) - loops < 2 * graph.edge_count
-    return graph, dropped + ["directions"] * one_way
+    if loops:
+        dropped.append("the diagonal")
+    # Half a matrix gives each edge once, and a symmetric one gives it twice.
+    if graph.edge_count < len(ends) - loops < 2 * graph.edge_count:
+        dropped.append("directions")
+    return graph, dropped
+
+
+def names_of_two_sides(
+    first: Sequence[Hashable], second: Sequence[Hashable]
+) -> tuple[list[Hashable], Codes]:
+    """The names of both sides' nodes in one list, and the side of each.
+
+    If the sides share a name, then every name gets its side in front, as in `1:ann` and `2:ann`.
+    """
+    side = np.repeat(np.arange(2, dtype=np.int8), [len(first), len(second)])
+    names = [*first, *second]
+    if set(first).isdisjoint(second):
+        return names, side
+    marked: list[Hashable] = [f"{s + 1}:{name}" for s, name in zip(side, names, strict=True)]
+    if len(set(marked)) < len(marked):  # such as 7 beside "7"
+        marked = [f"{s + 1}:{name!r}" for s, name in zip(side, names, strict=True)]
+    return marked, side
+
+
+def refuse_bad_names(source: str, names: Sequence[str]) -> None:
+    """Raise if the names of a matrix's rows or columns end in a total, or hold one name twice."""
+    if re.fullmatch(r"(?i)(grand |row |column )?(totals?|sum|all)", names[-1]):
+        raise InputError(f"{source} is a matrix with totals. Remove {quoted(names[-1])}.")
+    if len(set(names)) < len(names):
+        repeated = next(name for name in names if names.count(name) > 1)
+        raise InputError(
+            f"{source} is a matrix in which {quoted(repeated)} names two rows or columns."
+        )
 
 
 def read_matrix(table: Table, bipartite: bool) -> tuple[Graph, list[str], list[str]] | None:
@@ -65,45 +100,33 @@ def read_matrix(table: Table, bipartite: bool) -> tuple[Graph, list[str], list[s
     numbers = [str(i + 1) for i in range(max(len(body), layout.width))]
     across = list(layout.across or (down if down and not bipartite else numbers[: layout.width]))
     down = down or (numbers[: len(body)] if bipartite else across)
-    for names in (down, across):
-        if re.fullmatch(r"(?i)(grand |row |column )?(totals?|sum|all)", names[-1]):
-            raise InputError(f"{table.name} is a matrix with totals. Remove {quoted(names[-1])}.")
-        if len(set(names)) < len(names):
-            repeated = next(name for name in names if names.count(name) > 1)
-            raise InputError(
-                f"{table.name} is a matrix in which {quoted(repeated)} names two rows or columns."
-            )
+    refuse_bad_names(table.name, down)
+    refuse_bad_names(table.name, across)
     place = {_plain(name): i for i, name in enumerate(down)}
     target = (
         range(layout.width)
         if bipartite or across == down
         else [place[_plain(name)] for name in across]
     )
-    entries = [
-        (
-            i,
-            target[j],
-            1
-            if _ONE.fullmatch(cell)
-            else read_cell_number(table, layout.top + i, cell, whole=True),
-        )
-        for i, row in enumerate(body)
-        for j, cell in enumerate(row[layout.left :])
-        if cell != "0" and not _is_zero(cell)
-    ]
+    entries = []
+    for i, row in enumerate(body):
+        for j, cell in enumerate(row[layout.left :]):
+            if cell != "0" and not _is_zero(cell):  # most cells are "0", which is quick to see
+                entries.append((i, target[j], _entry(table, layout.top + i, cell)))
     rows, columns, values = np.array(entries, dtype=np.float64).reshape(-1, 3).T
     graph, dropped = matrix_graph(
         Path(table.name).name, rows, columns, values, down, across if bipartite else None
     )
-    return (
-        graph,
-        [*table.how, "with names" if layout.left or layout.across else "without names"],
-        dropped,
-    )
+    names = "with names" if layout.left or layout.across else "without names"
+    return graph, [*table.how, names], dropped
+
+
+def _entry(table: Table, row: int, cell: str) -> float:
+    return 1 if _ONE.fullmatch(cell) else read_cell_number(table, row, cell, whole=True)
 
 
 def resembles_matrix(table: Table) -> bool:
-    """About as many rows as columns, and many zeros."""
+    """Whether a table has about as many rows as columns, and many zeros."""
     cells = [cell for row in table.rows[:100] for cell in row[1:]]
     width = max(map(len, table.rows[:100]))
     return width > 3 and len(table.rows) <= 2 * width and 3 * sum(map(_is_zero, cells)) > len(cells)
@@ -181,11 +204,8 @@ def _bare(table: Table, top: int) -> _Layout | None:
         return None
     binary = _is_binary(body, left)
     if len(body) == 2:  # as likely two edges, unless they would be nothing but loops
-        return (
-            _Layout(top, 0, 2, None)
-            if binary and body[0][1] == body[1][0] and body[0][0] == body[1][1] == "0"
-            else None
-        )
+        is_adjacency = binary and body[0][1] == body[1][0] and body[0][0] == body[1][1] == "0"
+        return _Layout(top, 0, 2, None) if is_adjacency else None
     mirrored = all(
         body[i][left + j] == body[j][left + i] for i in range(min(len(body), 30)) for j in range(i)
     )
@@ -193,8 +213,8 @@ def _bare(table: Table, top: int) -> _Layout | None:
         return _Layout(top, left, len(body), None)
     if len(body) > 4 or _has_empty_diagonal(body, left):
         raise InputError(
-            f"{table.name} could be a matrix or a list of edges. For a list, give --columns 1,2. "
-            "For a matrix, add a row and a column of names."
+            f"{table.name} could be a matrix or a list of edges. For a list, give "
+            f"{mention('columns', [1, 2])}. For a matrix, add a row and a column of names."
         )
     return None
 
@@ -212,10 +232,12 @@ def _oblong(table: Table, top: int, bipartite: bool) -> _Layout | None:
     if not bipartite:
         raise InputError(
             f"{table.name} looks like a matrix that is not square, or is cut off. If its rows and "
-            "columns are different people, give --bipartite. If it lists edges, give --columns."
+            f"columns are different people, give {mention('bipartite', True)}. If it lists edges, "
+            f"give {mention('columns')}."
         )
     if across is not None and len(across) != width - left:
         raise table.error(
             top, f"this header names {len(across)} columns, and the rows have {width - left}."
         )
-    return _Layout(top + (across is not None), left, width - left, across)
+    first_row = top if across is None else top + 1
+    return _Layout(first_row, left, width - left, across)

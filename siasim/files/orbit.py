@@ -6,15 +6,18 @@ from collections.abc import Sequence
 
 from equations.base.errors import InputError, located
 from siasim.files.output import FilePath
-from siasim.files.table import Table, plain_number, read_table, usual_width
+from siasim.files.table import Table, cell_at, commonest_width, plain_number, read_table
 from ultradiscrete.automaton import State
 from ultradiscrete.semiring import EMPTY, Value, exact
 
 _STEP_NAMES = ("step", "n", "t", "time")
 
 
-def read_orbit(path: FilePath, names: Sequence[str], notes: list[str]) -> dict[int, State]:
-    """States by step. With no column of steps, the rows count from 0."""
+def read_orbit(path: FilePath, names: Sequence[str]) -> tuple[dict[int, State], list[str]]:
+    """An automaton's states by step, and a note on how the table was read.
+
+    Each state holds the values of `names`, in order. With no column of steps, rows count from 0.
+    """
     wanted = {name.lower() for name in names}
     table = read_table(path).with_header(lambda row: wanted <= set(map(str.lower, row)))
     step_column, columns = _columns(table, names)
@@ -30,8 +33,7 @@ def read_orbit(path: FilePath, names: Sequence[str], notes: list[str]) -> dict[i
         )
     if len(orbit) < 2:
         raise InputError(f"{table.name}: an orbit needs two rows or more to be checked.")
-    notes.append(f"{table.name}: {len(orbit):,} rows ({', '.join(table.how)}).")
-    return orbit
+    return orbit, [f"{table.name}: {len(orbit):,} rows ({', '.join(table.how)})."]
 
 
 def _columns(table: Table, names: Sequence[str]) -> tuple[int | None, list[int]]:
@@ -43,7 +45,7 @@ def _columns(table: Table, names: Sequence[str]) -> tuple[int | None, list[int]]
             if i not in columns and title.lower() in _STEP_NAMES
         )
         return next(others, None), columns
-    width = usual_width(table.rows)
+    width = commonest_width(table.rows)
     if width not in (len(names), len(names) + 1):
         raise InputError(
             f"{table.name} has {width} columns. Give step,{','.join(names)} or {','.join(names)}."
@@ -52,6 +54,6 @@ def _columns(table: Table, names: Sequence[str]) -> tuple[int | None, list[int]]
 
 
 def _cell(table: Table, row: int, column: int, name: str) -> Value:
-    text = plain_number(table, row, "".join(table.rows[row][column : column + 1]), whole=True)
+    text = plain_number(table, row, cell_at(table.rows[row], column), whole=True)
     with located(table.place(row)):
         return exact(name, text)

@@ -11,14 +11,16 @@ import numpy as np
 from abm.networks.degrees import MAX_DEGREE, DegreeLaw
 from abm.networks.mixing import Configuration
 from equations.base.errors import InputError, quoted
+from equations.base.mentions import mention
 from siasim.files.numbers import is_number
 from siasim.files.table import (
     Columns,
     Table,
+    cell_at,
     column_list,
+    commonest_width,
     read_cell_number,
     read_table,
-    usual_width,
 )
 
 _DEGREE_NAME = re.compile(r"partner|degree|contact|^k$", re.IGNORECASE)
@@ -28,10 +30,11 @@ _SHARE_NAME = re.compile(r"%|per ?cent|pct|share|proportion|fraction", re.IGNORE
 
 
 def read_partner_counts(
-    path: str, columns: Columns | None, groups: Sequence[str], notes: list[str]
-) -> Configuration:
-    """Each row is a number of partners with counts of people, or else one respondent.
+    path: str, columns: Columns | None, groups: Sequence[str]
+) -> tuple[Configuration, list[str]]:
+    """The random network with a survey's numbers of partners, and a note on how it was read.
 
+    Each row is a number of partners with counts of people, or else one respondent.
     Count columns are pooled, unless one is chosen or they bear the names of the model's groups.
     """
     chosen = column_list(columns, sizes=(1, 2))
@@ -47,44 +50,44 @@ def read_partner_counts(
 
     people = " and ".join(" + ".join(map(title, side)) for side in sides)
     counted = f"people in {people}" if count_columns else "one person in each row"
-    choice = " Choose one with --columns." * (len(sides[0]) > 1)
-    notes.append(
-        f"{table.name}: partners in {title(degree_column)}, {counted} "
-        f"({', '.join(table.how)}).{choice}"
-    )
+    note = f"{table.name}: partners in {title(degree_column)}, {counted} ({', '.join(table.how)})."
+    if len(sides[0]) > 1:
+        note += f" Choose one with {mention('columns')}."
     which = f" ({people})" if chosen and count_columns else ""
-    return Configuration(f"{Path(table.name).name}{which}", *laws)
+    return Configuration(f"{Path(table.name).name}{which}", *laws), [note]
 
 
 def _layout(table: Table, chosen: list[int]) -> tuple[int, list[int]]:
     """The column of degrees, and those of counts."""
-    width = max(usual_width(table.rows), len(table.header))
-    filled = [i for i in range(width) if any(any(row[i : i + 1]) for row in table.rows)]
-    filled = [
-        i for i in filled if any(is_number("".join(row[i : i + 1])) for row in table.rows)
-    ] or filled
+    width = max(commonest_width(table.rows), len(table.header))
+    filled = [i for i in range(width) if any(cell_at(row, i) for row in table.rows)]
+    numeric = [i for i in filled if any(is_number(cell_at(row, i)) for row in table.rows)]
+    filled = numeric or filled
     if table.header[filled[0] : filled[0] + 1] == ("",) and len(filled) > 1:
         filled = filled[1:]  # the index that pandas and R write under an empty name
     if len(chosen) == 2:
         if chosen[0] == chosen[1]:
-            raise InputError("--columns names one column twice. Give partners, then people.")
+            raise InputError(
+                f"{mention('columns')} names one column twice. Give partners, then people."
+            )
         return chosen[0], chosen[1:]
     named = [i for i, name in enumerate(table.header) if _DEGREE_NAME.search(name)]
     if chosen and (chosen[0] in named or len(filled) == 1):
         return chosen[0], []
     degree = named[0] if named else filled[0]
     values = [row[degree : degree + 1] for row in table.rows]
-    is_tally = len(set(values)) == len(values) and degree == filled[0]
-    if is_tally or len(filled) == 1:
+    counts_people = len(set(values)) == len(values) and degree == filled[0]
+    if counts_people or len(filled) == 1:
         return degree, chosen or _count_columns(table, filled[1:])
     if chosen == [degree] or (chosen and not named):
         return chosen[0], []
     if chosen:
         return degree, chosen
-    title = table.column_title(degree)
+    name_or_number = cell_at(table.header, degree) or degree + 1
     raise InputError(
         f"{table.name} could list one respondent in each row, or count people. Choose with "
-        f"--columns {title} or --columns {title},PEOPLE."
+        f"{mention('columns', [name_or_number])} or "
+        f"{mention('columns', [name_or_number, 'PEOPLE'])}."
     )
 
 
@@ -98,13 +101,11 @@ def _count_columns(table: Table, columns: list[int]) -> list[int]:
 def _law(table: Table, degree_column: int, count_columns: list[int]) -> DegreeLaw:
     degrees, weights = [], []
     for i, row in enumerate(table.rows):
-        cells = [row[c] if c < len(row) else "" for c in (degree_column, *count_columns)]
+        cells = [cell_at(row, c) for c in (degree_column, *count_columns)]
         if i == len(table.rows) - 1 and _TOTAL_NAME.fullmatch(cells[0]):
             break
-        degree, *counts = (
-            read_cell_number(table, i, cells[0], whole=True),
-            *(read_cell_number(table, i, cell or "0", whole=True) for cell in cells[1:]),
-        )
+        degree = read_cell_number(table, i, cells[0], whole=True)
+        counts = [read_cell_number(table, i, cell or "0", whole=True) for cell in cells[1:]]
         if not (0 <= degree <= MAX_DEGREE and degree.is_integer()):
             raise table.error(
                 i, f"{quoted(cells[0])} is not a whole number from 0 to {MAX_DEGREE:,}."

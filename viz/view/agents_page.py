@@ -20,10 +20,13 @@ from viz.view.form import (
     ModelPicker,
     NetworkPicker,
     attempt,
+    blaming,
+    mark_control,
 )
 from viz.view.parts import Box, Footer, Notes, Status, use_work
 from viz.view.player import Player
 from viz.view.scene import Scene
+from viz.view.wording import Problem
 
 OPENING = Form(
     "sia",
@@ -43,8 +46,9 @@ OPENING = Form(
 
 @solara.component
 def AgentsPage(backend: Backend, form: Any) -> None:
+    """The controls of a scenario, beside a player that runs it."""
     now: Form = form.value
-    error, set_error = solara.use_state("")
+    error, set_error = solara.use_state(None)
     _, set_version = solara.use_state(0)
 
     def build(_: object) -> tuple[Scene]:
@@ -58,6 +62,7 @@ def AgentsPage(backend: Backend, form: Any) -> None:
     if work.error:
         failed.current = now.set
     scene = work.value[0] if work.value else None
+    mark_control(now.error or error or work.error)
 
     with Box("page"):
         with Box("side"):
@@ -86,10 +91,13 @@ def AgentsPage(backend: Backend, form: Any) -> None:
                     Notes(backend, work.value[0].run.notes)
                 elif work.busy:
                     Box("note", text="Getting ready. The first start compiles the engine.")
+            options = attempt(now.options)
+            if scene and not work.error:
+                options |= _as_run(scene, now)
             Footer(
                 backend,
                 "run",
-                attempt(now.options) | (_as_run(scene, now) if scene and not work.error else {}),
+                options,
                 scene and (lambda: backend.csv(scene.table())),
                 scene and (lambda: png(scene.figure)),
             )
@@ -106,10 +114,11 @@ def LivePlayer(scenes: Sequence[Scene], form: Form | None, on_error: Any, on_cha
                 scene.run.change(form.parameters() if form else {})
 
         try:
-            solara.get_widget(player).alter(change)
-            on_error("")
+            with blaming("set"):
+                solara.get_widget(player).alter(change)
+            on_error(None)
         except InputError as error:
-            on_error(str(error))
+            on_error(Problem.of(error))
         on_change()
 
     solara.use_effect(follow, [scenes, form and form.set])
@@ -118,11 +127,11 @@ def LivePlayer(scenes: Sequence[Scene], form: Form | None, on_error: Any, on_cha
 def _as_run(scene: Scene, form: Form) -> dict[str, Any]:
     """The options that repeat what has been shown, changes on the way included."""
     ensemble = scene.run.ensemble
-    usual = ensemble.scenario.model.parameters
+    parameters = ensemble.scenario.model.parameters
     return {
         "agents": ensemble.scenario.agents,
         "engine": ensemble.engine.value,
         "seed": ensemble.seed,
-        "set": {name: usual[name] for name in form.set if name in usual},
+        "set": {name: parameters[name] for name in form.set if name in parameters},
         "during": list(map(str, ensemble.scenario.timeline.windows)),
     }

@@ -7,6 +7,7 @@ from typing import Any
 
 import solara
 
+from equations.base.mentions import spelled
 from equations.solving.solve import Progress
 from viz.style import png
 from viz.view.backend import Answer, Backend
@@ -20,8 +21,10 @@ from viz.view.form import (
     ModelPicker,
     NetworkPicker,
     attempt,
+    mark_control,
 )
 from viz.view.parts import Box, Footer, Notes, Picture, Status, use_work
+from viz.view.wording import as_control
 
 OPENING = Form(
     "sia", fields={"replicates": "1000", "turnover": "0", "seed": "1", "tolerance": "0.02"}
@@ -34,6 +37,8 @@ def _options(form: Form) -> dict[str, Any]:
 
 @solara.component
 def ComparePage(backend: Backend, form: Any) -> None:
+    """The controls of a comparison, and its verdict. It runs only when Run is pressed."""
+    # Each press of Run wraps the form in a new list, so that the same settings can run again.
     asked, ask = solara.use_state(None, eq=lambda a, b: a is b)
 
     def run(progress: Progress) -> tuple[Form, Answer, bytes]:
@@ -42,6 +47,7 @@ def ComparePage(backend: Backend, form: Any) -> None:
         return chosen, answer, png(answer.figure)
 
     work = use_work(run if asked else None, [id(asked)])
+    mark_control(form.value.error or work.error)
     with Box("page"):
         with Box("side"):
             ModelPicker(backend, form, backend.flow_models())
@@ -75,14 +81,15 @@ def ComparePage(backend: Backend, form: Any) -> None:
                     )
                 else:
                     with Box("words"):
-                        for paragraph in re.split(r"\n(?! )", answer.summary)[2:]:
+                        summary = spelled(answer.summary, as_control)
+                        for paragraph in re.split(r"\n(?! )", summary)[2:]:
                             Box("", "p", backend.plain(" ".join(paragraph.split())))
                     Notes(backend, answer.notes)
                     with Box("verdict"):
                         Picture(image)
-            options = attempt(lambda: _options(shown)) | (
-                {"seed": answer.facts["seed"]} if answer else {}
-            )
+            options = attempt(lambda: _options(shown))
+            if answer:
+                options["seed"] = answer.facts["seed"]
             Footer(
                 backend, "compare", options, answer and answer.to_csv, answer and (lambda: image)
             )

@@ -9,7 +9,16 @@ import solara
 from equations.solving.solve import Progress
 from viz.style import png
 from viz.view.backend import Answer, Backend
-from viz.view.form import Drop, Field, Form, ModelControls, ModelPicker, NetworkPicker, attempt
+from viz.view.form import (
+    Drop,
+    Field,
+    Form,
+    ModelControls,
+    ModelPicker,
+    NetworkPicker,
+    attempt,
+    mark_control,
+)
 from viz.view.parts import Box, Footer, Notes, Picture, Status, use_work
 from viz.view.player import Player
 from viz.view.scene import Scene
@@ -28,7 +37,8 @@ OPENING = Form(
 
 def _pair_options(form: Form) -> dict[str, Any]:
     options = form.options() | {"set": form.parameters()}
-    for name in ["network"] if form.network == _BY_MOMENTS else ["mean", "variance"]:
+    unused = ["network"] if form.network == _BY_MOMENTS else ["mean", "variance"]
+    for name in unused:
         options.pop(name, None)
     return options
 
@@ -38,14 +48,14 @@ def _study_options(form: Form) -> dict[str, Any]:
     options = _pair_options(form)
     options["turnover"] = sorted({0, options.get("turnover", 0), float("inf")})
     if "variance" in options:
-        options["variance"] = sorted(
-            {0, min(options.get("mean", 4), options["variance"]), options["variance"]}
-        )
+        between = min(options.get("mean", 4), options["variance"])  # Poisson's, if that is lower
+        options["variance"] = sorted({0, between, options["variance"]})
     return options
 
 
 @solara.component
 def HeterogeneityPage(backend: Backend, form: Any) -> None:
+    """A player for the two networks. The study starts once they are ready."""
     now: Form = form.value
 
     def build(_: object) -> tuple[Scene, ...]:
@@ -59,6 +69,7 @@ def HeterogeneityPage(backend: Backend, form: Any) -> None:
     pair = use_work(build, [now])
     curves = use_work(None if pair.busy or pair.error else study, [now, pair.busy])
     answer, image = curves.value or (None, b"")
+    mark_control(now.error or pair.error or curves.error)
     with Box("page"):
         with Box("side"):
             ModelPicker(backend, form, backend.flow_models())

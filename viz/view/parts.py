@@ -13,9 +13,11 @@ import solara
 import traitlets
 
 from equations.base.errors import InputError
+from equations.base.mentions import spelled
 from equations.solving.solve import Progress
 from viz.view.backend import Backend, Options
 from viz.view.player import asset
+from viz.view.wording import Problem, as_control
 
 Value = TypeVar("Value")
 
@@ -26,10 +28,10 @@ class Cancelled(Exception):
 
 @dataclass(frozen=True)
 class Work(Generic[Value]):
-    """While it is `busy`, `value` is the last that there was."""
+    """The state of a task in the background. While it is `busy`, `value` is the last result."""
 
     value: Value | None = None
-    error: str = ""
+    error: Problem | None = None
     busy: bool = False
     done: float = 0.0
 
@@ -55,10 +57,13 @@ def use_work(work: Callable[[Progress], Value] | None, inputs: Sequence[Any]) ->
                 outcome = Work(work(progress))
             except Cancelled:
                 return
-            except (InputError, MemoryError) as error:
-                outcome = Work(state.value, str(error) or "there is not enough memory for this.")
+            except InputError as error:
+                outcome = Work(state.value, Problem.of(error))
+            except MemoryError as error:
+                message = str(error) or "there is not enough memory for this."
+                outcome = Work(state.value, Problem(message))
             except Exception as error:
-                set_state(Work(state.value, f"siasim itself failed: {error!r}"))
+                set_state(Work(state.value, Problem(f"siasim itself failed: {error!r}")))
                 raise
             if not abandoned.is_set():
                 set_state(outcome)
@@ -74,15 +79,18 @@ def use_work(work: Callable[[Progress], Value] | None, inputs: Sequence[Any]) ->
 
 def Box(name: str, tag: str = "div", text: str | None = None) -> Any:
     """An element of one of our style classes. Its text is never read as HTML."""
-    return solara.v.Html(tag=tag, class_=name and f"sia-{name}", children=[text] if text else [])
+    style_class = f"sia-{name}" if name else ""
+    return solara.v.Html(tag=tag, class_=style_class, children=[text] if text else [])
 
 
 def Heading(text: str) -> None:
+    """The title of a group of controls."""
     Box("", "h2", text)
 
 
 @solara.component
-def Status(backend: Backend, work: Work[Any], error: str = "") -> None:
+def Status(backend: Backend, work: Work[Any], error: Problem | None = None) -> None:
+    """A bar for the progress of `work`, above `error` or else the work's own."""
     with Box("status"):
         solara.v.ProgressLinear(
             value=100 * work.done,
@@ -90,17 +98,20 @@ def Status(backend: Backend, work: Work[Any], error: str = "") -> None:
             active=work.busy,
             height=4,
         )
-        if error or work.error:
-            Box("error", text=backend.plain(error or work.error))
+        if problem := error or work.error:
+            Box("error", text=backend.plain(problem.message))
 
 
 @solara.component
 def Notes(backend: Backend, notes: Sequence[str]) -> None:
-    Box("note", text=backend.plain(" ".join(f"Note: {note}" for note in notes)))
+    """A result's notes, as one paragraph."""
+    text = " ".join(f"Note: {note}" for note in notes)
+    Box("note", text=backend.plain(spelled(text, as_control)))
 
 
 @solara.component
 def Picture(image: bytes) -> None:
+    """A figure, from the bytes of its PNG file."""
     with Box("figure"):
         solara.Image(image)
 
@@ -119,6 +130,7 @@ def Footer(
     figure: Callable[[], bytes] | None,
 ) -> None:
     """The command line for what is on screen, and downloads that are made on demand."""
+    # A download button keeps the function that it was first given, so that one looks up the latest.
     latest = solara.use_ref({})
     latest.current.update(csv=table, png=figure)
     makers = solara.use_memo(
