@@ -91,12 +91,14 @@ class Judgement:
         return int(row), int(compartment)
 
     def replicates_to_decide(self) -> int:
-        """An estimate, which takes the true gap to be the part that noise cannot explain."""
+        """An estimate. A gap whose band holds 0 is taken to be partly noise, and any other real."""
         if self.replicates == 1:
             return USUAL_REPLICATES
         at_stake = self.at_stake(self.replicates)
         toward_zero = np.where(self.gap > 0, self._band.below, self._band.above)
-        margin = self.allowance - np.maximum(np.abs(self.gap) - (toward_zero + at_stake) / 2, 0)
+        size = np.abs(self.gap)
+        explained = np.where(size > toward_zero, 0, (toward_zero + at_stake) / 2)
+        margin = self.allowance - np.maximum(size - explained, 0)
         room = np.maximum(np.abs(margin), self.allowance / 100)
         freedom = self.replicates - 1
         likely_sd = self.sd * math.sqrt(freedom / chdtri(freedom, 0.8))  # a few runs understate it
