@@ -25,7 +25,8 @@ def infected_in_all(scenarios: Collection[Scenario]) -> list[str]:
         for time in scenario.timeline.changes
     ]
     model = infections[0].model
-    ever = [s for s in model.states if any(s in each.infected for each in infections)]
+    people = [s for s in model.states if s not in infections[0].routes.reservoirs]
+    ever = [s for s in people if any(s in each.infected for each in infections)]
     kept = [s for s in ever if not any(s in each.background for each in infections)]
     return list(model.infected) or kept or ever
 

@@ -12,6 +12,7 @@ from abm.moments import Moments
 from abm.scenario import Scenario
 from abm.workers import Arrays
 from compare.estimates import Totals, Unseen, is_infection
+from equations.invasion.routes import Routes
 from equations.program import share
 from equations.solve import Progress
 
@@ -22,7 +23,9 @@ def measure(ensemble: Ensemble, replicates: range, progress: Progress) -> Arrays
     """For each replicate its last counts, and each of the `MEASURES`. Then the piece's `Totals`."""
     model, batch = ensemble.scenario.model, ensemble.run(replicates, progress)
     infected = batch.counts[..., np.isin(model.states, model.infected)].sum(axis=2)
-    prevalence = share(infected, batch.counts.sum(axis=2))
+    not_people = Routes(model).reservoirs.difference(model.infected)
+    people = batch.counts[..., ~np.isin(model.states, list(not_people))].sum(axis=2)
+    prevalence = share(infected, people)
     cases = batch.moved[..., is_infection(model, model.infected)].sum(axis=(1, 2))
     return batch.counts[:, -1], prevalence[:, -1], prevalence.max(axis=1), cases, *Totals.of(batch)
 

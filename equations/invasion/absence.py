@@ -10,7 +10,8 @@ import numpy as np
 from equations.model import EquationModel, Form
 from equations.timeline import Floats
 
-_DOUBLINGS = 40
+_DOUBLINGS = 60
+_NEXT_TO_NOBODY = 1e-150
 
 
 def steady_without(model: EquationModel, infected: Collection[str], start: Floats) -> Floats:
@@ -23,6 +24,8 @@ def steady_without(model: EquationModel, infected: Collection[str], start: Float
 
     def slope(state: Floats) -> Floats:
         result = np.array(model.program(model.values_at(state * free)))
+        if np.isnan(result).any():  # a share of nobody, which must not hide the births beside it
+            result = np.array(model.program(model.values_at((state + _NEXT_TO_NOBODY) * free)))
         change = (result - state) / model.dt if model.form is Form.MAP else result
         return np.asarray(np.nan_to_num(change) * free)
 
@@ -43,7 +46,7 @@ def _followed(slope: Callable[[Floats], Floats], state: Floats, span: float) -> 
     """The state after ever longer spans of time, and whether it has come to rest."""
     from scipy.integrate import solve_ivp
 
-    size = np.abs(state).sum() or 1
+    size, last_change = np.abs(state).sum() or 1, 0.0
     for _ in range(_DOUBLINGS):
         with warnings.catch_warnings(action="ignore"):
             run = solve_ivp(
@@ -52,6 +55,8 @@ def _followed(slope: Callable[[Floats], Floats], state: Floats, span: float) -> 
         before, state, span = state, np.maximum(run.y[:, -1], 0), 2 * span
         if not (run.success and 1e-9 * size < state.sum() < 1e12 * size) or run.nfev > 5000:
             break
-        if np.abs(state - before).max() < 1e-11 * state.sum():
+        change = np.abs(state - before).max()
+        if change < 1e-11 * state.sum() and change <= last_change:  # a slow drift would double
             return np.where(state > 1e-10 * state.sum(), state, 0), True
+        last_change = change
     return state, False

@@ -141,6 +141,6 @@ def linearise_at(infection: Infection, form: Form, state: Floats, trace: float) 
             onward[index[flow.source]] -= added
         if flow.target in index:
             new = by_contact if flow.contact else otherwise
-            (onward if flow.source in index else new)[index[flow.target]] += added
+            (new if infection.is_case(flow) else onward)[index[flow.target]] += added
     dt = model.dt if form is Form.MAP else None
     return Linearised(infection, state, by_contact, otherwise, onward, dt)

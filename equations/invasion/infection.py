@@ -55,7 +55,8 @@ class Infection:
         return [self.model.states.index(state) for state in self.infected]
 
     def is_case(self, flow: Flow) -> bool:
-        return flow.target in self.infected and flow.source not in self.infected
+        """Whether a flow makes new cases. The shedding of a virus does not."""
+        return self._enters(flow) and flow.target not in self.routes.reservoirs
 
     @cached_property
     def cases(self) -> list[bool]:
@@ -76,14 +77,15 @@ class Infection:
         """The flows that bring cases even while nobody is infected."""
         arriving = self.routes.amounts(set(self.model.states).difference(self.infected))
         flows = zip(self.model.flows, arriving, strict=True)
-        return [flow for flow, amount in flows if amount and self.is_case(flow)]
+        return [flow for flow, amount in flows if amount and self._enters(flow)]
 
     @cached_property
     def without_imports(self) -> Infection:
         """The same infection, in a model where every case comes from another."""
-        flows = [self._spread_only(f) if self.is_case(f) else f for f in self.model.flows]
-        kept = tuple(flow for flow in flows if flow is not None)
-        return Infection(replace(self.model, flows=kept, infected=self.infected))
+        rates_off = self.model.with_parameters(dict.fromkeys(self._import_rates, 0))
+        rest = Infection(replace(rates_off, infected=self.infected))
+        flows = [rest._spread_only(f) if self._enters(f) else f for f in self.model.flows]
+        return Infection(replace(rest.model, flows=tuple(filter(None, flows))))
 
     @cached_property
     def spreads(self) -> bool:
@@ -107,6 +109,34 @@ class Infection:
                 weights = start * takers if start[takers].any() else takers
                 cleared += start[column] * weights / weights.sum()
         return cleared
+
+    def _enters(self, flow: Flow) -> bool:
+        return flow.target in self.infected and flow.source not in self.infected
+
+    @cached_property
+    def _import_rates(self) -> list[str]:
+        """The parameters that at 0 lessen an import, and stop nothing that is not one.
+
+        Such is the share of newcomers who are infected. At 0 they all arrive uninfected.
+        """
+        model = self.model
+        uninfected = set(model.states).difference(self.infected)
+        is_import = np.array([flow in self.imports for flow in model.flows])
+        needs_no_case = [
+            set(flow.rate.names if flow.rate else flow.contact).isdisjoint(self.infected)
+            for flow in model.flows
+        ]
+        must_go_on = (self.routes.amounts(model.states) > 0) & ~(is_import & needs_no_case)
+        imported = self.routes.amounts(uninfected)[is_import].sum()
+        names = {name for flow in self.imports if flow.rate for name in flow.rate.names}
+        found = []
+        for name in filter(names.__contains__, model.parameters):
+            trial = Routes(model.with_parameters({name: 0}))
+            lessens = trial.amounts(uninfected)[is_import].sum() < imported
+            spread = trial.amounts(model.states) - trial.amounts(uninfected) * is_import
+            if lessens and (spread > 0)[must_go_on].all():
+                found.append(name)
+        return found
 
     def _spread_only(self, flow: Flow) -> Flow | None:
         """The part of a flow that the infected cause, if there is any."""

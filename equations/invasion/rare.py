@@ -10,8 +10,9 @@ import numpy as np
 from equations.derive import equation_model
 from equations.invasion.absence import steady_without
 from equations.invasion.generations import TRACE, Generations, linearise, linearise_at
+from equations.invasion.guessing import AmbiguousInfectionError, find_infection
 from equations.invasion.infection import Infection
-from equations.invasion.stated import AmbiguousInfectionError, StatedInfection, find_infection
+from equations.invasion.stated import StatedInfection
 from equations.model import EquationModel, Flow, FlowModel, Form
 from equations.timeline import Floats
 
@@ -70,7 +71,7 @@ def when_rare(model: FlowModel | EquationModel, form: Form) -> RareInfection | s
         return _from_flows(infection, form)
     # Transmission can also be written as an exit from one compartment and an entry to another.
     found = _from_equations(replace(equation_model(model, form), infected=()))
-    return NO_SPREAD if isinstance(found, str) or found.imports else found
+    return NO_SPREAD if isinstance(found, str) else found
 
 
 def _from_flows(infection: Infection, form: Form) -> RareInfection | str:

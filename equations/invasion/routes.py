@@ -120,6 +120,14 @@ class Routes:
         return reached(self.infectious, reversed_links(self.course), avoiding=self._uninfected)
 
     @cached_property
+    def reservoirs(self) -> set[str]:
+        """Carriers that are not people, such as free virus: they are shed, and never infected."""
+        shed = {b for a, b in self.course - self.moves if a != b}
+        exposed = {flow.source for flow, _ in self.transmissions}
+        groups = (g for g in self.populations if g <= self.carriers and g & shed)
+        return set().union(*(group for group in groups if not group & exposed))
+
+    @cached_property
     def strains(self) -> list[set[str]]:
         """The carriers, grouped into infections that never give rise to one another."""
         links = self.course | {

@@ -1,4 +1,4 @@
-"""The infection in a model whose equations are stated directly, found by probing them.
+"""The infection in a model whose equations are stated directly, as probing them shows it.
 
 The infected states are a set that stays empty once it is empty, and that gains because the other
 states are there. A new case can reach each of them, and each infects or leads to one that does.
@@ -6,16 +6,16 @@ states are there. A new case can reach each of them, and each infects or leads t
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import chain, combinations, compress, islice
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from equations.conserved import conserved_sums
-from equations.expressions import ZERO, Call, Expression, Name, Number
+from equations.expressions import Call, Expression
 from equations.invasion.generations import TRACE, response
 from equations.model import EquationModel, Form
 from equations.program import Program, flatten
@@ -24,16 +24,8 @@ from equations.timeline import Floats
 Mask = NDArray[np.bool_]
 """True for each state in a set."""
 
-MOST_SETS = 1000
-"""The search gives up on a model with more sets than this that stay empty."""
-
-_MOST_IMPORT_TRIALS = 64
-_NOISE = 1e-9
+NOISE = 1e-9
 """A response this small, beside the largest to the same state, is rounding or the trace's own."""
-
-
-class AmbiguousInfectionError(Exception):
-    """The equations do not show which states are infected."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,26 +43,32 @@ class StatedInfection:
 
     def split(self, state: Floats, trace: float = TRACE) -> tuple[Floats, Floats]:
         """The block of the Jacobian at a state, as new cases and all else."""
-        return self._split(*self._responses(self.model.program, state, trace))
+        return self._split(*self._responses(state, trace))
 
     def _split(self, among_others: Floats, alone: Floats) -> tuple[Floats, Floats]:
-        new = _gain(among_others, alone)[self.infected]
-        return new, among_others[self.infected] - new
+        block = self._by_infected(among_others)
+        new = _gain(block, self._by_infected(alone))
+        if self.model.form is Form.ODE:
+            # Term by term, so that deaths from crowding are not taken off a state's own new cases.
+            np.fill_diagonal(new, np.diagonal(self._by_infected(_gain(among_others, alone))))
+        return new, block - new
+
+    def _by_infected(self, by_term: Floats) -> Floats:
+        return np.asarray(self._terms.summed(by_term)[self.infected])
 
     def new_terms(self, state: Floats) -> Iterator[tuple[str, Expression]]:
         """Each term that makes new cases, with the state in whose equation it stands."""
-        new = self.split(state)[0]
-        for name, row in zip(self.names, new, strict=True):
-            terms = list(_terms(self.model.equations[name]))
-            program = flatten(terms, self.model.symbols)
-            gains = _gain(*self._responses(program, state, TRACE))
-            yield from ((name, term) for term in compress(terms, (gains * row).any(axis=1)))
+        responses, terms = self._responses(state, TRACE), self._terms
+        rows = zip(self.names, terms.owners[self.infected], self._split(*responses)[0], strict=True)
+        for name, is_own, new in rows:
+            counted = is_own * (_gain(*responses) * new).any(axis=1)
+            yield from ((name, term) for term in compress(terms.expressions, counted))
 
     def cleared_start(self) -> Floats:
         """The start with nobody infected. The susceptible states make up any conserved total."""
         start, sums = np.array(list(self.model.initial.values())), conserved_sums(self.model)
         cleared = start * ~self.infected
-        among_others, alone = self._typical_responses
+        among_others, alone = map(self._terms.summed, self._typical_responses)
         susceptible = ~self.infected & _gain(alone, among_others).any(axis=1)
         # Least squares with these weights shares a total out in proportion to the start.
         size = np.abs(start).sum() or 1
@@ -86,22 +84,31 @@ class StatedInfection:
     @cached_property
     def block(self) -> Floats:
         """The infected states' block of the Jacobian, among typical amounts of the others."""
-        return np.asarray(self._typical_responses[0][self.infected])
+        return self._by_infected(self._typical_responses[0])
 
     def multiplies(self) -> bool:
         """Whether it is an infection whose cases infect without being used up."""
-        among_others, alone = (part[self.infected] for part in self._typical_responses)
-        net_gain = (among_others - alone).sum(axis=0)
-        return self._is_one_course(net_gain > _NOISE * np.abs(among_others).max(axis=0))
+        return self._is_one_course(self._net_gain > self._noise)
 
     def replicates(self) -> bool:
-        """Whether it is an infection like a virus, used up by each cell but made in numbers.
+        """Whether it is an infection that also loses by the others' presence.
 
-        A class of people who only pass from one state to another is not.
+        A virus is used up by each cell, but is made in numbers, and cases may die of crowding. A
+        class of people who only pass from one state to another is neither.
         """
-        added = self.block.sum(axis=0) - (self.model.form is Form.MAP)
-        grows = (added > _NOISE * np.abs(self.block).max(axis=0)).any()
-        return bool(grows) and self._is_one_course(self._infectors)
+        grows = self.block.sum(axis=0) - (self.model.form is Form.MAP) > self._noise
+        is_crowded = self._net_gain < -self._noise
+        return bool((grows | is_crowded).any()) and self._is_one_course(self._infectors)
+
+    @cached_property
+    def _net_gain(self) -> Floats:
+        """For one of each state, what the whole set gains because the others are there."""
+        among_others, alone = map(self._by_infected, self._typical_responses)
+        return np.asarray((among_others - alone).sum(axis=0))
+
+    @cached_property
+    def _noise(self) -> Floats:
+        return np.asarray(NOISE * np.abs(self.block).max(axis=0))
 
     @property
     def infector_count(self) -> int:
@@ -112,10 +119,14 @@ class StatedInfection:
     def _infectors(self) -> Mask:
         return np.asarray(self._split(*self._typical_responses)[0].any(axis=0))
 
+    def links(self) -> Mask:
+        """Whether each state gives rise to each: [as a new case or otherwise, to, from]."""
+        parts = np.array(self._split(*self._typical_responses))
+        return np.asarray(parts > self._noise)
+
     def _is_one_course(self, infectors: Mask) -> bool:
         """Whether every state lies on the way from a new case to one of these infectors."""
-        new, onward = self._split(*self._typical_responses)
-        leads = onward > _NOISE * np.abs(self.block).max(axis=0)  # [to, from]
+        new, leads = self.links()
         after_case, before_infector = new[:, infectors].any(axis=1), infectors
         for _ in infectors:
             after_case = after_case | leads[:, after_case].any(axis=1)
@@ -124,197 +135,75 @@ class StatedInfection:
 
     @cached_property
     def _typical_state(self) -> Floats:
-        return _typical_amounts(self.model) * ~self.infected
+        return typical_amounts(self.model) * ~self.infected
 
     @cached_property
     def _typical_responses(self) -> tuple[Floats, Floats]:
-        return self._responses(self.model.program, self._typical_state, TRACE)
+        return self._responses(self._typical_state, TRACE)
 
-    def _responses(self, program: Program, state: Floats, trace: float) -> tuple[Floats, Floats]:
-        """What one of each infected state adds to each output: among the others, and alone.
+    @cached_property
+    def _terms(self) -> _Terms:
+        return _terms_of(tuple(self.model.equations.values()), self.model.symbols)
+
+    def _responses(self, state: Floats, trace: float) -> tuple[Floats, Floats]:
+        """What one of each infected state adds to each term: among the others, and alone.
 
         Alone, the others are made far fewer than the trace, but not 0, where a share is undefined.
+        A share such as S/(S + I) then depends on whether S or another infected state is the fewer.
+        What happens anyway happens in both cases, so it is the smaller of the two.
         """
         columns, amount = np.flatnonzero(self.infected).tolist(), trace * (abs(state).sum() or 1)
-        among_others = response(program, self.model, state, columns, amount)
-        alone = response(program, self.model, state * trace**2, columns, amount)
-        return among_others, np.nan_to_num(alone, posinf=0, neginf=0)
+        few = state * trace**3
+        among_others, *lone = (
+            response(self._terms.program, self.model, around, columns, amount)
+            for around in (state, few, few + self.infected * amount * trace)
+        )
+        among_others[np.isinf(among_others)] = np.nan
+        first, second = np.nan_to_num(lone, posinf=0, neginf=0)
+        return among_others, np.where(np.abs(first) <= np.abs(second), first, second)
 
 
-Test = Callable[[StatedInfection], bool]
+@dataclass(frozen=True, eq=False)
+class _Terms:
+    """The terms of all the equations. `owners` has a 1 where a state's equation has a term."""
+
+    expressions: list[Expression]
+    owners: Floats
+    program: Program
+
+    def summed(self, by_term: Floats) -> Floats:
+        """By state. A term that is undefined spoils its own equation, and no other."""
+        return np.add.reduceat(by_term, self.owners.argmax(axis=1))
+
+
+@lru_cache(maxsize=4)
+def _terms_of(equations: tuple[Expression, ...], symbols: tuple[str, ...]) -> _Terms:
+    by_state = [list(_summands(equation)) for equation in equations]
+    expressions = [term for terms in by_state for term in terms]
+    owners = np.repeat(np.eye(len(equations)), [len(terms) for terms in by_state], axis=1)
+    return _Terms(expressions, owners, flatten(expressions, symbols))
 
 
 def _gain(more: Floats, less: Floats) -> Floats:
     """By how much one response exceeds another, where that is beyond rounding."""
-    noise = _NOISE * np.maximum(np.abs(more), np.abs(less)).max(axis=0)
+    noise = NOISE * np.maximum(np.abs(more), np.abs(less)).max(axis=0)
     return np.where(more - less > noise, more - less, 0)
 
 
-def _typical_amounts(model: EquationModel) -> Floats:
+def typical_amounts(model: EquationModel) -> Floats:
     """Amounts of the model's own size, with no special relation to one another."""
     scale = max(map(abs, model.initial.values())) or 1
     return scale * np.random.default_rng(0).uniform(0.1, 0.5, len(model.states))
 
 
-def _terms(expression: Expression) -> Iterator[Expression]:
+def _summands(expression: Expression) -> Iterator[Expression]:
     """The terms of a sum, each with its sign."""
     match expression:
         case Call("+", parts):
             for part in parts:
-                yield from _terms(part)
+                yield from _summands(part)
         case Call("-", (left, right)):
-            yield from _terms(left)
+            yield from _summands(left)
             yield -right
         case _:
             yield expression
-
-
-def find_infection(model: EquationModel) -> StatedInfection | None:
-    """The infection that the file names, or else the one that the equations show."""
-    if not model.infected:
-        return _guess(model)
-    stated = np.isin(model.states, model.infected)
-    if not StatedInfection(model, stated).inflow.any():
-        return StatedInfection(model, stated)
-    # What feeds the stated ones is an import, unless it is a stage that the list left out.
-    whole = _guess(model)
-    if whole is not None and (whole.infected & stated).any():
-        stated = stated | whole.infected
-    return _with_imports_off(StatedInfection(model, stated))
-
-
-def _guess(model: EquationModel) -> StatedInfection | None:
-    found = _despite_imports(model, StatedInfection.multiplies)
-    return found or _despite_imports(model, StatedInfection.replicates)
-
-
-def _together(model: EquationModel, is_infection: Test) -> StatedInfection | None:
-    """All the infections together, in a model with no imports."""
-    sets = [s for s in _sets_that_stay_empty(model) if is_infection(StatedInfection(model, s))]
-    if not sets:
-        return None
-    whole = StatedInfection(model, np.logical_or.reduce(sets))
-    if not is_infection(whole):  # as when each of two sets looks like an infection of the other
-        raise AmbiguousInfectionError
-    return whole
-
-
-def _sets_that_stay_empty(model: EquationModel) -> list[Mask]:
-    """Occupy one more state at a time, with all that it fills. What is left stays empty.
-
-    An equation with a share of an empty group is undefined, and decides nothing until it is not.
-    """
-    size, amounts = len(model.states), _typical_amounts(model)
-
-    def left_empty(empty: Mask) -> Mask:
-        while (filled := empty & (np.abs(model.results_at(amounts * ~empty)) > 0)).any():
-            empty = empty & ~filled
-        return empty
-
-    found: dict[bytes, Mask] = {}
-    waiting = [np.ones(size, dtype=bool)]
-    while waiting:
-        empty = waiting.pop()
-        for smaller in left_empty(empty & ~np.eye(size, dtype=bool)[empty]):
-            if smaller.any() and smaller.tobytes() not in found:
-                found[smaller.tobytes()] = smaller
-                waiting.append(smaller)
-        if len(found) > MOST_SETS:
-            raise AmbiguousInfectionError
-    return [empty for empty in found.values() if not StatedInfection(model, empty).inflow.any()]
-
-
-def _despite_imports(model: EquationModel, is_infection: Test) -> StatedInfection | None:
-    """The infection with the most infectors, and of those the one with the least imports.
-
-    Imports keep the infected states from staying empty, so each choice of the values that could
-    be their rates is tried at 0. An imported strain that another does not feed stays background.
-    """
-    plain = _together(model, is_infection)
-    found = {} if plain is None else {plain.names: plain}
-    steady, from_exposed = _possible_imports(model)
-    choices = chain.from_iterable(
-        combinations(from_exposed, count) for count in reversed(range(len(from_exposed) + 1))
-    )
-    for chosen in islice(choices, _MOST_IMPORT_TRIALS if steady or from_exposed else 0):
-        try:
-            guess = _together(_zeroed(model, (*steady, *chosen)), is_infection)
-        except AmbiguousInfectionError:
-            continue
-        if guess is not None and guess.names not in found:
-            closed = _with_imports_off(StatedInfection(model, guess.infected))
-            if closed is not None and (plain is None or _are_joined(plain, closed)):
-                found[guess.names] = closed
-
-    def merit(infection: StatedInfection) -> tuple[int, float]:
-        imported = StatedInfection(model, infection.infected).inflow.sum()
-        return infection.infector_count, -imported
-
-    return max(found.values(), key=merit, default=None)
-
-
-def _possible_imports(model: EquationModel) -> tuple[list[Expression], list[Expression]]:
-    """The values that add the same at any state, and those by which an exposed state feeds another.
-
-    A state is exposed if it loses faster among the others than it does alone.
-    """
-    size, amounts = len(model.states), _typical_amounts(model)
-    each = np.eye(size, dtype=bool)
-    alone = np.where(each, amounts, amounts * TRACE)
-    own_slopes = [
-        np.diagonal(response(model.program, model, state, list(range(size)), 0))
-        for state in (amounts, *alone)
-    ]
-    exposed = own_slopes[0] < np.diagonal(own_slopes[1:]) - _NOISE * np.abs(own_slopes[0])
-    probes = np.vstack([amounts, 2 * amounts, alone[exposed]])
-    steady, from_exposed = [], []
-    for leaf in _leaves(model):
-        added = model.results_at(probes) - _zeroed(model, (leaf,)).results_at(probes)
-        if np.allclose(added[0], added[1], rtol=1e-4, atol=0):
-            steady.append(leaf)
-        elif (added[2:][~each[exposed]] > _NOISE * np.abs(added[0]).max()).any():
-            from_exposed.append(leaf)
-    return steady, from_exposed
-
-
-def _are_joined(part: StatedInfection, whole: StatedInfection) -> bool:
-    """Whether an infection gives rise to any of the states that a larger one adds to it."""
-    is_part = part.infected[whole.infected]
-    block = whole.block
-    return bool((block > _NOISE * np.abs(block).max(axis=0))[np.ix_(~is_part, is_part)].any())
-
-
-def _with_imports_off(infection: StatedInfection) -> StatedInfection | None:
-    """Set to 0 each value that feeds the empty infected states and plays no part in their spread.
-
-    None if they still do not stay empty.
-    """
-    for leaf in _leaves(infection.model):
-        if not infection.inflow.any():
-            break
-        trial = StatedInfection(
-            _zeroed(infection.model, (leaf,)), infection.infected, (*infection.imports, leaf)
-        )
-        feeds_less = trial.inflow.sum() < infection.inflow.sum()
-        if feeds_less and _spreads_alike(infection, trial):
-            infection = trial
-    return None if infection.inflow.any() else infection
-
-
-def _spreads_alike(a: StatedInfection, b: StatedInfection) -> bool:
-    return bool(np.allclose(a.block, b.block, rtol=0, atol=_NOISE * np.abs(a.block).max()))
-
-
-def _leaves(model: EquationModel) -> list[Expression]:
-    """The parameters and the numbers in a model's equations, other than those that are 0."""
-    parameters: list[Expression] = [Name(name) for name, value in model.parameters.items() if value]
-    return parameters + [Number(value) for value in model.program.constants if value]
-
-
-def _zeroed(model: EquationModel, leaves: tuple[Expression, ...]) -> EquationModel:
-    def without(expression: Expression) -> Expression:
-        if isinstance(expression, Call):
-            return Call(expression.operation, tuple(map(without, expression.arguments)))
-        return ZERO if expression in leaves else expression
-
-    return replace(model, equations={name: without(e) for name, e in model.equations.items()})

@@ -68,7 +68,10 @@ def ensemble_words(ensemble: Ensemble) -> str:
 
 def background_notes(model: FlowModel, infected: Collection[str]) -> Iterator[str]:
     """Say which compartments pass from person to person, and yet are not counted as infected."""
-    uncounted = Routes(model).carriers.difference(infected)
+    routes = Routes(model)
+    if reservoirs := sorted(routes.reservoirs.difference(infected)):
+        yield f"{', '.join(reservoirs)} is shed and not infected, so it is not counted as people."
+    uncounted = routes.carriers.difference(infected, reservoirs)
     if uncounted and not model.infected:
         names = ", ".join(state for state in model.states if state in uncounted)
         yield (

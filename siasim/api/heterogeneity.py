@@ -11,7 +11,7 @@ import pandas as pd
 
 from abm.ensemble import Batch, Ensemble
 from abm.scenario import Scenario
-from compare.counting import has_one_kind_of_case
+from compare.counting import has_one_kind_of_case, starter_of
 from compare.effort import study_replicates
 from compare.heterogeneity import MEASURES, Cell, Outcomes, has_equations, study, until_over
 from compare.reference import is_wired_at_random
@@ -76,6 +76,11 @@ def heterogeneity(
     infection = Infection(scenarios[0].model.with_parameters(scenarios[0].timeline.in_force(0)))
     if not infection.spreads:
         raise InputError(f"{infection.model.name}: {NO_SPREAD}")
+    if infection.routes.reservoirs:
+        raise InputError(
+            f"{infection.model.name} sheds {', '.join(sorted(infection.routes.reservoirs))}, which "
+            "is not people and so has no place on a network. Leave it out of the model."
+        )
     outcomes, linear = Outcomes(infection), linearise(infection, Form.MAP)
     if outcomes.is_one_wave and options.get("until") is None:
         scenarios = [_lasting(s, until_over(s, infection)) for s in scenarios]
@@ -152,6 +157,12 @@ def _measure_notes(cells: list[Cell], linear: Linearised) -> Iterator[str]:
         yield (
             "r0_agents is blank where cases could not be counted by generation. That needs every "
             "case to come by contact, an infection that ends, and runs in which it spreads."
+        )
+    if sum(not strain.isdisjoint(infection.infected) for strain in infection.routes.strains) > 1:
+        yield Caveat(
+            "there are several strains. The theory's R0 is the strongest one's, while r0_agents "
+            f"and outbreak start from {starter_of(infection)} alone, and may be cut short. To "
+            "study one strain, name it under infected in the model file."
         )
     elif not has_one_kind_of_case(linear):
         yield Caveat(

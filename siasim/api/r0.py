@@ -57,7 +57,7 @@ def r0_notes(rare: RareInfection | str) -> Iterator[str]:
     if np.abs(change).max() > 1e-8 * np.abs(rare.state).max():
         yield Caveat(
             "without infection the population has no steady state that could be found, so R0 is "
-            "taken at its starting size."
+            "taken at the state shown, which has its starting size and does not last."
         )
 
 

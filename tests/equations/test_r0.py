@@ -208,3 +208,103 @@ def test_a_negative_equilibrium_of_equations_that_are_not_rational_is_found(writ
     assert (result.equilibria, result.left_out) == ([], [{"x": pytest.approx(math.log(0.5))}])
     (shown,) = siasim.analyze(model, negative=True).equilibria
     assert (shown["state"], shown["stable"]) == (result.left_out[0], True)
+
+
+def ode(initial, parameters=None, **equations):
+    return equation_model("ode", initial, equations, parameters)
+
+
+BITES = "0.3 * Sh * Iv / (Sh + Ih)", "0.2 * Sv * Ih / (Sh + Ih)"
+NEWCOMERS = {"L": 100, "e": 0.1}
+TEXTBOOK = {
+    "host and vector": (
+        ode(
+            {"Sh": 500, "Ih": 500, "Sv": 150, "Iv": 0},
+            Sh=f"0.1 * Ih - {BITES[0]}",
+            Ih=f"{BITES[0]} - 0.1 * Ih",
+            Sv=f"0.2 * Iv - {BITES[1]}",
+            Iv=f"{BITES[1]} - 0.2 * Iv",
+        ),
+        math.sqrt(0.3 * 0.2 * 0.15 / (0.1 * 0.2)),
+    ),
+    "an import inside the share": (
+        flow_model(
+            {"S": 990, "I": 10},
+            ("S", "I", "0.105 * (I + e) / (S + I)"),
+            ("I", "S", 0.1),
+            parameters={"e": 700},
+        ),
+        1.05,
+    ),
+    "infected newcomers, as flows": (
+        flow_model(
+            {"S": 990, "I": 10},
+            (None, "S", "(1 - e) * L"),
+            (None, "I", "e * L"),
+            ("S", "I", "I / 5000"),
+            ("S", None, 0.1),
+            ("I", None, 0.1),
+            parameters=NEWCOMERS,
+        ),
+        2,
+    ),
+    "latent newcomers, open to reinfection": (
+        ode(
+            {"S": 990, "E": 0, "I": 10},
+            NEWCOMERS,
+            S="(1 - e) * L - S * I / 500 - 0.1 * S",
+            E="e * L + 0.9 * S * I / 500 - E * I / 900 - 0.01 * E - 0.1 * E",
+            I="0.1 * S * I / 500 + E * I / 900 + 0.01 * E - 0.3 * I",
+        ),
+        2 * (0.1 + 0.9 * 0.01 / 0.11) / 0.3,
+    ),
+    "nobody susceptible at the start": (
+        ode({"S": 0, "I": 100}, S="20 - S * I / (S + I) - S / 50", I="S * I / (S + I) - 0.4 * I"),
+        2.5,
+    ),
+    "deaths from crowding": (
+        ode(
+            {"S": 900, "I": 10},
+            S="0.5 * S - S * (S + I) / 2000 - S * I / 2500",
+            I="S * I / 2500 - I * (S + I) / 2000 - 0.1 * I",
+        ),
+        0.4 / 0.6,
+    ),
+    "quarantine of the uninfected": (
+        ode(
+            {"S": 990, "Q": 0, "I": 10},
+            S="0.07 * Q + 0.1 * I - 0.8 * S * I / 1000",
+            Q="0.5 * S * I / 1000 - 0.07 * Q",
+            I="0.3 * S * I / 1000 - 0.1 * I",
+        ),
+        3,
+    ),
+    "very slow births": (
+        ode({"S": 990, "I": 10}, S="2e-8 - 1e-11 * S - S * I / 1000", I="S * I / 1000 - I / 3"),
+        6,
+    ),
+    "free virus": (
+        flow_model(
+            {"T": 100, "I": 0, "V": 1},
+            ("T", "I", "V / 100"),
+            (None, "V", "12 * I"),
+            ("I", None, 1),
+            ("V", None, 3),
+        ),
+        4,
+    ),
+}
+
+
+@pytest.mark.parametrize(("text", "r0"), TEXTBOOK.values(), ids=TEXTBOOK)
+def test_a_textbook_model_has_its_r0(text, r0):
+    assert rare(text).generations.r0 == pytest.approx(r0, rel=1e-4)
+
+
+def test_what_is_shed_is_not_counted_as_people(write):
+    options = {"vary": {"T": [100]}, "replicates": 1, "dt": 0.1, "until": 3, "workers": 1}
+    result = siasim.sweep(write(TEXTBOOK["free virus"][0]), init={"V": 50}, seed=1, **options)
+    (row,) = result.table.itertuples()
+    assert row.V_mean > 0
+    assert row.infections == 100 - row.T_mean
+    assert row.prevalence == pytest.approx(row.I_mean / (row.T_mean + row.I_mean))
