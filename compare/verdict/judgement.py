@@ -114,13 +114,15 @@ class Judgement:
     def replicates_to_decide(self) -> int:
         """About how many replicates would reach a verdict.
 
-        This takes the true gap to be the part that noise cannot explain.
+        A gap whose band holds 0 is taken to be partly noise, and any other to be real.
         """
         if self.replicates == 1:
             return USUAL_REPLICATES
         at_stake = self.at_stake(self.replicates)
         toward_zero = np.where(self.gap > 0, self._band.below, self._band.above)
-        margin = self.allowance - np.maximum(np.abs(self.gap) - (toward_zero + at_stake) / 2, 0)
+        size = np.abs(self.gap)
+        explained = np.where(size > toward_zero, 0, (toward_zero + at_stake) / 2)
+        margin = self.allowance - np.maximum(size - explained, 0)
         looks_outside = margin < 0
         room = np.maximum(np.abs(margin), self.allowance / 100)
         freedom = self.replicates - 1
