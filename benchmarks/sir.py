@@ -10,13 +10,14 @@ from abm.networks.graph import Graph
 from benchmarks import peers, workload
 from benchmarks.measure import Row, in_turn, require_close, timed
 from benchmarks.search import breadth_first
-from siasim.scenarios import make_scenario
+from siasim.inputs.scenario import make_scenario
+from siasim.requests.shared import ScenarioOptions
 
 
 def ours(graph: Graph, rule: str = "exponential") -> peers.Run:
     """Everything that a replicate costs is timed: placing the starters, its arrays, its record."""
     options = workload.options(graph, rule) | {"network": graph}
-    scenario = make_scenario(workload.MODEL, options, Engine.FAST, [])
+    scenario, _ = make_scenario(ScenarioOptions(model=workload.MODEL, **options))
     return lambda seed: (
         len(graph) - Ensemble(scenario, Engine.FAST, 1, seed).run(range(1)).counts[0, -1, 0]
     )

@@ -19,49 +19,85 @@ _check_packages()
 
 # Imported on first use, so that `siasim --help` loads no NumPy, Numba, SymPy or Mesa.
 _HOMES = {
-    "EpidemicModel": "siasim.api.agents",
-    "InputError": "equations.base.errors",
+    "EpidemicModel": "siasim.epidemic_model",
     "Person": "abm.mesa_engine.person",
-    "Result": "siasim.result",
-    "automaton": "siasim.api.automaton",
-    "compare": "siasim.api.compare",
-    "heterogeneity": "siasim.api.heterogeneity",
-    "averted": "siasim.api.averted",
-    "analyze": "siasim.api.analyze",
-    "fit": "siasim.api.fit",
-    "reproduce": "siasim.api.reproduce",
-    "sweep": "siasim.api.sweep",
-    "load": "siasim.api.stored",
-    "repeat": "siasim.api.stored",
-    "models": "siasim.api.models",
-    "network": "siasim.api.network",
-    "run": "siasim.api.run",
-    "solve": "siasim.api.solve",
-    "watch": "siasim.api.view",
-    "view": "siasim.api.view",
+    "InputError": "equations.base.errors",
+    "Model": "siasim.inputs.model",
+    "Network": "siasim.inputs.network",
+    "Result": "siasim.results.result",
+    "AnalyzeResult": "siasim.results.analyze",
+    "ThresholdResult": "siasim.results.analyze",
+    "AutomatonResult": "siasim.results.automaton",
+    "CheckResult": "siasim.results.automaton",
+    "WaveResult": "siasim.results.automaton",
+    "AvertedResult": "siasim.results.averted",
+    "CompareResult": "siasim.results.compare",
+    "LimitResult": "siasim.results.compare",
+    "FitResult": "siasim.results.fit",
+    "HeterogeneityResult": "siasim.results.heterogeneity",
+    "ModelsResult": "siasim.results.models",
+    "NetworkResult": "siasim.results.network",
+    "ReproduceResult": "siasim.results.reproduce",
+    "RunResult": "siasim.results.run",
+    "SolveResult": "siasim.results.solve",
+    "SweepResult": "siasim.results.sweep",
+    "analyze": "siasim.commands.analyze",
+    "automaton": "siasim.commands.automaton",
+    "averted": "siasim.commands.averted",
+    "compare": "siasim.commands.compare",
+    "fit": "siasim.commands.fit",
+    "heterogeneity": "siasim.commands.heterogeneity",
+    "models": "siasim.commands.models",
+    "network": "siasim.commands.network",
+    "reproduce": "siasim.commands.reproduce",
+    "run": "siasim.commands.run",
+    "solve": "siasim.commands.solve",
+    "sweep": "siasim.commands.sweep",
+    "view": "siasim.commands.view",
+    "watch": "siasim.commands.view",
+    "load": "siasim.commands.stored",
+    "repeat": "siasim.commands.stored",
 }
 
 if TYPE_CHECKING:
     from abm.mesa_engine.person import Person as Person
     from equations.base.errors import InputError as InputError
-    from siasim.api.agents import EpidemicModel as EpidemicModel
-    from siasim.api.analyze import analyze as analyze
-    from siasim.api.automaton import automaton as automaton
-    from siasim.api.averted import averted as averted
-    from siasim.api.compare import compare as compare
-    from siasim.api.fit import fit as fit
-    from siasim.api.heterogeneity import heterogeneity as heterogeneity
-    from siasim.api.models import models as models
-    from siasim.api.network import network as network
-    from siasim.api.reproduce import reproduce as reproduce
-    from siasim.api.run import run as run
-    from siasim.api.solve import solve as solve
-    from siasim.api.stored import load as load
-    from siasim.api.stored import repeat as repeat
-    from siasim.api.sweep import sweep as sweep
-    from siasim.api.view import view as view
-    from siasim.api.view import watch as watch
-    from siasim.result import Result as Result
+    from siasim.commands.analyze import analyze as analyze
+    from siasim.commands.automaton import automaton as automaton
+    from siasim.commands.averted import averted as averted
+    from siasim.commands.compare import compare as compare
+    from siasim.commands.fit import fit as fit
+    from siasim.commands.heterogeneity import heterogeneity as heterogeneity
+    from siasim.commands.models import models as models
+    from siasim.commands.network import network as network
+    from siasim.commands.reproduce import reproduce as reproduce
+    from siasim.commands.run import run as run
+    from siasim.commands.solve import solve as solve
+    from siasim.commands.stored import load as load
+    from siasim.commands.stored import repeat as repeat
+    from siasim.commands.sweep import sweep as sweep
+    from siasim.commands.view import view as view
+    from siasim.commands.view import watch as watch
+    from siasim.epidemic_model import EpidemicModel as EpidemicModel
+    from siasim.inputs.model import Model as Model
+    from siasim.inputs.network import Network as Network
+    from siasim.results.analyze import AnalyzeResult as AnalyzeResult
+    from siasim.results.analyze import ThresholdResult as ThresholdResult
+    from siasim.results.automaton import AutomatonResult as AutomatonResult
+    from siasim.results.automaton import CheckResult as CheckResult
+    from siasim.results.automaton import WaveResult as WaveResult
+    from siasim.results.averted import AvertedResult as AvertedResult
+    from siasim.results.compare import CompareResult as CompareResult
+    from siasim.results.compare import LimitResult as LimitResult
+    from siasim.results.fit import FitResult as FitResult
+    from siasim.results.heterogeneity import HeterogeneityResult as HeterogeneityResult
+    from siasim.results.models import ModelsResult as ModelsResult
+    from siasim.results.network import NetworkResult as NetworkResult
+    from siasim.results.reproduce import ReproduceResult as ReproduceResult
+    from siasim.results.result import Result as Result
+    from siasim.results.run import RunResult as RunResult
+    from siasim.results.solve import SolveResult as SolveResult
+    from siasim.results.sweep import SweepResult as SweepResult
 else:
     __all__ = list(_HOMES)
 

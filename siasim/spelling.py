@@ -27,6 +27,8 @@ def as_flag(option: str, value: object) -> str:
         words = [f"{name}={item}" for name, item in value.items()]
     elif isinstance(value, list | tuple):
         words = [",".join(map(str, value))]
+    elif isinstance(value, float):
+        words = [repr(value).removesuffix(".0")]
     else:
         words = [str(value)]
     return " ".join(f"{flag(option)} {shlex.quote(word)}" for word in words)

@@ -14,46 +14,55 @@ from typing import Any, BinaryIO, cast
 import pandas as pd
 
 import siasim
-from abm.ensemble import Engine
+from abm.ensemble import Engine, Ensemble
 from abm.networks.spec import EXAMPLES
 from abm.scenario import Scenario
 from compare.studies.live import LiveRun
-from equations.base.errors import InputError, located
+from equations.base.errors import InputError, choice, located
+from equations.base.mentions import mention
 from equations.model.builtin import builtin, builtin_names
 from equations.model.definition import FlowModel
 from equations.solving.solve import Progress
-from siasim.automata import USUAL_MODEL, make_automaton
 from siasim.files.output import writing
 from siasim.files.packed import check_size
-from siasim.flags import spelled
-from siasim.options import given, make_ensemble
-from siasim.result import Result
-from siasim.scenarios import make_scenario, read_model, with_agents
-from siasim.studies import study_networks, study_scenarios
+from siasim.inputs.automaton import SIA_MAP, make_automaton
+from siasim.inputs.model import Model, with_agents
+from siasim.inputs.scenario import make_scenario
+from siasim.inputs.study import study_scenarios
+from siasim.inputs.values import seed_of
+from siasim.requests.agents import HeterogeneityRequest, WatchRequest
+from siasim.results.result import Result
+from siasim.spelling import flag
 from ultradiscrete.automaton import Automaton
 
 MOST_ON_MESA = 5000
 MOST_AGENTS = 500_000
 MOST_STEPS = 20_000
 
-
-def live_run(model: Any, options: Mapping[str, Any]) -> LiveRun:
-    notes: list[str] = []
-    return _live(make_scenario(model, cast(Any, options), Engine.FAST, notes), options, notes)
+_DEFAULT_VARIANCE = 24
 
 
-def _live(scenario: Scenario, options: Mapping[str, Any], notes: list[str]) -> LiveRun:
+def live_run(request: WatchRequest) -> LiveRun:
+    """One replicate, to be watched step by step."""
+    scenario, notes = make_scenario(request)
+    return _live(scenario, request.engine, request.seed, notes)
+
+
+def _live(scenario: Scenario, engine: str | None, seed: int | None, notes: list[str]) -> LiveRun:
     if not 0 < scenario.agents <= MOST_AGENTS or scenario.timeline.steps > MOST_STEPS:
         raise InputError(
             f"the view draws 1 to {MOST_AGENTS:,} agents for at most {MOST_STEPS:,} steps. For "
             "more, use siasim run."
         )
-    engine = given(
-        options, "engine", Engine.MESA if scenario.agents <= MOST_ON_MESA else Engine.FAST
-    )
-    return LiveRun(
-        make_ensemble(scenario, {"engine": engine, "seed": options.get("seed")}, 1, notes), notes
-    )
+    if engine is None:
+        engine = Engine.MESA if scenario.agents <= MOST_ON_MESA else Engine.FAST
+    seed, seed_notes = seed_of(seed)
+    ensemble = Ensemble(scenario, choice(mention("engine"), engine, Engine), 1, seed)
+    return LiveRun(ensemble, notes + seed_notes)
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
 
 
 class ViewBackend:
@@ -66,43 +75,39 @@ class ViewBackend:
         return [name for name in builtin_names() if isinstance(builtin(name), FlowModel)]
 
     def maps(self) -> list[str]:
-        return [USUAL_MODEL, "sia", "therapy-map"]
+        return [SIA_MAP, "sia", "therapy-map"]
 
     def networks(self) -> dict[str, str]:
         return {kind: example.partition(":")[2] for kind, example in EXAMPLES.items()}
 
     def flow_model(self, source: str) -> FlowModel:
-        return with_agents(read_model(source, []))
+        return with_agents(Model(source).definition)
 
     def automaton(self, options: Mapping[str, Any]) -> Automaton:
-        return make_automaton(options["model"], options.get("set"), options.get("init"), None, [])
+        return make_automaton(options["model"], options.get("set"), options.get("init"))[0]
 
     def live(self, options: Mapping[str, Any]) -> LiveRun:
-        return live_run(options["model"], options)
+        return live_run(WatchRequest(**_given(options)))
 
     def live_pair(self, options: Mapping[str, Any]) -> list[LiveRun]:
-        network, notes = options.get("network"), cast(list[str], [])
-        variances = None if network else [0, options.get("variance", 24)]
-        networks = study_networks(options.get("mean"), variances, network)
-        settings = {name: value for name, value in options.items() if name != "replicates"}
-        scenarios = study_scenarios(
-            options["model"], networks, [options.get("turnover", 0)], cast(Any, settings), notes
-        )
-        return [_live(scenario, options, notes) for scenario in (scenarios[0], scenarios[-1])]
+        given = {"turnover": 0, **_given(options)}
+        if "network" not in given:
+            given["variance"] = [0, given.get("variance", _DEFAULT_VARIANCE)]
+        scenarios, notes = study_scenarios(HeterogeneityRequest(**given))
+        pair = scenarios[0], scenarios[-1]
+        return [_live(each, given.get("engine"), given.get("seed"), notes) for each in pair]
 
     def answer(
         self, command: str, options: Mapping[str, Any], progress: Progress | None = None
     ) -> Result:
-        return cast(
-            Result,
-            getattr(siasim, command)(**options, **({"progress": progress} if progress else {})),
-        )
+        watched = {"progress": progress} if progress else {}
+        return cast(Result, getattr(siasim, command)(**options, **watched))
 
     def winners(self, options: Mapping[str, Any]) -> pd.DataFrame:
-        return cast(pd.DataFrame, self.answer("automaton", options).winners)
+        return siasim.automaton(**options).winners
 
     def csv(self, table: pd.DataFrame) -> str:
-        return Result(table, "").to_csv()
+        return Result(table).to_csv()
 
     def command_line(self, command: str, options: Mapping[str, Any]) -> str:
         words = ["siasim", command]
@@ -114,7 +119,7 @@ class ViewBackend:
             else:
                 values = [value]
             for item in values:
-                words += [str(item)] if name == "model" else [spelled(name), str(item)]
+                words += [str(item)] if name == "model" else [flag(name), str(item)]
         return shlex.join(map(self.plain, words))
 
     def keep(self, name: str, size: int, content: BinaryIO) -> str:

@@ -10,7 +10,7 @@ import typer
 
 import siasim
 from siasim.cli import app
-from siasim.flags import COMMANDS
+from siasim.requests.catalogue import REQUESTS
 from tests.support.inputs import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -54,7 +54,7 @@ def test_the_example_script_runs(tmp_path):
 
 
 def test_every_command_export_and_model_is_in_the_manual():
-    listings = {"commands": COMMANDS, "api": siasim.__all__, "models": siasim.models().table.name}
+    listings = {"commands": REQUESTS, "api": siasim.__all__, "models": siasim.models().table.name}
     for page, names in listings.items():
         text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
         assert [name for name in names if not re.search(f"`{name}[` ]", text)] == []

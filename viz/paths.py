@@ -11,7 +11,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from equations.base.arrays import Floats
-from equations.model.definition import Model
 from viz.style import BLUE, INK, PALETTE, amount_axis, colours, new_figure, plain_labels, time_label
 
 _MOST_RATIO = 40
@@ -19,28 +18,27 @@ _DASHES = ("-", "--", ":", "-.")
 
 
 def path_figure(
-    model: Model,
+    time_unit: str,
     title: str,
     times: Floats,
     path: Floats,
-    spread: Floats | None = None,
-    names: Sequence[str] = (),
+    spread: Floats | None,
+    names: Sequence[str],
     label: str = "amount, in the model's units",
     theory: tuple[Floats, Floats] | None = None,
 ) -> Figure:
     """A line for each state over time. States of very different sizes get a panel each.
 
     Args:
-        model: Gives the states' names and the unit of time.
+        time_unit: The model's unit of time, for the axis.
         title: The figure's title.
         times: The time of each row of `path`.
         path: The amounts, as [time, state].
-        spread: Half the width of a band around each line, shaped like `path`.
-        names: What the columns of `path` are, if they are not the model's states.
+        spread: Half the width of a band around each line, shaped like `path`. None for no band.
+        names: What the columns of `path` are.
         label: The label of the amounts' axis.
         theory: Other times and amounts, to draw as thin dashed lines.
     """
-    names = names or model.states
     peaks = np.abs(path[:, : len(names)]).max(axis=0)
     smallest_peak = peaks[peaks > 0].min(initial=np.inf)
     apart = len(names) <= 6 and peaks.max() > _MOST_RATIO * smallest_peak
@@ -58,7 +56,7 @@ def path_figure(
             if theory is not None:
                 axes.plot(theory[0], theory[1][:, i], color=colour, linewidth=0.8, linestyle="--")
             amount_axis(axes, name if apart else label)
-        panels[-1].set_xlabel(time_label(model.time_unit))
+        panels[-1].set_xlabel(time_label(time_unit))
         if not apart:
             figure.legend(lines, names, loc="outside right center", ncols=1 + len(names) // 18)
     return figure

@@ -13,7 +13,7 @@ from abm.networks.graph import Graph
 from equations.base.memory import require_memory
 from siasim.files.output import write_whole
 from siasim.files.tabular import save_csv
-from siasim.prose import counted
+from siasim.results.prose import counted
 
 SUFFIXES = (".graphml", ".csv")
 

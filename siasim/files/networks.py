@@ -14,7 +14,7 @@ from siasim.files.output import FilePath
 from siasim.files.packed import read_contents
 from siasim.files.table import Columns, Table, as_table
 from siasim.files.text import as_text
-from siasim.prose import counted
+from siasim.results.prose import counted
 
 
 def read_network_file(

@@ -16,7 +16,7 @@ from siasim.files.numbers import decimal_mark, is_number, without_grouping
 from siasim.files.output import FilePath
 from siasim.files.packed import Contents, read_contents
 from siasim.files.text import TextFile, as_text
-from siasim.prose import counted
+from siasim.results.prose import counted
 
 Row = tuple[str, ...]
 Columns = str | Sequence[str | int]

@@ -159,7 +159,7 @@ def _predator_prey() -> Iterator[Finding | Drawing]:
     chaos = siasim.solve("predator-prey", set=_FIGURE_16, init=_SMALL, until=5000)
     early = siasim.analyze("predator-prey", set=_FIGURE_16, init=_SMALL, until=150)
     fixed_point = list(interior(early)["state"].values())
-    holds = early.lyapunov > 0 and np.allclose(end(chaos), fixed_point)
+    holds = (early.lyapunov or 0) > 0 and np.allclose(end(chaos), fixed_point)
     yield claimed(
         "Figs. 16-18: where the orbit ends", "chaos, then a fixed point", end(chaos), holds
     )

@@ -30,8 +30,9 @@ def findings() -> Iterator[Finding | Drawing]:
     yield from _heterogeneity()
 
 
-def _formula(name: str, ours: float, formula: float, tolerance: float = 1e-6) -> Finding:
+def _formula(name: str, ours: float | None, formula: float, tolerance: float = 1e-6) -> Finding:
     """The finding that sets a computed value beside that of a closed form."""
+    ours = math.nan if ours is None else ours
     holds = math.isclose(ours, formula, rel_tol=tolerance)
     return claimed(name, f"a formula, which gives {formula:.7g}", [ours], holds)
 

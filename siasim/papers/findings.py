@@ -103,7 +103,7 @@ def end(result: siasim.Result, *states: str) -> list[float]:
     return list(last[list(states)] if states else last.iloc[1:])
 
 
-def interior(result: siasim.Result) -> Mapping[str, Any]:
+def interior(result: siasim.AnalyzeResult) -> Mapping[str, Any]:
     """The equilibrium of an analysis with the fewest empty states."""
     found: Mapping[str, Any] = result.equilibria[-1]
     return found

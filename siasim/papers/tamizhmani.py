@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -71,7 +72,7 @@ def _therapy() -> Iterator[Finding | Drawing]:
         "3.4365; 0.1584",
         [least.fun, least.x],
     )
-    yield unprinted("Therapy ODE: R0", [siasim.analyze("therapy").r0])
+    yield unprinted("Therapy ODE: R0", [siasim.analyze("therapy").r0 or math.nan])
     clears = siasim.analyze("therapy", threshold="eta=0.1:1").threshold
     yield claimed(
         "Therapy ODE: the product of eta and theta that clears the infection",

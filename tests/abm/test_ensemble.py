@@ -14,7 +14,7 @@ import siasim
 from abm.ensemble import Engine, Ensemble
 from abm.moments import Moments
 from abm.scenario import apportion
-from siasim.scenarios import make_scenario
+from tests.support.scenarios import scenario_of
 
 SMALL = {"agents": 200, "until": 3, "network": "negbin:m=4,var=24", "turnover": 0.5, "seed": 7}
 
@@ -93,7 +93,7 @@ def test_replicates_that_run_inside_one_kernel_call_are_those_that_run_alone(tur
         "turnover": turnover,
         "every": 7,
     }
-    ensemble = Ensemble(make_scenario("sia", options, Engine.FAST, []), Engine.FAST, 6, seed=1)
+    ensemble = Ensemble(scenario_of("sia", **options), Engine.FAST, 6, seed=1)
     together, alone = ensemble.run(range(6)), [ensemble.run(range(r, r + 1)) for r in range(6)]
     assert np.array_equal(together.counts, [batch.counts[0] for batch in alone])
     assert np.array_equal(together.moved, [batch.moved[0] for batch in alone])

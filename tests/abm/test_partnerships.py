@@ -9,15 +9,15 @@ import pytest
 import siasim
 from abm.ensemble import Engine, Ensemble
 from abm.fast.roster import AGENTS
-from siasim.scenarios import make_scenario
 from tests.support.inputs import SIR, flow_model
+from tests.support.scenarios import scenario_of
 from tests.support.statistics import LEVEL, assert_mean, assert_share, fit_to_law
 
 OPEN = (None, "S", 100), ("S", None, 0.25), ("S", "I", {"I": 0})
 
 
 def simulation(model, engine, **options):
-    scenario = make_scenario(model, options, Engine.FAST, [])
+    scenario = scenario_of(model, **options)
     return Ensemble(scenario, Engine(engine), 1, seed=1).simulation(0)
 
 

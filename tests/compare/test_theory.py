@@ -17,8 +17,8 @@ from compare.theory.invasion import Invasion
 from equations.invasion.generations import linearise
 from equations.invasion.infection import Infection
 from equations.model.definition import Form
-from siasim.scenarios import make_scenario
 from tests.support.inputs import SIR, flow_model, real_data
+from tests.support.scenarios import scenario_of
 from tests.support.statistics import assert_same_means
 
 NEGBIN, FRESH = "negbin:m=4,var=24", math.inf
@@ -62,7 +62,7 @@ TWO_SIDED = flow_model(
 
 
 def scenario(model, **options):
-    return make_scenario(model, options, Engine.FAST, [])
+    return scenario_of(model, **options)
 
 
 def invasion(model, **options):

@@ -13,8 +13,8 @@ import numpy as np
 
 from abm.ensemble import Engine, Ensemble
 from abm.execution.workers import Piece
-from siasim.scenarios import make_scenario
 from tests.support.inputs import ROOT
+from tests.support.scenarios import scenario_of
 
 LOCAL = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 
@@ -57,7 +57,7 @@ class Servers(ExitStack):
 
 def pieces(count, work, *arguments, engine=Engine.FAST):
     """Pieces named 0, 1, …, each of which calls `work(*arguments, its number)`."""
-    ensemble = Ensemble(make_scenario("sia", {}, engine, []), engine, count, seed=1)
+    ensemble = Ensemble(scenario_of("sia", engine), engine, count, seed=1)
     task = partial(_call, work, arguments)
     return [Piece(str(i), ensemble, range(i, i + 1), task) for i in range(count)]
 

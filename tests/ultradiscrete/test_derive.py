@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import siasim
 from compare.verdict.limit import limit
 from equations.model.expressions import ONE
-from siasim.automata import make_automaton
+from siasim.inputs.automaton import make_automaton
 from tests.support.inputs import equation_model
 from ultradiscrete.semiring import EMPTY, multiple, over, times
 
@@ -105,5 +105,5 @@ def test_the_gap_at_a_tie_is_epsilon_log_two(write):
 
 
 def test_a_rule_that_is_off_by_one_fails_the_limit_check():
-    right = make_automaton(None, None, None, None, [])
+    right = make_automaton()[0]
     assert not limit(replace(right, rule={**right.rule, "Z": right.rule["Z"] + ONE}), 6).closes

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import siasim
 from equations.model.modelfile import parse_model
-from siasim.automata import make_automaton
+from siasim.inputs.automaton import make_automaton
 from tests.support.inputs import equation_model
 from ultradiscrete.derive import ultradiscretize
 from ultradiscrete.jump import pieces, state_at
@@ -16,7 +16,7 @@ from ultradiscrete.phases import phases
 from ultradiscrete.polynomial import Polynomial
 from ultradiscrete.semiring import EMPTY
 
-SIA = make_automaton(None, None, None, None, [])
+SIA = make_automaton()[0]
 small, huge = st.integers(-300, 300), st.integers(-(10**30), 10**30)
 expressions = st.recursive(
     st.sampled_from(["x", "y", "a", "b", "1"]),

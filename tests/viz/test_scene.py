@@ -8,6 +8,7 @@ import siasim
 from abm.networks.graph import from_networkx
 from compare.studies.live import slider_range
 from equations.model.builtin import builtin
+from siasim.requests.agents import WatchRequest
 from siasim.view_backend import live_run
 from viz.layout import layout
 from viz.view.scene import Scene
@@ -17,7 +18,7 @@ from viz.view.scene import Scene
 def test_frames_show_the_run_that_is_not_watched(engine, turnover):
     options = {"network": "negbin:m=3,var=9", "turnover": turnover, "agents": 200, "engine": engine}
     options |= {"dt": 0.5, "until": 15, "seed": 1}
-    scene = Scene(live_run("blower-coupled", options))
+    scene = Scene(live_run(WatchRequest(model="blower-coupled", **options)))
     before = scene.setup()
     for _ in range(30):
         frame = scene.advance()

@@ -135,7 +135,10 @@ class Scene:
         title += f"Agents, and the {run.against} equations (dashed)"
         times = scenario.timeline.times
         shown = times[: len(run.counts)]
-        return path_figure(scenario.model, title, shown, run.path, theory=(times, run.equations))
+        model, theory = scenario.model, (times, run.equations)
+        return path_figure(
+            model.time_unit, title, shown, run.path, None, model.states, theory=theory
+        )
 
     def _frame(self) -> Message:
         history = self.run.history

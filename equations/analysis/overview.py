@@ -1,0 +1,69 @@
+"""All that is found of a model's equations at one set of parameters."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from equations.analysis.equilibria import Equilibrium, equilibria, left_out
+from equations.analysis.orbits import lyapunov_exponent
+from equations.analysis.shares import SteadyShares, steady_shares
+from equations.analysis.system import Point, System, refuse_time_dependence
+from equations.invasion.rare import RareInfection, when_rare
+from equations.model.definition import EquationModel, FlowModel, Form
+from equations.model.derive import equation_model
+from equations.solving.solve import checked_coefficients
+from equations.solving.timeline import Timeline
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A model, ready to be analysed."""
+
+    model: FlowModel | EquationModel
+    system: System
+    rare: RareInfection | str
+    """Its infection while that is rare, or why it has no R₀."""
+
+    @classmethod
+    def of(
+        cls,
+        model: FlowModel | EquationModel,
+        timeline: Timeline,
+        form: Form | None,
+        is_signed: bool,
+    ) -> Subject:
+        """With no `form`, a flow model is taken as its ODE."""
+        start = np.array(list(model.initial.values()))
+        equations = equation_model(
+            model, form or (Form.ODE if isinstance(model, FlowModel) else None)
+        )
+        refuse_time_dependence(equations)
+        if isinstance(model, FlowModel):
+            checked_coefficients(model, timeline, 0, start)
+        rare = when_rare(model, equations.form)
+        home = start if isinstance(rare, str) else rare.state
+        return cls(model, System(equations, home, is_signed), rare)
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    equilibria: list[Equilibrium]
+    is_complete: bool
+    left_out: list[Point]
+    """Those with a negative part, if they were not asked for."""
+    shares: list[SteadyShares]
+    lyapunov_steps: int
+    lyapunov: float | None
+    """For a map."""
+
+
+def overview(system: System, lyapunov_steps: int) -> Overview:
+    return Overview(
+        *equilibria(system),
+        [] if system.is_signed else left_out(system),
+        steady_shares(system.model),
+        lyapunov_steps,
+        lyapunov_exponent(system, lyapunov_steps) if system.is_map else None,
+    )

@@ -1,0 +1,91 @@
+"""Running a command line: call the function, print its result, and choose the exit status."""
+
+import io
+import os
+import sys
+from typing import TYPE_CHECKING, NoReturn
+
+import siasim
+from siasim import exits
+from siasim.cli.parsing import parse
+from siasim.spelling import as_flag, flag
+
+if TYPE_CHECKING:
+    from siasim.results.result import Result
+
+_VERDICT_STATUS = {"disagree": exits.DISAGREE, "inconclusive": exits.INCONCLUSIVE}
+_STYLES = ("text", "csv", "json")
+
+
+def _run(arguments: list[str]) -> int:
+    """Parse, call and print. A broken pipe means that our reader has gone only while we print."""
+    from equations.base.errors import unknown
+    from siasim.notes import shown_by_caller
+
+    try:
+        call = parse(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        return exits.PIPE_CLOSED
+    if call is None:
+        return exits.DONE
+
+    if (style := call.options.pop("format", "text")) not in _STYLES:
+        raise unknown(flag("format"), style, _STYLES)
+    with shown_by_caller():
+        result = getattr(siasim, call.command)(**call.options)
+    if result is None:
+        return exits.DONE
+
+    try:
+        _show(result, style)
+    except BrokenPipeError:
+        return exits.PIPE_CLOSED
+    if result.facts.get("ok") is False:
+        return exits.DISAGREE
+    return _VERDICT_STATUS.get(result.facts.get("verdict", ""), exits.DONE)
+
+
+def _show(result: "Result", style: str) -> None:
+    from siasim.files.tabular import write_csv
+
+    for note in result.notes:
+        print(f"note: {note}", file=sys.stderr)
+    if style != "text" and isinstance(sys.stdout, io.TextIOWrapper):
+        # Programs read these formats, so their bytes must not depend on the console.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if style == "csv":
+        write_csv(result.table, sys.stdout)
+    else:
+        print(result.to_json() if style == "json" else result)
+    sys.stdout.flush()
+
+
+def execute(arguments: list[str]) -> int:
+    """Run a command line, and return its exit status."""
+    try:
+        from equations.base.errors import InputError
+
+        try:
+            return _run(arguments)
+        except InputError as error:
+            return exits.refuse(error.worded(as_flag))
+    except BaseException as error:  # even SystemExit, or a library could choose our status
+        return exits.report(error)
+
+
+def main() -> NoReturn:
+    """Run this process's command line, and exit."""
+    # A stream that the shell has closed is None. The exit status may be all that is wanted.
+    sys.stdout = sys.stdout or io.StringIO()
+    sys.stderr = sys.stderr or io.StringIO()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name must not fail on an old console
+    status = execute(sys.argv[1:])
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:  # Python would try again as it exits, and change the status to 120
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)

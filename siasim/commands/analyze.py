@@ -1,0 +1,73 @@
+"""The `analyze` command."""
+
+from __future__ import annotations
+
+from equations.analysis import orbits
+from equations.analysis.bifurcation import diagram
+from equations.analysis.overview import Subject, overview
+from equations.analysis.system import System
+from equations.base.errors import InputError, quoted, unknown, whole
+from equations.base.mentions import mention
+from siasim.commands.door import command
+from siasim.inputs.model import form_of, model_and_timeline
+from siasim.inputs.values import span_of
+from siasim.requests.equations import AnalyzeRequest
+from siasim.requests.kinds import FilePath, ModelLike, Numbers
+from siasim.results.analyze import AnalyzeResult, ThresholdResult
+
+
+@command(AnalyzeRequest)
+def analyze(
+    model: ModelLike,
+    *,
+    form: str | None = None,
+    threshold: str | None = None,
+    negative: bool = False,
+    set: Numbers | None = None,
+    init: Numbers | None = None,
+    until: float | None = None,
+    dt: float | None = None,
+    rule: str | None = None,
+    plot: FilePath | None = None,
+) -> AnalyzeResult:
+    """The equilibria with no negative part, their stability and sensitivities, and R₀.
+
+    A map also gets its largest Lyapunov exponent, and a population that grows or shrinks for ever
+    its steady shares. With `threshold` the result is a `ThresholdResult`.
+
+    Example:
+        >>> round(analyze("therapy").r0, 6)
+        3.84
+    """
+    request = AnalyzeRequest(**locals())
+    if request.negative and request.threshold is not None:
+        raise InputError(
+            f"{mention('threshold')} follows equilibria with no negative part. Drop "
+            f"{mention('negative')}."
+        )
+    definition, timeline, notes = model_and_timeline(request)
+    subject = Subject.of(definition, timeline, form_of(request.form), bool(request.negative))
+    system = subject.system
+    if request.threshold is not None:
+        found = diagram(system, *_range_of(request.threshold, system))
+        return ThresholdResult.of_diagram(subject, found, notes)
+    steps = orbits.USUAL_STEPS
+    if system.is_map and request.until is not None:
+        what = f"the number of steps up to {mention('until')}"
+        steps = whole(what, timeline.steps, least=1, most=orbits.MAX_STEPS)
+    return AnalyzeResult.of(subject, overview(system, steps), notes)
+
+
+def _range_of(threshold: object, system: System) -> tuple[str, float, float]:
+    option = mention("threshold")
+    name, equals, span = (part.strip() for part in str(threshold).partition("="))
+    if not (isinstance(threshold, str) and equals):
+        raise InputError(f"{option} takes NAME=LO:HI, not {quoted(threshold)}.")
+    known = [*system.model.parameters, "dt"] if system.is_map else list(system.model.parameters)
+    if name not in known:
+        hint = f" An ODE has no step: try {mention('form', 'map')}." if name == "dt" else ""
+        raise InputError(f"{option}: {unknown('parameter', name, known).template}{hint}")
+    low, high = span_of(option, span)
+    if name == "dt" and low < 0:
+        raise InputError(f"{option}: dt cannot be negative.")
+    return name, low, high

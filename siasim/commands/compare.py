@@ -1,0 +1,131 @@
+"""The `compare` command."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from abm.execution.workers import Store
+from compare.verdict import comparison as comparing
+from compare.verdict.causes import likely_causes
+from compare.verdict.judgement import Verdict
+from compare.verdict.limit import MAX_STEPS, limit
+from compare.verdict.reference import shortcomings
+from equations.base.errors import InputError, whole
+from equations.base.mentions import mention
+from equations.model.definition import EquationModel
+from siasim.commands.door import command
+from siasim.inputs.automaton import make_automaton
+from siasim.inputs.comparison import make_terms
+from siasim.inputs.ensemble import own_classes, workers_of
+from siasim.inputs.model import Model
+from siasim.inputs.scenario import with_inputs_read
+from siasim.progress import progress_bar
+from siasim.requests.agents import CompareRequest
+from siasim.requests.kinds import (
+    AgentClass,
+    Columns,
+    FilePath,
+    ModelClass,
+    ModelLike,
+    NetworkLike,
+    Numbers,
+    Places,
+    ShowProgress,
+    Texts,
+)
+from siasim.results.compare import AUTOMATON, CompareResult, LimitResult
+from siasim.store.folder import kept
+from siasim.store.records import make_record
+
+_LIMIT_OPTIONS = ("model", "against", "set", "init", "rule", "until", "plot", "progress")
+_LIMIT_STEPS = 20
+
+
+@command(CompareRequest)
+def compare(
+    model: ModelLike,
+    *,
+    against: str | None = None,
+    tolerance: float | None = None,
+    reference_set: Numbers | None = None,
+    set: Numbers | None = None,
+    init: Numbers | None = None,
+    during: Texts | None = None,
+    until: float | None = None,
+    dt: float | None = None,
+    every: int = 1,
+    rule: str | None = None,
+    agents: int | None = None,
+    network: NetworkLike = "mixed",
+    turnover: float = 0.0,
+    place: Places | None = None,
+    columns: Columns | None = None,
+    bipartite: bool = False,
+    engine: str = "fast",
+    replicates: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    agent_class: AgentClass | None = None,
+    model_class: ModelClass | None = None,
+    out: FilePath | None = None,
+    plot: FilePath | None = None,
+    progress: ShowProgress = True,
+) -> CompareResult:
+    """Test whether the agents' mean follows the difference equations.
+
+    The result's `verdict` is "agree", "disagree" or "inconclusive". With your own Mesa classes, it
+    is they that are held against the model's equations.
+
+    Against "automaton", the default for a model that has no agents, it tests instead that the map
+    closes on its max-plus automaton. Then `set` and `init` are the automaton's, and `until` counts
+    its steps.
+
+    Example:
+        >>> compare("sia", seed=1).verdict
+        'agree'
+    """
+    request = CompareRequest(**locals())
+    source = Model(request.model)
+    request = replace(request, model=source)
+    has_no_agents = isinstance(source.definition, EquationModel)
+    if request.against == AUTOMATON or (request.against is None and has_no_agents):
+        return _against_automaton(request)
+    request = with_inputs_read(request)
+    terms, notes = make_terms(request)
+    ensemble, scenario = terms.ensemble, terms.ensemble.scenario
+
+    def compute(store: Store | None, notes: list[str]) -> CompareResult:
+        name = scenario.model.name
+        with workers_of(request) as workers, progress_bar(name, request.progress) as report:
+            batches = workers.batches(ensemble, report, store)
+            found = comparing.compare(
+                ensemble, terms.against, terms.tolerance, terms.reference_set, batches
+            )
+            disagrees = found.judgement.verdict is Verdict.DISAGREE
+            causes = likely_causes(found, workers.batches) if disagrees else []
+        return CompareResult.of(found, causes, not shortcomings(scenario, terms.against), notes)
+
+    def record() -> dict[str, Any]:
+        return make_record(
+            "compare",
+            request,
+            ensemble,
+            against=terms.against.value,
+            tolerance=terms.tolerance,
+            reference_set=terms.reference_set,
+        )
+
+    return kept(request.out, record, compute, notes, own_classes(request))
+
+
+def _against_automaton(request: CompareRequest) -> LimitResult:
+    if unusable := [name for name in request.changed() if name not in _LIMIT_OPTIONS]:
+        raise InputError(
+            f"{mention(unusable[-1])} is for agents, and here a map is held against its automaton."
+        )
+    automaton, notes = make_automaton(request.model, request.set, request.init, request.rule)
+    until = _LIMIT_STEPS if request.until is None else request.until
+    steps = whole(mention("until"), until, least=1, most=MAX_STEPS)
+    return LimitResult.of_limit(limit(automaton, steps), notes)

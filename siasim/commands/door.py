@@ -1,0 +1,99 @@
+"""What every command does before its body and after it."""
+
+from __future__ import annotations
+
+import inspect
+import textwrap
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+from equations.base.errors import unknown
+from siasim.files.output import as_path, check_figure_path, make_folder
+from siasim.notes import log_caveats
+from siasim.requests.option import Request
+from siasim.requests.shared import EnsembleOptions
+from siasim.results.result import Result
+
+Options = ParamSpec("Options")
+Returned = TypeVar("Returned")
+Function = Callable[Options, Returned]
+
+
+def command(
+    request: type[Request],
+) -> Callable[[Function[Options, Returned]], Function[Options, Returned]]:
+    """Make a function into a command, whose docstring gains the `Args` of its request.
+
+    Before the body, None is taken for leaving an option out, what is left out is completed from
+    the folder `out`, and the path of `plot` is checked, so that no long work is lost to it. After
+    the body, the caveats are logged and the figure is saved.
+    """
+
+    def decorate(function: Function[Options, Returned]) -> Function[Options, Returned]:
+        signature = inspect.signature(function)
+        body: Callable[..., Returned] = function
+
+        @wraps(function)
+        def call(*arguments: Options.args, **keywords: Options.kwargs) -> Returned:
+            given = given_options(signature, arguments, keywords)
+            notes: list[str] = []
+            given = request.implied(given) | given
+            if "out" in given and issubclass(request, EnsembleOptions):
+                from siasim.store.left_out import with_folders_values
+
+                given, notes = with_folders_values(function.__name__, given)
+            _check_plot(function.__name__, given)
+            result: Any = body(**given)
+            if isinstance(result, Result):
+                result = replace(result, notes=(*notes, *result.notes)) if notes else result
+                if function.__name__ != "repeat":  # the command that it calls has done so
+                    _finish(result, given.get("plot"))
+            returned: Returned = result
+            return returned
+
+        call.__doc__ = with_arguments(function.__doc__, request, signature.parameters)
+        return call
+
+    return decorate
+
+
+def given_options(
+    signature: inspect.Signature, arguments: tuple[Any, ...], keywords: Mapping[str, Any]
+) -> dict[str, Any]:
+    """What a caller gave, by name. A keyword that is misspelt gets our own error, with a hint."""
+    for name in keywords:
+        if name not in signature.parameters:
+            raise unknown("option", name, signature.parameters)
+    bound = signature.bind(*arguments, **keywords).arguments
+    return {
+        name: value
+        for name, value in bound.items()
+        if value is not None or signature.parameters[name].default is inspect.Parameter.empty
+    }
+
+
+def with_arguments(docstring: str | None, request: type[Request], names: Collection[str]) -> str:
+    """A docstring with the help of those of the request's options that are in `names`."""
+    options = request.options()
+    entries = (f"{name}: {options[name].help}" for name in names if name in options)
+    lines = (
+        textwrap.fill(e, 96, initial_indent=" " * 4, subsequent_indent=" " * 8) for e in entries
+    )
+    head, mark, example = inspect.cleandoc(docstring or "").partition("Example:")
+    return "\n".join([head.rstrip(), "", "Args:", *lines, "", mark + example]).rstrip() + "\n"
+
+
+def _check_plot(name: str, given: Mapping[str, Any]) -> None:
+    if "plot" not in given:
+        return
+    if "out" in given and as_path(given["plot"]).parent == as_path(given["out"]):
+        make_folder(as_path(given["out"]))
+    check_figure_path(given["plot"], animated=name == "automaton" and "network" in given)
+
+
+def _finish(result: Result, plot: Any) -> None:
+    log_caveats(result.notes)
+    if plot is not None:
+        result.plot(plot)

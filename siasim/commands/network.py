@@ -1,0 +1,47 @@
+"""The `network` command."""
+
+from __future__ import annotations
+
+from abm.networks.mixing import COMPLETE
+from abm.scenario import MAX_AGENTS
+from equations.base.errors import whole
+from equations.base.mentions import mention
+from siasim.commands.door import command
+from siasim.files.export import SUFFIXES, export_graph
+from siasim.files.output import check_output_path
+from siasim.inputs.network import Network, one_graph
+from siasim.requests.kinds import Columns, FilePath, NetworkLike
+from siasim.requests.others import NetworkRequest
+from siasim.results.network import NetworkResult
+
+_DEFAULT_NODES = 10_000
+
+
+@command(NetworkRequest)
+def network(
+    spec: NetworkLike,
+    *,
+    agents: int | None = None,
+    columns: Columns | None = None,
+    bipartite: bool = False,
+    seed: int | None = None,
+    export: FilePath | None = None,
+    plot: FilePath | None = None,
+) -> NetworkResult:
+    """Describe a network. The result also has the table `degrees`, and the NetworkX `graph`.
+
+    Example:
+        >>> network("regular:k=1", agents=100, seed=1).edges
+        50
+    """
+    request = NetworkRequest(**locals())
+    target = None if request.export is None else check_output_path(request.export, SUFFIXES)
+    source = Network(request.spec, columns=request.columns, bipartite=request.bipartite)
+    mixing, notes = source.prepared()
+    if mixing is COMPLETE and target is None:
+        nodes = _DEFAULT_NODES if request.agents is None else request.agents
+        nodes = whole(mention("agents"), nodes, least=1, most=MAX_AGENTS)
+        return NetworkResult.of_complete(mixing.name, nodes)
+    graph, seed_notes = one_graph(mixing, request.agents, _DEFAULT_NODES, request.seed)
+    export_notes = [] if target is None else export_graph(graph, target)
+    return NetworkResult.of(graph, [*notes, *seed_notes, *export_notes])

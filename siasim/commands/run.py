@@ -1,0 +1,98 @@
+"""The `run` command."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from abm.execution.workers import Store
+from compare.studies.paths import paths
+from compare.studies.transmissions import transmission_table
+from equations.base.errors import InputError, choice
+from equations.base.mentions import mention
+from siasim.commands.door import command
+from siasim.inputs.ensemble import engine_of, make_ensemble, own_classes, workers_of
+from siasim.inputs.scenario import make_scenario, with_inputs_read
+from siasim.progress import progress_bar
+from siasim.requests.agents import RunRequest
+from siasim.requests.kinds import (
+    AgentClass,
+    Columns,
+    FilePath,
+    ModelClass,
+    ModelLike,
+    NetworkLike,
+    Numbers,
+    Places,
+    ShowProgress,
+    Texts,
+)
+from siasim.results.run import RunResult, Table
+from siasim.results.step_notes import agents_step_notes
+from siasim.store.folder import kept
+from siasim.store.records import make_record
+
+
+@command(RunRequest)
+def run(
+    model: ModelLike,
+    *,
+    table: str = "compartments",
+    summary: bool = False,
+    set: Numbers | None = None,
+    init: Numbers | None = None,
+    during: Texts | None = None,
+    until: float | None = None,
+    dt: float | None = None,
+    every: int = 1,
+    rule: str | None = None,
+    agents: int | None = None,
+    network: NetworkLike = "mixed",
+    turnover: float = 0.0,
+    place: Places | None = None,
+    columns: Columns | None = None,
+    bipartite: bool = False,
+    engine: str = "fast",
+    replicates: int = 1,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    agent_class: AgentClass | None = None,
+    model_class: ModelClass | None = None,
+    out: FilePath | None = None,
+    plot: FilePath | None = None,
+    progress: ShowProgress = True,
+) -> RunResult:
+    """Run a model's agents. The table has `replicate`, `time` and each compartment's amount.
+
+    The table of flows has the amount along each since the row before, and that of transmissions
+    has who infected whom. The result's `trees` are the transmissions as NetworkX graphs.
+
+    Example:
+        >>> run("sia", until=2, replicates=3, seed=1).table.shape
+        (9, 5)
+    """
+    request = with_inputs_read(RunRequest(**locals()))
+    kind = choice(mention("table"), request.table, Table)
+    if request.summary and kind is Table.TRANSMISSIONS:
+        raise InputError(
+            f"transmissions have no {mention('summary')}. For their numbers, use "
+            f"{mention('table', 'flows')}."
+        )
+    scenario, notes = make_scenario(request, engine_of(request))
+    ensemble, seed_notes = make_ensemble(request, scenario)
+    notes += seed_notes + agents_step_notes(scenario)
+
+    def compute(store: Store | None, notes: list[str]) -> RunResult:
+        name, of_flows = scenario.model.name, kind is Table.FLOWS
+        with workers_of(request) as workers, progress_bar(name, request.progress) as report:
+            if kind is Table.TRANSMISSIONS:
+                rows = transmission_table(ensemble, report)
+                return RunResult.of_transmissions(ensemble, rows, notes)
+            batches = workers.batches(ensemble, report, store)
+            found = paths(ensemble, batches, of_flows=of_flows, keep_each=not request.summary)
+        return RunResult.of_paths(ensemble, kind, found, notes)
+
+    def record() -> dict[str, Any]:
+        return make_record("run", request, ensemble, summary=bool(request.summary))
+
+    return kept(request.out, record, compute, notes, own_classes(request))

@@ -1,0 +1,249 @@
+"""From a user's options and data to a fitting problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from equations.base.errors import InputError, located, number, quoted, unknown
+from equations.base.mentions import mention
+from equations.fitting.least_squares import Problem, Unknown
+from equations.fitting.starts import fixed_starts, observed_starts, with_solvable_guesses
+from equations.model.definition import Model
+from equations.model.derive import equation_model
+from equations.model.expressions import Expression, Name
+from equations.model.parser import parse
+from siasim.files.series import read_series, time_column
+from siasim.inputs.data_times import DataTimes, data_times
+from siasim.inputs.model import form_of, model_and_timeline
+from siasim.inputs.values import assignments, listed, names_of, span_of
+from siasim.requests.equations import FitRequest
+
+MAX_UNKNOWNS = 30
+
+_LONGEST_LEAD = 20
+"""Data that begin this many times their own span after 0 may well count from elsewhere."""
+_MARKS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """`frame` has the data's own times as its index, and the model starts at `origin`."""
+
+    name: str
+    frame: pd.DataFrame
+    trains: NDArray[np.bool_]
+    origin: float
+    unit: str
+    pace: float
+    is_dated: bool
+    """Whether the calendar or the user set `origin`, so that it is not simply the data's 0."""
+
+    def model_time(self, time: Any) -> Any:
+        return (time - self.origin) * self.pace
+
+    def data_time(self, time: float) -> float:
+        return self.origin + time / self.pace
+
+
+def make_problem(request: FitRequest) -> tuple[Problem, Observations, list[str]]:
+    """What is to be fitted, and the data as the user has them, with the notes on both."""
+    # `until` is in the data's terms, and says only how far to forecast.
+    model, timeline, notes = model_and_timeline(replace(request, until=0))
+    form = equation_model(model, form_of(request.form)).form
+    name, frame, file_notes = _frame(request)
+    quantities = _quantities(model, frame, request.observe)
+    unused = [str(column) for column in frame.columns if column not in quantities]
+    frame = frame[list(quantities)].dropna(how="all").sort_index(kind="stable")
+    clock, clock_notes = data_times(frame.index, model)
+    seen = _split(name, frame, clock, request.train, request.origin)
+    notes += file_notes
+    if unused:
+        notes.append(
+            f"columns that are not used: {', '.join(unused[:10])}. See {mention('observe')}."
+        )
+    notes += clock_notes
+    if len(seen.frame) < len(frame):
+        notes.append(
+            f"times before the start, {seen.origin:g}, are left out. See {mention('origin')}."
+        )
+
+    times, observed = seen.model_time(seen.frame.index.to_numpy()), seen.frame.to_numpy()
+    ties = _ties(model, request.tie)
+    if not np.isfinite(observed[seen.trains & (times > 0)]).any():
+        raise InputError(
+            f"{name} has no observation after the start to fit. See {mention('train')}."
+        )
+    windows = tuple(
+        replace(w, start=seen.model_time(w.start), stop=seen.model_time(w.stop))
+        for w in timeline.windows
+    )
+    timeline = replace(timeline, windows=windows, until=float(times.max()))
+    problem = Problem(
+        model,
+        timeline,
+        form,
+        [],
+        ties,
+        list(quantities.values()),
+        times[seen.trains],
+        observed[seen.trains],
+    )
+
+    # The model's own start belongs to no particular date. If the data begin on the date at which
+    # the model starts, they have the last word on the states that they observe.
+    starts = {}
+    if seen.is_dated and (times == 0).any():
+        starts = observed_starts(problem, given=assignments(mention("init"), request.init))
+    free = _unknowns(model, request.free, starts)
+    if both := [name for name in free if name in ties]:
+        raise InputError(f"{both[0]} is both free and tied. Choose one.")
+    unknowns = [*free.values(), *(start for name, start in starts.items() if name not in free)]
+    problem = with_solvable_guesses(replace(problem, unknowns=unknowns), starts)
+    if seen.is_dated:
+        notes.append(_start_note(problem, seen.origin))
+    return problem, seen, notes
+
+
+def _frame(request: FitRequest) -> tuple[str, pd.DataFrame, list[str]]:
+    """The data's name, their columns by time, and the notes on reading them."""
+    data, decimal = request.data, request.decimal
+    if not isinstance(data, pd.DataFrame):
+        if decimal not in (None, *_MARKS):
+            raise unknown(mention("decimal"), decimal, _MARKS)
+        select = [str(text) for text in listed(request.select)]
+        frame, notes = read_series(data, select, _MARKS.get(decimal or ""))
+        return ", ".join([Path(data).name, *select]), frame, notes
+    time = time_column([str(name) for name in data.columns])
+    if time is None or request.select is not None or not data.columns.is_unique:
+        raise InputError("a DataFrame needs a column named time, no name twice, and no select.")
+    frame = (
+        data.set_index(data.columns[time]).select_dtypes("number").rename(columns=str).astype(float)
+    )
+    if frame.index.dtype.kind not in "iufM" or frame.index.hasnans:
+        raise InputError("the DataFrame's times must all be numbers or dates.")
+    if frame.index.isin([-math.inf, math.inf]).any() or np.isinf(frame).any(axis=None):
+        raise InputError("the DataFrame's times and values must be finite.")
+    return "the data", frame, []
+
+
+def _quantities(model: Model, frame: pd.DataFrame, observe: object) -> dict[str, Expression]:
+    """What each column that is used observes. One that bears a state's name observes that state."""
+    columns = [str(name) for name in frame.columns]
+    stated: dict[str, Expression] = {}
+    for text in listed(observe):
+        with located(mention("observe")):
+            if not isinstance(text, str):
+                raise InputError(f"give text such as value=100*Y/(X+Y), not {quoted(text)}.")
+            column, equals, formula = (part.strip() for part in text.rpartition("="))
+            if not equals and len(columns) != 1:
+                raise InputError(f"say which column, as in {quoted(f'{columns[-1]}={formula}')}.")
+            if equals and column not in columns:
+                raise unknown("column", column, columns)
+            stated[column or columns[0]] = parse(formula, model.symbols)
+    states = {s.lower(): s for s in model.states if s not in columns} | {s: s for s in model.states}
+    named = {c: Name(state) for c in columns if (state := states.get(c) or states.get(c.lower()))}
+    found = {c: stated.get(c) or named[c] for c in columns if c in stated or c in named}
+    if not found:
+        example = f"{columns[-1]}={model.states[-1]}" if columns else "COLUMN=FORMULA"
+        raise InputError(
+            f"no column is named for a state of {model.name} ({', '.join(model.states[:10])}). Say "
+            f"what one measures, as in {mention('observe', example)}."
+        )
+    return found
+
+
+def _split(
+    name: str,
+    frame: pd.DataFrame,
+    clock: DataTimes,
+    train: object,
+    origin: object,
+) -> Observations:
+    low, high = (
+        (-math.inf, math.inf) if train is None else span_of(mention("train"), train, infinite=True)
+    )
+    times = clock.values
+    trains = (low <= times) & (times <= high)
+    if not trains.any():
+        span = "" if train is None else f" from {low:g} to {high:g}"
+        raise InputError(f"{name} has no observation to fit{span}.")
+    if origin is None:
+        origin = times[trains].min() if clock.is_calendar else 0
+        first = float(times.min())
+        if 0 < _LONGEST_LEAD * np.ptp(times) < times.min() - origin:
+            raise InputError(
+                f"the times in {name} begin at {times.min():g}, long after 0. Say when the model "
+                f"starts, as in {mention('origin', first)}."
+            )
+    start = number(mention("origin"), origin)
+    kept = times >= start
+    is_dated = clock.is_calendar or start != 0
+    return Observations(
+        name, frame.set_axis(times)[kept], trains[kept], start, clock.unit, clock.pace, is_dated
+    )
+
+
+def _unknowns(model: Model, free: object, starts: Mapping[str, Unknown]) -> dict[str, Unknown]:
+    """The values that the user frees. An observed start keeps its guess from the data."""
+    guesses = {name: start.start for name, start in starts.items()}
+    values, found = {**model.parameters, **model.initial, **guesses}, {}
+    for text in names_of(mention("free"), free):
+        name = text.partition("=")[0].strip()
+        with located(mention("free")):
+            if name not in values:
+                raise unknown("name", name, values)
+            default = (0 if values[name] >= 0 else -math.inf, math.inf)
+            low, high = (
+                span_of(name, text.partition("=")[2], infinite=True) if "=" in text else default
+            )
+        start = values[name]
+        if not low <= start <= high:
+            start = (low + high) / 2 if math.isfinite(high - low) else min(max(start, low), high)
+        typical = starts[name].typical if name in starts else None
+        found[name] = Unknown(name, start, low, high, typical)
+    if not 0 < len(found) <= MAX_UNKNOWNS:
+        raise InputError(
+            f"name 1 to {MAX_UNKNOWNS} values to fit, as in {mention('free', next(iter(values)))}."
+        )
+    return found
+
+
+def _ties(model: Model, tie: object) -> dict[str, Expression]:
+    formulas, known = assignments(mention("tie"), tie), [*model.parameters, *model.initial]
+    with located(mention("tie")):
+        for name in formulas:
+            if name not in known:
+                raise unknown("name", name, known)
+        return {
+            name: parse(str(text), [n for n in known if n not in formulas])
+            for name, text in formulas.items()
+        }
+
+
+def _start_note(problem: Problem, origin: float) -> str:
+    """When the model starts, which starts are fitted unasked, and which are taken as exact."""
+    sentences = [f"the model starts at time {origin:g}."]
+    if fitted := [unknown.name for unknown in problem.unknowns if not unknown.is_asked]:
+        sentences.append(
+            f"The start of {_names(fitted)} is fitted too, as the first data may be noisy. "
+            f"{mention('init')} fixes a start."
+        )
+    if fixed := fixed_starts(problem):
+        sentences.append(
+            f"The start of {_names(fixed)} is taken as exact. {mention('free')} fits a start."
+        )
+    return " ".join(sentences)
+
+
+def _names(states: Sequence[str]) -> str:
+    if len(states) > 10:
+        return f"{', '.join(states[:10])} and {len(states) - 10} more"
+    return ", ".join(states)

@@ -1,0 +1,166 @@
+"""`siasim.Network`: a network that is read and prepared once, and knows where it came from."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from numpy.random import Generator
+
+from abm.networks import mixing, spec
+from abm.networks.graph import Graph
+from abm.streams import keys, stream
+from equations.base.errors import InputError, unknown
+from equations.base.mentions import mention, spelled
+from siasim.files.output import as_path
+from siasim.files.packed import split_part
+from siasim.inputs.model import names_a_file
+from siasim.inputs.values import seed_of
+from siasim.requests.kinds import Columns, NetworkLike
+from siasim.spelling import as_flag
+
+SURVEY = "degrees:"
+
+
+@dataclass(frozen=True)
+class NetworkFile:
+    """A file that a network was read from, as it was then, and how it was read."""
+
+    path: Path
+    sha256: str
+    is_survey: bool
+    columns: Columns | None
+    bipartite: bool
+
+
+class Network:
+    """A network that has been read and prepared. Giving it to a command costs nothing more.
+
+    Args:
+        source: A name such as `"negbin:m=4,var=24"`, a network file, `"degrees:FILE"` for a survey,
+            a NetworkX graph, a DataFrame or a list of pairs, a NumPy or SciPy matrix, or another
+            `Network`. What is in memory is copied, so a later change to it has no effect.
+        columns: The two columns that hold the nodes, by name or counted from 1.
+        bipartite: The two sides number their nodes separately.
+
+    Example:
+        >>> import siasim
+        >>> chain = siasim.Network([("ann", "bob"), ("bob", "cat")])
+        >>> siasim.network(chain).edges
+        2
+    """
+
+    def __init__(
+        self, source: NetworkLike, *, columns: Columns | None = None, bipartite: bool = False
+    ) -> None:
+        self.file: NetworkFile | None = None
+        self._prepared: dict[tuple[str, ...], tuple[mixing.Network, list[str]]] = {}
+        is_text = isinstance(source, str)
+        if isinstance(source, str) and source.startswith(SURVEY):
+            self.file = _file(source.removeprefix(SURVEY), True, columns, bipartite)
+            self._survey = source.removeprefix(SURVEY), columns
+        elif isinstance(source, Network | mixing.Network) or (is_text and _is_name(str(source))):
+            if columns is not None or bipartite:
+                raise InputError(
+                    f"{mention('columns')} and {mention('bipartite')} describe a network file or "
+                    "a table, and none was given."
+                )
+            self._adopt(source)
+        elif isinstance(source, str | os.PathLike):
+            from siasim.files.networks import read_network_file
+
+            self._prepared[()] = read_network_file(source, columns, bool(bipartite))
+            self.file = _file(source, False, columns, bipartite)
+        else:
+            from siasim.files.in_memory import network_from_data
+
+            self._prepared[()] = network_from_data(source, columns, bool(bipartite))
+
+    @property
+    def name(self) -> str:
+        if self._is_survey:
+            return f"{SURVEY}{Path(self._survey[0]).name}"
+        return self.prepared()[0].name
+
+    @property
+    def nodes(self) -> int | None:
+        """The number of nodes of a given graph. None for a network that is drawn to any size."""
+        return None if self._is_survey else self.prepared()[0].size
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed or dropped in reading it."""
+        notes = (note for _, notes in self._prepared.values() for note in notes)
+        return tuple(spelled(note, as_flag) for note in notes)
+
+    def __repr__(self) -> str:
+        size = "" if self.nodes is None else f": {self.nodes:,} nodes"
+        return f"<siasim.Network {self.name!r}{size}>"
+
+    def prepared(self, groups: Sequence[str] = ()) -> tuple[mixing.Network, list[str]]:
+        """What the engines take, which is internal, with the notes on reading it.
+
+        A survey may have a column for each of a model's `groups`, so it is read only then.
+        """
+        key = tuple(groups) if self._is_survey else ()
+        if key not in self._prepared:
+            from siasim.files.partners import read_partner_counts
+
+            self._prepared[key] = read_partner_counts(*self._survey, list(groups))
+        network, notes = self._prepared[key]
+        return network, list(notes)
+
+    @property
+    def _is_survey(self) -> bool:
+        return "_survey" in vars(self)
+
+    def _adopt(self, source: object) -> None:
+        if isinstance(source, Network):
+            vars(self).update(vars(source))
+        elif isinstance(source, mixing.Network):
+            self._prepared[()] = source, []
+        elif spec.is_spec(str(source)):
+            self._prepared[()] = spec.parse_spec(str(source)), []
+        else:
+            raise unknown("network", source, [*spec.EXAMPLES.values(), f"{SURVEY}FILE"])
+
+
+def _is_name(text: str) -> bool:
+    return spec.is_spec(text) or not names_a_file(text)
+
+
+def _file(
+    source: str | os.PathLike[str], is_survey: bool, columns: Columns | None, bipartite: bool
+) -> NetworkFile | None:
+    """None for a pipe, which cannot be read twice."""
+    path = as_path(source).absolute()
+    if not os.path.isfile(split_part(path)[0]):  # noqa: PTH113 (never raises)
+        return None
+    return NetworkFile(path, digest_of(path), is_survey, columns, bool(bipartite))
+
+
+def digest_of(path: Path) -> str:
+    try:
+        with split_part(path)[0].open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(
+            f"{path}: {error.strerror}. If it has moved, give {mention('network')}."
+        ) from None
+
+
+def one_graph(
+    network: mixing.Network, nodes: int | None, default_nodes: int, seed: int | None
+) -> tuple[Graph, list[str]]:
+    """A generated graph is that of replicate 0, which `run` uses with the same seed."""
+    notes: list[str] = []
+
+    def first_stream() -> Generator:
+        chosen, seed_notes = seed_of(seed)
+        notes.extend(seed_notes)
+        return stream(keys(chosen, range(1))[0])
+
+    return network.one_graph(nodes, default_nodes, first_stream), notes

@@ -1,0 +1,163 @@
+"""From a request to a scenario: a model, its steps, its people and where they start."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+from abm.ensemble import Engine
+from abm.networks.mixing import MIXED
+from abm.placement import Placement, Target
+from abm.scenario import Scenario
+from equations.base.errors import InputError, located, quoted, unknown, whole
+from equations.base.mentions import mention
+from equations.model.builtin import builtin_names
+from equations.model.definition import FlowModel
+from equations.solving.timeline import Timeline
+from siasim.inputs.model import Model, model_and_timeline, with_agents
+from siasim.inputs.network import Network
+from siasim.inputs.values import assignments, listed
+from siasim.notes import Caveat
+from siasim.requests.shared import ScenarioOptions
+from siasim.results.prose import counted
+from siasim.results.step_notes import end_notes, window_notes
+
+Options = TypeVar("Options", bound=ScenarioOptions)
+
+_NEARLY_ALL = 0.99
+"""A chance of ending in one step at which partners look fresh."""
+
+
+def with_inputs_read(request: Options) -> Options:
+    """The request with a `Model` and a `Network`, so that its variants read no file again."""
+    model = Model(request.model)
+    with_agents(model.definition)
+    network = Network(request.network, columns=request.columns, bipartite=request.bipartite)
+    return replace(request, model=model, network=network, columns=None, bipartite=False)
+
+
+def make_scenario(
+    request: ScenarioOptions, engine: Engine = Engine.FAST
+) -> tuple[Scenario, list[str]]:
+    """The scenario, and the notes on it. Mesa gets fewer agents by default."""
+    definition, timeline, notes = model_and_timeline(request)
+    model = with_agents(definition)
+    source = Network(request.network, columns=request.columns, bipartite=request.bipartite)
+    network, network_notes = source.prepared(list(model.groups))
+    notes += network_notes
+    if network is not MIXED and not model.infectious:
+        raise _no_contact(model)
+    network = network.for_sides(len(model.sides))
+
+    agents = _agents(model, network.size, request.agents)
+    scenario = Scenario(model, timeline, agents, network, request.turnover)
+    if engine is Engine.MESA and request.agents is None and network.size is None:
+        from compare.studies.effort import mesa_agents
+
+        if (fewer := mesa_agents(scenario)) < agents:
+            scenario = replace(scenario, agents=fewer)
+            notes.append(
+                f"Mesa runs {fewer:,} agents and not {agents:,}, for speed. "
+                f"See {mention('agents')}."
+            )
+    with located(mention("place")):
+        places = assignments("it", request.place).items()
+        placements = [_placement(scenario, state, how) for state, how in places]
+    scenario = replace(scenario, placements=tuple(filter(None, placements)))
+    return scenario, [*notes, *_notes(scenario)]
+
+
+def overridden_notes(timeline: Timeline, option: str, names: Collection[str]) -> list[str]:
+    """For an option that changes parameters which a window sets as well."""
+    return [
+        f"{mention('during')} sets {name}, so {mention(option)} changes it only outside that "
+        "window."
+        for name in dict.fromkeys(window.name for window in timeline.windows)
+        if name in names
+    ]
+
+
+def at_every_step(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """For commands that report a peak, which could fall between recorded steps."""
+    if scenario.timeline.every == 1:
+        return scenario, []
+    note = f"{mention('every')} changes nothing here: peaks are found over all the steps."
+    return replace(scenario, timeline=replace(scenario.timeline, every=1)), [note]
+
+
+def _no_contact(model: FlowModel) -> InputError:
+    remedy = 'Write infection as in contact = { I = "beta" }, or use mixed'
+    if f"{model.name}-coupled" in builtin_names():
+        remedy = f"Use {model.name}-coupled"
+    return InputError(
+        f"{model.name} has no contact flow, and only those pass between partners, so a network "
+        f"would change nothing. {remedy}."
+    )
+
+
+def _agents(model: FlowModel, nodes: int | None, given: int | None) -> int:
+    if given is not None:
+        return whole(mention("agents"), given, least=0)
+    total = sum(model.initial.values())
+    default = nodes or model.agents or round(total)
+    if total and not default:
+        raise InputError(
+            f"{model.name} starts with a total of {total:g}. Choose {mention('agents')}."
+        )
+    return default if total else 0
+
+
+def _placement(scenario: Scenario, state: str, how: object) -> Placement | None:
+    """None for a compartment that is placed at random, as all are by default."""
+    model, network = scenario.model, scenario.network
+    if state not in model.states:
+        raise unknown("compartment", state, model.states)
+    if isinstance(how, str) and how.startswith(f"{Target.NODES}:"):
+        how = [name.strip() for name in how.partition(":")[2].split(",")]
+    if isinstance(how, str) and how == Target.RANDOM:
+        return None
+    if not network.has_partners:
+        raise InputError(
+            f"all agents are alike when the network is {network.name}. See {mention('network')}."
+        )
+    if isinstance(how, str):
+        if how not in (Target.BEST_CONNECTED, Target.PARTNERS):
+            raise unknown("way", how, [*map(str, list(Target)[:-1]), f"{Target.NODES}:NAME,NAME"])
+        return Placement(model.states.index(state), Target(how))
+    nodes, graph = network.find(listed(how)), network.given_graph
+    if not nodes or graph is None:
+        raise InputError(f"name at least one node for {state}.")
+    for node in nodes:
+        if graph.side is not None and graph.side[node] != model.side_of[state]:
+            raise InputError(
+                f"the node {quoted(graph.label(node))} is not in the group of {state}."
+            )
+    return Placement(model.states.index(state), Target.NODES, nodes)
+
+
+def _notes(scenario: Scenario) -> Iterator[str]:
+    """Where whole steps, whole agents or the network cannot do just what was asked."""
+    yield from end_notes(scenario.timeline)
+    yield from window_notes(scenario.timeline)
+    for (state, amount), count in zip(scenario.model.initial.items(), scenario.counts, strict=True):
+        if amount and not count:
+            yield Caveat(
+                f"{state} starts at {amount:g}, which rounds to no agent: one agent stands for "
+                f"{scenario.weight:g}."
+            )
+    for placement in scenario.placements:
+        state, count = scenario.model.states[placement.compartment], len(placement.nodes)
+        if count:
+            yield f"{state} starts with the named nodes alone: {counted(count, 'agent')}."
+        elif placement not in scenario.effective_placements:
+            yield f"{state} starts empty, so placing it changes nothing. See {mention('init')}."
+    if scenario.turnover and not scenario.network.has_partners:
+        yield f"{mention('turnover')} changes nothing when the network is {scenario.network.name}."
+    elif scenario.has_edges and scenario.ending_chance > _NEARLY_ALL:
+        yield (
+            f"at turnover {scenario.turnover:g} each partner still lasts a whole step. That is not "
+            f"{mention('turnover', math.inf)}, where each contact has a fresh partner, unless "
+            f"{mention('dt')} is short."
+        )

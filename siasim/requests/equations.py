@@ -1,0 +1,141 @@
+"""The requests of the commands that work on a model's equations."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import MISSING, dataclass
+
+from siasim.requests.kinds import (
+    DataLike,
+    FilePath,
+    Integers,
+    ModelLike,
+    NetworkLike,
+    Numbers,
+    Texts,
+)
+from siasim.requests.option import Typed, option
+from siasim.requests.shared import (
+    MODELS,
+    ModelOptions,
+    PathOptions,
+    PlotOptions,
+    ProgressOptions,
+    ScheduleOptions,
+    SeedOptions,
+    TableOptions,
+    of_model,
+    of_output,
+    of_people,
+)
+
+_FORMS = "map for the difference equations, or ode. Default for a flow model:"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SolveRequest(ProgressOptions, PlotOptions, PathOptions):
+    HELP = "Solve a model's difference or differential equations."
+    EXAMPLE = "blower --form ode --dt 1/12 --during c=1@10"
+
+    form: str | None = option(f"{_FORMS} map.", Typed.TEXT, "map|ode")
+    backward: bool = option(
+        "Run a map that can be undone back in time.", Typed.SWITCH, default=False
+    )
+    crossing: Numbers | None = option(
+        "Report when a state passes a level.", Typed.NUMBERS_BY_NAME, "STATE=LEVEL"
+    )
+    phase: Texts | None = option("Two states to plot against each other.", Typed.TEXT, "A,B")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AnalyzeRequest(PlotOptions, ModelOptions):
+    HELP = "Find the equilibria, their stability, and R0."
+    EXAMPLE = "therapy --threshold eta=0.1:1"
+
+    form: str | None = option(f"{_FORMS} ode.", Typed.TEXT, "map|ode")
+    threshold: str | None = option(
+        "Find instead where stability changes along a parameter or dt.", Typed.TEXT, "NAME=LO:HI"
+    )
+    negative: bool = option(
+        "List equilibria with a negative part too.", Typed.SWITCH, default=False
+    )
+    until: float | None = of_model(
+        "How far a map runs for its Lyapunov exponent. Default: 5,000 steps.", Typed.NUMBER, "T"
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FitRequest(ProgressOptions, PlotOptions, ScheduleOptions):
+    HELP = "Fit parameters to a table, and forecast."
+    EXAMPLE = "anderson-may cases.csv --observe '100*Y/(X+Y)' --free beta,Y --until 2030"
+
+    data: DataLike = option(
+        "A table with time in a column, or years across the top.", Typed.ARGUMENT, default=MISSING
+    )
+    free: Texts | None = option(
+        "The parameters or starting values to fit, each with its bounds if it has any.",
+        Typed.TEXTS,
+        "NAME[=LO:HI],...",
+    )
+    tie: Mapping[str, str] | None = option(
+        "A value that follows from others, such as A2=A1/50.", Typed.TEXTS_BY_NAME, "NAME=FORMULA"
+    )
+    observe: Texts | None = option(
+        "What a column measures, such as 100*Y/(X+Y). One that is named for a state needs none.",
+        Typed.TEXTS,
+        "[COLUMN=]FORMULA",
+    )
+    select: Texts | None = option(
+        "Keep the rows with this cell, such as a country.", Typed.TEXTS, "TEXT"
+    )
+    train: str | tuple[float, float] | None = option(
+        "Fit these times alone, and hold out the rest.", Typed.TEXT, "T1:T2"
+    )
+    origin: float | None = option(
+        "When the model starts. Default: the first calendar time, else 0.", Typed.NUMBER, "T"
+    )
+    decimal: str | None = option(
+        "The decimal mark, where a file leaves it in doubt: point or comma.", Typed.TEXT, "MARK"
+    )
+    form: str | None = option(f"{_FORMS} map.", Typed.TEXT, "map|ode")
+    until: float | None = of_model(
+        "Forecast up to this time, in the data's own terms.", Typed.NUMBER, "T"
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AutomatonRequest(SeedOptions, TableOptions):
+    HELP = "Run a map's max-plus automaton in exact integers. Default: the SIA automaton."
+    EXAMPLE = "--at 10^18"
+
+    model: ModelLike = option(MODELS, Typed.ARGUMENT, default="sia-map")
+    steps: int | str | None = option(
+        "The number of steps. Default: 10, or 50 on a network.", Typed.TEXT, "N"
+    )
+    at: int | str | None = option("Jump to this step alone, such as 10^18.", Typed.TEXT, "N")
+    check: FilePath | None = option("Check a table of steps against the rule.", Typed.TEXT, "FILE")
+    latex: bool = option("Show the rule as LaTeX.", Typed.SWITCH, default=False)
+    set: Integers | None = of_model(
+        "New values for the automaton's constants.", Typed.NUMBERS_BY_NAME, "NAME=VALUE"
+    )
+    init: Integers | None = of_model(
+        "New starting values for the automaton.", Typed.NUMBERS_BY_NAME, "NAME=VALUE"
+    )
+    rule: str | None = of_model(
+        "The rule of a flow model's map. Only rational has a limit.", Typed.TEXT, "RULE"
+    )
+    every: int = of_model("Record every K-th step, and the last.", Typed.NUMBER, "K", default=1)
+    network: NetworkLike | None = of_people(
+        "Spread over lattice:100x100 or any network, at the cost D for each edge.",
+        Typed.TEXT,
+        "SPEC",
+    )
+    cells: str | Sequence[Hashable] | None = of_people(
+        "The cells first infected, or all. Default: a central one.", Typed.TEXT, "NAME,..."
+    )
+    agents: int | None = of_people(
+        "The cells of a generated network. Default: 1,000.", Typed.NUMBER, "N"
+    )
+    plot: FilePath | None = of_output(
+        "Save the figure: .png, .svg, .pdf, or on a network .gif.", Typed.TEXT, "FILE"
+    )

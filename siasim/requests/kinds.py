@@ -1,0 +1,40 @@
+"""The types of the options that take several kinds of value."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Numbers: TypeAlias = Mapping[str, float]
+Texts: TypeAlias = str | Sequence[str]
+NumberList: TypeAlias = float | str | Sequence[float]
+Columns: TypeAlias = str | Sequence[str | int]
+Places: TypeAlias = Mapping[str, str | Sequence[Hashable]]
+Integers: TypeAlias = Mapping[str, int | float | str]
+"""An automaton's values: integers of any size, text that spells one, or −∞."""
+ShowProgress: TypeAlias = bool | Callable[[float], None]
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+    from numpy.typing import NDArray
+    from scipy import sparse
+
+    from abm.mesa_engine.person import Person
+    from siasim.epidemic_model import EpidemicModel
+    from siasim.inputs.model import Model
+    from siasim.inputs.network import Network
+
+    ModelLike: TypeAlias = FilePath | Mapping[str, Any] | Model
+    Matrix: TypeAlias = NDArray[Any] | sparse.sparray[Any] | sparse.spmatrix[Any]
+    Pairs: TypeAlias = Sequence[Sequence[Hashable]]
+    NetworkLike: TypeAlias = FilePath | Network | nx.Graph[Any] | pd.DataFrame | Pairs | Matrix
+    DataLike: TypeAlias = FilePath | pd.DataFrame
+    AgentClass: TypeAlias = type[Person]
+    ModelClass: TypeAlias = type[EpidemicModel]
+else:
+    # Naming those classes would import every library for every command.
+    ModelLike = NetworkLike = DataLike = Any
+    AgentClass = ModelClass = type

@@ -1,0 +1,61 @@
+"""The requests of the commands that describe something, or that show it."""
+
+from __future__ import annotations
+
+from dataclasses import MISSING, dataclass
+
+from siasim.requests.kinds import FilePath, ModelLike, NetworkLike
+from siasim.requests.option import Request, Typed, option
+from siasim.requests.shared import (
+    MODELS,
+    NETWORKS,
+    PlotOptions,
+    ProgressOptions,
+    SeedOptions,
+    TableOptions,
+    of_output,
+    of_people,
+)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ModelsRequest(Request):
+    HELP = "List the built-in models, or show one."
+    EXAMPLE = "sia"
+
+    model: ModelLike | None = option(f"{MODELS} Default: list them all.", Typed.ARGUMENT)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NetworkRequest(PlotOptions, SeedOptions, TableOptions):
+    HELP = "Describe a network."
+    EXAMPLE = "negbin:m=4,var=24 --agents 1000 --seed 1"
+
+    spec: NetworkLike = option(f"{NETWORKS}.", Typed.ARGUMENT, default=MISSING)
+    agents: int | None = of_people(
+        "The nodes of a generated network. Default: 10,000.", Typed.NUMBER, "N"
+    )
+    export: FilePath | None = of_output(
+        "Write the graph for Gephi: .graphml, or a .csv edge list.", Typed.TEXT, "FILE"
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ReproduceRequest(ProgressOptions):
+    HELP = "Compute the papers' results afresh, and write a report with their figures."
+    EXAMPLE = "--out report.html"
+
+    out: FilePath = of_output(
+        "The report: an .html file, or a folder.", Typed.TEXT, "FILE", default="reproduce.html"
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ViewRequest(Request):
+    HELP = "Watch an epidemic in the browser."
+    EXAMPLE = "--port 8000"
+
+    port: int = option("The port. 0 takes any that is free.", Typed.INTEGER, "P", default=8765)
+    no_browser: bool = option(
+        "Print the address without opening it in a browser.", Typed.SWITCH, default=False
+    )

@@ -1,0 +1,186 @@
+"""The options that several commands share, in layers that their requests build on."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass
+from functools import partial
+
+from siasim.requests.kinds import (
+    AgentClass,
+    Columns,
+    FilePath,
+    ModelClass,
+    ModelLike,
+    NetworkLike,
+    Numbers,
+    Places,
+    ShowProgress,
+    Texts,
+)
+from siasim.requests.option import Group, Request, Typed, option
+
+MODELS = "A built-in name or a .toml file. In Python, a Model or a dict too."
+NETWORKS = (
+    "complete, regular:k=4, poisson:m=4, negbin:m=4,var=24, powerlaw:exponent=2.5,min=1,max=100, "
+    "smallworld:k=4,p=0.1, scalefree:m=4, lattice:100x100, degrees:FILE, or a network file. In "
+    "Python, a Network or anything that makes one"
+)
+
+of_model = partial(option, group=Group.MODEL)
+of_people = partial(option, group=Group.PEOPLE)
+of_running = partial(option, group=Group.RUNNING)
+of_output = partial(option, group=Group.OUTPUT, is_recorded=False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ModelOptions(Request):
+    """A model, and the values that replace its file's."""
+
+    model: ModelLike = option(MODELS, Typed.ARGUMENT, default=MISSING)
+    set: Numbers | None = of_model(
+        "New values for parameters.", Typed.NUMBERS_BY_NAME, "NAME=VALUE"
+    )
+    init: Numbers | None = of_model("New starting values.", Typed.NUMBERS_BY_NAME, "NAME=VALUE")
+    until: float | None = of_model("The last time. Default: the model's.", Typed.NUMBER, "T")
+    dt: float | None = of_model("The length of a step. Default: the model's.", Typed.NUMBER, "DT")
+    rule: str | None = of_model(
+        "How a step's hazard becomes a chance: rational or exponential. Default: the model's.",
+        Typed.TEXT,
+        "RULE",
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ScheduleOptions(ModelOptions):
+    """Parameters may also change on the way."""
+
+    during: Texts | None = of_model(
+        "A parameter's value from T1 up to T2, as in mu=0.5@10:20. T2 may be left out.",
+        Typed.TEXTS,
+        "NAME=VALUE@T1:T2",
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PathOptions(ScheduleOptions):
+    """A path, of which some steps are recorded."""
+
+    every: int = of_model("Record every K-th step, and the last.", Typed.NUMBER, "K", default=1)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TableOptions(Request):
+    """How a network is read from a table."""
+
+    columns: Columns | None = of_people(
+        "The two columns that hold a network's nodes, by name or counted from 1.", Typed.TEXT, "A,B"
+    )
+    bipartite: bool = of_people(
+        "A network's two sides number their nodes separately.", Typed.SWITCH, default=False
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ScenarioOptions(TableOptions, PathOptions):
+    """Everything that defines one run of agents. An option that affects them goes here."""
+
+    agents: int | None = of_people(
+        "The number of agents at the start. Default: the network's nodes, else the model's own.",
+        Typed.NUMBER,
+        "N",
+    )
+    network: NetworkLike = of_people(
+        f"Who can meet whom: mixed, {NETWORKS}.", Typed.TEXT, "SPEC", default="mixed"
+    )
+    turnover: float = of_people(
+        "The rate at which partnerships end. With inf, each contact has a fresh partner.",
+        Typed.NUMBER,
+        "RATE",
+        default=0.0,
+    )
+    place: Places | None = of_people(
+        "Where a compartment starts: random, best-connected, partners or nodes:NAME,NAME.",
+        Typed.TEXTS_BY_NAME,
+        "NAME=HOW",
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SeedOptions(Request):
+    seed: int | None = of_running(
+        "The seed of the random numbers. Default: one is drawn and reported.", Typed.INTEGER, "S"
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PlotOptions(Request):
+    plot: FilePath | None = of_output("Save the figure: .png, .svg or .pdf.", Typed.TEXT, "FILE")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ProgressOptions(Request):
+    progress: ShowProgress = of_output(
+        "Whether long work shows a bar in a terminal, or a function to tell the share done.",
+        Typed.NEVER,
+        default=True,
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FolderOptions(Request):
+    out: FilePath | None = of_output(
+        "A results folder. The same command carries on an unfinished one, or reads it if done.",
+        Typed.TEXT,
+        "DIR",
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class WorkerOptions(Request):
+    """Who does the work. The result does not depend on it."""
+
+    workers: int | None = of_running(
+        "The local processes that share the work. Default: one, but for a sweep every core.",
+        Typed.INTEGER,
+        "N",
+        is_recorded=False,
+    )
+    scheduler: str | None = of_running(
+        "The address of a Dask scheduler to do the work.", Typed.TEXT, "ADDRESS", is_recorded=False
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ClassOptions(Request):
+    """A user's own Mesa classes. A record holds their names."""
+
+    agent_class: AgentClass | None = of_running(
+        "Your own subclass of Person. It implies the Mesa engine.", Typed.NEVER
+    )
+    model_class: ModelClass | None = of_running(
+        "Your own subclass of EpidemicModel. It implies the Mesa engine.", Typed.NEVER
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class EnsembleOptions(
+    ProgressOptions, PlotOptions, ClassOptions, WorkerOptions, SeedOptions, ScenarioOptions
+):
+    """Many runs of a scenario."""
+
+    engine: str = of_running(
+        "fast for the compiled engine, or mesa for Mesa's agents.",
+        Typed.TEXT,
+        "ENGINE",
+        default="fast",
+    )
+    replicates: int | None = of_running(
+        "The number of independent runs. Default: 200, or fewer on Mesa or a large network.",
+        Typed.NUMBER,
+        "R",
+    )
+
+    @classmethod
+    def implied(cls, given: Mapping[str, object]) -> dict[str, object]:
+        return {"engine": "mesa"} if "agent_class" in given or "model_class" in given else {}

@@ -1,0 +1,218 @@
+"""The result of `compare`: agents against their equations, or a map against its automaton."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from compare.verdict.causes import Cause
+from compare.verdict.comparison import Comparison
+from compare.verdict.judgement import FEWEST_REPLICATES, Verdict
+from compare.verdict.limit import Limit
+from equations.base.mentions import spelled
+from siasim.results.prose import aligned, paragraph, readable
+from siasim.results.result import EnsembleResult, ensemble_fields
+from siasim.results.rules import RULE_FACTS, rule_fields, rule_words
+from siasim.spelling import as_flag
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+AUTOMATON = "automaton"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CompareResult(EnsembleResult):
+    """A verdict. Its table has the gap and its band, by time and compartment.
+
+    Attributes:
+        verdict: `agree`, `disagree` or `inconclusive`.
+        against: The equations that the agents were held against.
+        max_gap: The largest gap, as a share of its compartment's peak.
+        tolerance: The gap that was allowed, likewise.
+        exact: Whether the equations are known to be the mean of a large population.
+        worst: The `compartment` and `time` of the worst gap, the `mean` and the `equations` there,
+            and the `gap` with its band from `low` to `high`.
+        causes: For a disagreement, the `name` and `evidence` of each cause that could be shown.
+        replicates_to_decide: If it is inconclusive, about how many replicates would decide.
+        died_out: The share of runs in which the infection died out early.
+        step_error: The `compartment`, `time` and `gap` at which the map is furthest from the ODE.
+    """
+
+    verdict: str
+    against: str
+    max_gap: float
+    tolerance: float = 0.0
+    exact: bool = False
+    worst: dict[str, Any] = field(default_factory=dict)
+    causes: list[dict[str, str]] = field(default_factory=list)
+    replicates_to_decide: int | None = None
+    died_out: float = 0.0
+    step_error: dict[str, Any] | None = None
+    _ode: list[list[float]] | None = None
+    """The ODE's path, by recorded time and compartment."""
+    _dt: float = 0.0
+    _may_lack_a_fate: bool = False
+
+    @classmethod
+    def of(
+        cls, comparison: Comparison, causes: Sequence[Cause], exact: bool, notes: Iterable[str]
+    ) -> CompareResult:
+        judgement, step_error = comparison.judgement, comparison.step_error()
+        is_undecided = judgement.verdict is Verdict.INCONCLUSIVE
+        from_ode = None
+        if step_error and (gap := step_error.gap):
+            from_ode = {"compartment": gap.compartment, "time": gap.time, "gap": gap.share}
+        return cls(
+            _table(comparison),
+            notes=tuple(notes),
+            verdict=judgement.verdict.value,
+            against=comparison.reference.against.value,
+            max_gap=judgement.max_gap,
+            tolerance=judgement.tolerance,
+            exact=exact,
+            worst=_worst(comparison),
+            causes=[{"name": c.name, "evidence": spelled(c.evidence, as_flag)} for c in causes],
+            replicates_to_decide=judgement.replicates_to_decide() if is_undecided else None,
+            died_out=comparison.died_out,
+            step_error=from_ode,
+            _ode=step_error.ode.tolist() if step_error else None,
+            _dt=comparison.ensemble.scenario.timeline.dt,
+            _may_lack_a_fate=judgement.may_lack_a_fate,
+            **ensemble_fields(comparison.ensemble),
+        )
+
+    def _details(self) -> dict[str, Any]:
+        return super()._details() | {"_ode": self._ode}
+
+    def _words(self) -> str:
+        return "\n".join([self._title, "", *(paragraph(line, "  ") for line in self._lines())])
+
+    def _lines(self) -> Iterator[str]:
+        worst = self.worst
+        yield f"Verdict: {self.verdict}. {self._meaning()}"
+        band = f"95% band {worst['low']:+.1%} to {worst['high']:+.1%}"
+        if self.replicates < FEWEST_REPLICATES:
+            band = f"a band needs {FEWEST_REPLICATES} replicates"
+        yield (
+            f"Worst gap: {worst['compartment']} at time {worst['time']:g}, {worst['gap']:+.1%} of "
+            f"its peak ({band}). The agents have {readable(worst['mean'])} and the equations "
+            f"{readable(worst['equations'])}."
+        )
+        for cause in self.causes:
+            yield f"Likely cause: {cause['name']}: {cause['evidence']}"
+        if self.verdict == Verdict.DISAGREE and not self.causes:
+            yield "No cause found: none that could be tested makes the gap clearly smaller."
+        size = "unknown, since there is no solution of an ODE to hold the map against."
+        if error := self.step_error:
+            size = (
+                f"at dt = {self._dt:g} the map is {error['gap']:+.1%} of the peak from the ODE, in "
+                f"{error['compartment']} at time {error['time']:g}."
+            )
+        yield f"Step error, no part of the verdict: {size}"
+
+    def _meaning(self) -> str:
+        equations = f"the {self.against} difference equations"
+        allowed = f"{100 * self.tolerance:g}% of each compartment's peak"
+        if self.verdict == Verdict.AGREE:
+            return f"The agents' mean stays on {equations}, to within {allowed}."
+        if self.verdict == Verdict.DISAGREE:
+            return f"The agents' mean leaves {equations}, by more than {allowed}."
+        meaning = (
+            f"These replicates cannot tell whether the agents' mean stays on {equations}, to "
+            f"within {allowed}. About {self.replicates_to_decide:,} would decide."
+        )
+        if self._may_lack_a_fate:
+            meaning += (
+                " It may take many more: from so few at the start, some runs die out and others "
+                "take off."
+            )
+        return meaning
+
+    def _draw(self) -> Figure:
+        from viz.comparison import Compared, comparison_figure
+
+        ode = None if self._ode is None else np.array(self._ode)
+        worst = self.worst["compartment"], self.worst["time"]
+        compared = Compared(self.table, self.against, self.tolerance, worst, ode, self._time_unit)
+        return comparison_figure(compared, f"{self.verdict.upper()}. {self._title}")
+
+
+def _table(comparison: Comparison) -> pd.DataFrame:
+    scenario, judgement = comparison.ensemble.scenario, comparison.judgement
+    states, weight = scenario.model.states, scenario.weight
+    columns = {
+        "time": np.repeat(comparison.times, len(states)),
+        "compartment": np.tile(states, len(comparison.times)),
+        "equations": comparison.equations,
+        "mean": comparison.mean,
+        "sd": judgement.sd * weight,
+        "gap": judgement.gap * weight,
+        "gap_low": judgement.low * weight,
+        "gap_high": judgement.high * weight,
+        "allowance": np.tile(judgement.allowance * weight, len(comparison.times)),
+    }
+    table = pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+    return table.astype({"compartment": object})
+
+
+def _worst(comparison: Comparison) -> dict[str, Any]:
+    judgement = comparison.judgement
+    row, column = cell = judgement.worst
+    return {
+        "compartment": comparison.ensemble.scenario.model.states[column],
+        "time": float(comparison.times[row]),
+        "mean": float(comparison.mean[cell]),
+        "equations": float(comparison.equations[cell]),
+        "gap": float(judgement.gap[cell] / judgement.scale[column]),
+        "low": float(judgement.low[cell] / judgement.scale[column]),
+        "high": float(judgement.high[cell] / judgement.scale[column]),
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LimitResult(CompareResult):
+    """A map held against its automaton. Its table has the largest gap at each ε.
+
+    It has the `verdict`, the `max_gap` at the smallest ε, and the automaton's facts. No agents ran.
+    """
+
+    FACTS = ("verdict", "against", "max_gap", *RULE_FACTS)
+
+    rule: dict[str, str]
+    latex: str
+    constants: dict[str, int | float]
+    meaning: dict[str, str]
+    _limit: Limit
+
+    @classmethod
+    def of_limit(cls, found: Limit, notes: Iterable[str]) -> LimitResult:
+        table = pd.DataFrame(found.largest.items(), columns=["epsilon", "max_gap"])
+        table["gap_over_epsilon"] = table.max_gap / table.epsilon
+        return cls(
+            table,
+            notes=tuple(notes),
+            verdict=(Verdict.AGREE if found.closes else Verdict.DISAGREE).value,
+            against=AUTOMATON,
+            max_gap=table.max_gap.iloc[-1].item(),
+            _limit=found,
+            **rule_fields(found.automaton),
+        )
+
+    def _words(self) -> str:
+        meaning = "does not close on the integer orbit"
+        if self.verdict == Verdict.AGREE:
+            meaning = "closes on the integer orbit, at least in proportion to eps"
+        steps = len(self._limit.orbit) - 1
+        line = f"Verdict: {self.verdict}. Over {steps} steps, eps*log of the map {meaning}."
+        parts = rule_words(self._limit.automaton), aligned(self.table), paragraph(line, "  ")
+        return "\n\n".join(parts)
+
+    def _draw(self) -> Figure:
+        from viz.automaton import limit_figure
+
+        return limit_figure(f"{self.model} and its automaton", self._limit)

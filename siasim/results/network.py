@@ -1,0 +1,105 @@
+"""The result of `network`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from abm.networks.graph import DegreeClasses, Graph
+from equations.base.memory import require_memory
+from siasim.results.result import Result
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from matplotlib.figure import Figure
+
+_LABELS = {
+    "mean_degree": "mean degree, m",
+    "c": "c = m + variance/m",
+    "max_degree": "largest degree",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class NetworkResult(Result):
+    """A network's figures. Its table is one row of them.
+
+    Attributes:
+        mean_degree: The mean number of partners, m.
+        variance: That of the number of partners, divided by the number of nodes.
+        c: Anderson and May's effective number of partners, m + variance/m.
+        isolated: The nodes with no partner.
+        components: The parts that no edge joins.
+    """
+
+    nodes: int
+    edges: int
+    mean_degree: float
+    variance: float
+    c: float
+    max_degree: int
+    isolated: int
+    components: int
+    _name: str
+    _classes: DegreeClasses
+    _graph: Graph | None
+    """None for a complete graph, whose edges are not stored."""
+
+    @classmethod
+    def of(cls, graph: Graph, notes: Iterable[str]) -> NetworkResult:
+        return cls._of(graph.name, graph.classes, graph, notes)
+
+    @classmethod
+    def of_complete(cls, name: str, nodes: int) -> NetworkResult:
+        classes = DegreeClasses(np.array([nodes - 1]), np.array([[float(nodes)]]))
+        return cls._of(name, classes, None, ())
+
+    @classmethod
+    def _of(
+        cls, name: str, classes: DegreeClasses, graph: Graph | None, notes: Iterable[str]
+    ) -> NetworkResult:
+        sizes, statistics = classes.sizes.sum(axis=0).astype(np.int64), classes.statistics
+        nodes = int(sizes.sum())
+        facts: dict[str, Any] = {
+            "nodes": nodes,
+            "edges": nodes * (nodes - 1) // 2 if graph is None else graph.edge_count,
+            "mean_degree": statistics.mean,
+            "variance": statistics.variance,
+            "c": statistics.c,
+            "max_degree": int(classes.degrees[-1]),
+            "isolated": int(sizes[classes.degrees == 0].sum()),
+            "components": 1 if graph is None else graph.component_count(),
+        }
+        table = pd.DataFrame([facts])
+        return cls(table, notes=tuple(notes), _name=name, _classes=classes, _graph=graph, **facts)
+
+    @property
+    def degrees(self) -> pd.DataFrame:
+        """The number of `nodes` that have each `degree`."""
+        sizes = self._classes.sizes.sum(axis=0).astype(np.int64)
+        return pd.DataFrame({"degree": self._classes.degrees, "nodes": sizes})
+
+    @property
+    def graph(self) -> nx.Graph[Any]:
+        """The network as a new NetworkX graph."""
+        import networkx as nx
+
+        require_memory(400.0 * (self.nodes + self.edges), "a NetworkX graph", "Use fewer agents.")
+        return nx.complete_graph(self.nodes) if self._graph is None else self._graph.to_networkx()
+
+    def _words(self) -> str:
+        lines = [self._name, ""]
+        for name, value in self.facts.items():
+            number = f"{value:,}" if isinstance(value, int) else f"{value:,.4f}"
+            lines.append(f"{_LABELS.get(name, name):<20}{number:>12}")
+        return "\n".join(lines)
+
+    def _draw(self) -> Figure:
+        from viz.degrees import degree_figure
+
+        title = f"{self._name}: {self.nodes:,} nodes, {self.edges:,} edges"
+        return degree_figure(title, self._classes)

@@ -1,0 +1,53 @@
+"""The result of `reproduce`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from siasim.papers.findings import DIFFERS, MATCHES, UNPRINTED, Finding
+from siasim.results.prose import paragraph
+from siasim.results.result import Result
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ReproduceResult(Result):
+    """The papers' results beside ours. Its table has a row for each.
+
+    Attributes:
+        report: The path of the page that holds every result and figure.
+        values: Our numbers for each result, by its name.
+    """
+
+    report: str
+    values: dict[str, Any]
+
+    @classmethod
+    def of(cls, found: Sequence[tuple[str, Finding]], report: Path) -> ReproduceResult:
+        """`found` pairs each finding with its paper's title."""
+        rows = [(title, f.name, f.printed, f.ours, f.status, f.reason) for title, f in found]
+        table = pd.DataFrame(
+            rows, columns=["paper", "result", "printed", "ours", "status", "reason"]
+        )
+        return cls(table, report=str(report), values={f.name: f.values for _, f in found})
+
+    def _words(self) -> str:
+        differing = [
+            paragraph(f"{row.result}: printed {row.printed}; ours {row.ours}. {row.reason}", "    ")
+            for row in self.table[self.table.status == DIFFERS].itertuples()
+        ]
+        end = f"Every result and figure is in {self.report}"
+        return "\n".join([paragraph(count_words(list(self.table.status))), "", *differing, "", end])
+
+
+def count_words(statuses: Sequence[str]) -> str:
+    counts = Counter(statuses)
+    return (
+        f"Of the printed results, {counts[MATCHES]} match and {counts[DIFFERS]} differ. "
+        f"Another {counts[UNPRINTED]} are computed here and were not printed."
+    )

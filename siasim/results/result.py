@@ -1,0 +1,214 @@
+"""What every command returns: a table, named facts, a summary in words, and often a figure."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, BinaryIO, ClassVar, overload
+
+import numpy as np
+import pandas as pd
+
+from equations.base.errors import InputError
+from equations.base.mentions import spelled
+from siasim.files.output import as_path, check_figure_path, write_whole
+from siasim.files.tabular import save_csv, write_csv
+from siasim.requests.kinds import FilePath
+from siasim.results import display
+from siasim.results.prose import counted
+from siasim.spelling import as_flag
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from abm.ensemble import Ensemble
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The outcome of a command. Each command has a subclass, whose fields are its facts.
+
+    Attributes:
+        table: What the format `csv` prints.
+        summary: The readable summary, which `print(result)` shows.
+        facts: The named figures of the format `json`. Each is an attribute too.
+        notes: What was assumed or dropped.
+    """
+
+    table: pd.DataFrame
+    summary: str = ""
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    FACTS: ClassVar[tuple[str, ...] | None] = None
+    """The fields that are facts, where a kind of result has only some of its class's."""
+
+    def __post_init__(self) -> None:
+        # A note is worded once, as the command line has it, so a folder's bytes never depend on
+        # who made it.
+        notes = (type(note)(spelled(note, as_flag)) for note in self.notes)
+        vars(self)["notes"] = tuple(dict.fromkeys(notes))
+        vars(self)["facts"] = {
+            name: getattr(self, name) for name in self._fact_names()
+        } or self.facts
+        vars(self)["summary"] = self.summary or self._words()
+
+    def _fact_names(self) -> tuple[str, ...]:
+        own = fields(self)[len(fields(Result)) :]
+        return self.FACTS or tuple(each.name for each in own if not each.name.startswith("_"))
+
+    def _words(self) -> str:
+        """The summary."""
+        return ""
+
+    def _draw(self) -> Figure | None:
+        """A new figure, if this kind of result has one."""
+        return None
+
+    def _save(self, file: BinaryIO, kind: str) -> None:
+        from viz.style import save
+
+        save(self.figure, file, kind)
+
+    @property
+    def _is_animated(self) -> bool:
+        return False
+
+    if not TYPE_CHECKING:  # a checker would otherwise accept any attribute
+
+        def __getattr__(self, name: str) -> Any:
+            if name in vars(self).get("facts", ()):
+                return self.facts[name]
+            raise AttributeError(f"this result has no {name!r}")
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self.facts})
+
+    def __str__(self) -> str:
+        return self.summary
+
+    def __repr__(self) -> str:
+        return "\n".join([self.summary, *(f"note: {note}" for note in self.notes)])
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows: the summary, the notes and the figure."""
+        return display.as_html(self.summary, self.notes, self.figure)
+
+    @overload
+    def to_csv(self, path: None = None) -> str: ...
+    @overload
+    def to_csv(self, path: FilePath) -> None: ...
+    def to_csv(self, path: FilePath | None = None) -> str | None:
+        """The table in full precision.
+
+        Args:
+            path: The file to write. With none, the text is returned.
+        """
+        if path is not None:
+            save_csv(self.table, as_path(path))
+            return None
+        text = io.StringIO()
+        write_csv(self.table, text)
+        return text.getvalue()
+
+    def to_json(self) -> str:
+        """The facts, and the table's rows under `table`. Infinity is text, and a gap is null."""
+        rows = self.table.to_dict("records")
+        return json.dumps(strict({**self.facts, "table": rows}), allow_nan=False)
+
+    def figure(self) -> Figure:
+        """A new Matplotlib figure."""
+        figure = self._draw()
+        if figure is None:
+            raise InputError("this result has no figure.")
+        return figure
+
+    def plot(self, path: FilePath | None = None) -> None:
+        """Show the figure, or save it.
+
+        Args:
+            path: A PNG, SVG or PDF file, by its extension; a wave can be a GIF too. With none, the
+                figure is shown in the notebook or in a window.
+        """
+        if path is None:
+            display.show(self.figure)
+            return
+        target = check_figure_path(path, animated=self._is_animated)
+        with write_whole(target) as file:
+            self._save(file, target.suffix[1:].lower())
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class EnsembleResult(Result):
+    """The result of many runs of agents.
+
+    Attributes:
+        model: The model's name.
+        engine: `fast` or `mesa`.
+        agents: The number at the start.
+        network: The network's name.
+        turnover: The rate at which partnerships end.
+        replicates: The number of runs.
+        seed: The seed, whether it was given or drawn.
+    """
+
+    model: str
+    engine: str = ""
+    agents: int = 0
+    network: str = ""
+    turnover: float = 0.0
+    replicates: int = 0
+    seed: int = 0
+    _title: str = ""
+    _time_unit: str = ""
+    _record: dict[str, Any] | None = None
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """For a result that was read from a folder, its `run.json`."""
+        if self._record is None:
+            raise AttributeError("record")
+        return self._record
+
+    def _details(self) -> dict[str, Any]:
+        """The private fields that a folder must keep for the figure, as plain values."""
+        return {"_title": self._title}
+
+
+def ensemble_fields(ensemble: Ensemble) -> dict[str, Any]:
+    """The fields that every `EnsembleResult` has."""
+    scenario = ensemble.scenario
+    mixing = scenario.network.name
+    if scenario.network.has_partners:
+        mixing += f", turnover {scenario.turnover:g}"
+    title = (
+        f"{scenario.model.name}: {counted(ensemble.replicates, 'replicate')} of "
+        f"{counted(scenario.agents, 'agent')}, {mixing}, {ensemble.engine} engine"
+    )
+    return {
+        "model": scenario.model.name,
+        "engine": ensemble.engine.value,
+        "agents": scenario.agents,
+        "network": scenario.network.name,
+        "turnover": scenario.turnover,
+        "replicates": ensemble.replicates,
+        "seed": ensemble.seed,
+        "_title": title,
+        "_time_unit": scenario.model.time_unit,
+    }
+
+
+def strict(value: Any) -> Any:
+    """`value` with only what JSON can hold."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    if isinstance(value, Mapping):
+        return {str(key): strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    return value

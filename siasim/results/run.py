@@ -1,0 +1,137 @@
+"""The result of `run`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from abm.ensemble import Ensemble
+from compare.studies.paths import Paths
+from compare.studies.transmissions import ensemble_trees, transmission_trees
+from equations.model.definition import FlowModel
+from siasim.results.prose import excerpt
+from siasim.results.result import EnsembleResult, ensemble_fields
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from matplotlib.figure import Figure
+
+
+class Table(StrEnum):
+    """What the rows of a run's table hold."""
+
+    COMPARTMENTS = "compartments"
+    FLOWS = "flows"
+    TRANSMISSIONS = "transmissions"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RunResult(EnsembleResult):
+    """Runs of agents. Its table has each replicate's path, their summary, or who infected whom."""
+
+    _kind: Table
+    _is_summary: bool
+    _make_trees: Callable[[], list[nx.DiGraph[Any]]]
+
+    @classmethod
+    def of_paths(
+        cls, ensemble: Ensemble, kind: Table, found: Paths, notes: Iterable[str]
+    ) -> RunResult:
+        model = ensemble.scenario.model
+        names = _flow_names(model) if kind is Table.FLOWS else list(model.states)
+        times, replicates = found.times, len(found.each)
+        if replicates:
+            table = pd.DataFrame(found.each.reshape(-1, len(names)), columns=names, copy=False)
+            table.insert(0, "time", np.tile(times, replicates))
+            table.insert(0, "replicate", np.repeat(np.arange(replicates), len(times)))
+        else:
+            columns = [f"{name}_{statistic}" for name in names for statistic in ("mean", "sd")]
+            values = np.stack([found.mean, found.sd], axis=2).reshape(len(times), -1)
+            table = pd.DataFrame(values, columns=columns)
+            table.insert(0, "time", times)
+        return cls._of(ensemble, kind, table, notes, is_summary=not replicates)
+
+    @classmethod
+    def of_transmissions(
+        cls, ensemble: Ensemble, table: pd.DataFrame, notes: Iterable[str]
+    ) -> RunResult:
+        return cls._of(ensemble, Table.TRANSMISSIONS, table, notes, is_summary=False)
+
+    @classmethod
+    def _of(
+        cls,
+        ensemble: Ensemble,
+        kind: Table,
+        table: pd.DataFrame,
+        notes: Iterable[str],
+        is_summary: bool,
+    ) -> RunResult:
+        return cls(
+            table,
+            notes=tuple(notes),
+            _kind=kind,
+            _is_summary=is_summary,
+            _make_trees=partial(ensemble_trees, ensemble),
+            **ensemble_fields(ensemble),
+        )
+
+    @cached_property
+    def trees(self) -> list[nx.DiGraph[Any]]:
+        """Who infected whom, as a NetworkX graph for each replicate.
+
+        Unless the table lists the transmissions, the replicates are run again, with the same paths.
+        """
+        if self._kind is Table.TRANSMISSIONS:
+            return transmission_trees(self.table, self.replicates)
+        return self._make_trees()
+
+    def _paths(self) -> tuple[list[str], Paths]:
+        """The names of the table's quantities, with their mean and spread over the replicates."""
+        table = self._infections() if self._kind is Table.TRANSMISSIONS else self.table
+        if self._is_summary:
+            values = table.to_numpy()
+            names = [str(name).removesuffix("_mean") for name in table.columns[1::2]]
+            return names, Paths(values[:, 0], values[:, 1::2], values[:, 2::2], values[:0])
+        times = table["time"].to_numpy()[: len(table) // self.replicates]
+        each = table.iloc[:, 2:].to_numpy().reshape(self.replicates, len(times), -1)
+        sd = each.std(axis=0, ddof=min(self.replicates - 1, 1))
+        return list(table.columns[2:]), Paths(times, each.mean(axis=0), sd, each)
+
+    def _infections(self) -> pd.DataFrame:
+        """The rows of a table of transmissions so far, by replicate and time."""
+        times = np.union1d([0.0], self.table["time"])
+        grid = pd.MultiIndex.from_product(
+            [range(self.replicates), times], names=["replicate", "time"]
+        )
+        counts = self.table.groupby(["replicate", "time"]).size().reindex(grid, fill_value=0)
+        return counts.groupby("replicate").cumsum().rename("infections").reset_index()
+
+    def _words(self) -> str:
+        if self._kind is Table.TRANSMISSIONS or self._is_summary:
+            return f"{self._title}\n\n{excerpt(self.table)}"
+        names, found = self._paths()
+        means = pd.DataFrame(np.column_stack([found.times, found.mean]), columns=["time", *names])
+        caption = "\nThe mean of the replicates:" if self.replicates > 1 else ""
+        return f"{self._title}{caption}\n\n{excerpt(means)}"
+
+    def _draw(self) -> Figure:
+        from viz.paths import path_figure
+
+        names, found = self._paths()
+        title = self._title + ("\nmean ± 2 sd" if self.replicates > 1 else "")
+        drawn = (self._time_unit, title, found.times, found.mean, 2 * found.sd, names)
+        if self._kind is Table.TRANSMISSIONS:
+            return path_figure(*drawn, "infections so far, starters included")
+        return path_figure(*drawn)
+
+
+def _flow_names(model: FlowModel) -> list[str]:
+    """Such as `S->I`. Flows with the same two ends are numbered."""
+    names = [str(flow).replace(" ", "") for flow in model.flows]
+    return [f"{n}#{i}" if names.count(n) > 1 else n for i, n in enumerate(names, start=1)]

@@ -1,0 +1,119 @@
+"""The result of `solve`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from equations.base.arrays import Floats
+from equations.base.mentions import mention, spelled
+from equations.model.definition import EquationModel, Form, Model
+from equations.solving.solve import Crossing
+from siasim.results.prose import excerpt
+from siasim.results.result import Result
+from siasim.spelling import as_flag
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_CROSSINGS_SHOWN = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A path at every step, with the solver's clock, which counts up even when a map runs back."""
+
+    times: Floats
+    path: Floats
+    crossings: list[Crossing]
+    every: int
+    is_backward: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SolveResult(Result):
+    """A deterministic path. Its table has `time` and each state.
+
+    Attributes:
+        model: The model's name.
+        form: `map` or `ode`.
+        crossings: Each time at which a state passes a level that was asked about, with its
+            `state`, `level`, `time`, and whether it is `rising`.
+    """
+
+    model: str
+    form: str
+    crossings: list[dict[str, Any]] = field(default_factory=list)
+    _definition: Model
+    _levels: Mapping[str, float]
+    _phase: list[str]
+
+    @classmethod
+    def of(
+        cls,
+        model: EquationModel,
+        found: Solution,
+        levels: Mapping[str, float],
+        phase: list[str],
+        notes: Iterable[str],
+    ) -> SolveResult:
+        last = len(found.times) - 1
+        rows = np.union1d(np.arange(0, last, found.every), last)
+        times, crossings = found.times[rows], found.crossings
+        if found.is_backward:
+            times = 0 - times  # so that the first is 0, and not −0
+            crossings = [
+                replace(each, time=-each.time, rising=not each.rising) for each in crossings
+            ]
+        return cls(
+            pd.DataFrame(
+                np.column_stack([times, found.path[rows]]), columns=["time", *model.states]
+            ),
+            notes=tuple(notes),
+            model=model.name,
+            form=model.form.value,
+            crossings=list(map(asdict, crossings)),
+            _definition=model,
+            _levels=levels,
+            _phase=phase,
+        )
+
+    def _fact_names(self) -> tuple[str, ...]:
+        return ("model", "form", "crossings") if self._levels else ("model", "form")
+
+    @property
+    def _title(self) -> str:
+        if self.form == Form.ODE:
+            return f"{self.model}: ODE"
+        return f"{self.model}: difference equations, dt = {self._definition.dt:g}"
+
+    def _words(self) -> str:
+        text = f"{self._title}\n\n{excerpt(self.table)}"
+        return f"{text}\n\n{self._crossing_words()}" if self._levels else text
+
+    def _crossing_words(self) -> str:
+        lines = [
+            f"{each['state']} {'rises' if each['rising'] else 'falls'} through {each['level']:g} "
+            f"at time {each['time']:.6g}."
+            for each in self.crossings[:_MOST_CROSSINGS_SHOWN]
+        ]
+        if len(self.crossings) > len(lines):
+            lines.append(spelled(f"There are more: see {mention('format', 'json')}.", as_flag))
+        crossed = {each["state"] for each in self.crossings}
+        for name, level in self._levels.items():
+            if name not in crossed:
+                lines.append(f"{name} never crosses {level:g}.")
+        return "\n".join(lines)
+
+    def _draw(self) -> Figure:
+        from viz.paths import path_figure, phase_figure
+
+        if self._phase:
+            return phase_figure(self._title, self.table[self._phase])
+        values = self.table.to_numpy()
+        unit, states = self._definition.time_unit, self._definition.states
+        return path_figure(unit, self._title, values[:, 0], values[:, 1:], None, states)

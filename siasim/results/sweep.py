@@ -1,0 +1,98 @@
+"""The result of `sweep`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from compare.studies.grid import Row
+from equations.base.errors import InputError
+from siasim.notes import Caveat
+from siasim.results.prose import counted, excerpt
+from siasim.results.result import EnsembleResult, ensemble_fields
+from siasim.spelling import as_flag
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from siasim.inputs.grid import Grid
+
+_ROWS_SHOWN = 40
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SweepResult(EnsembleResult):
+    """An ensemble at each point of a grid. Its table has a row for each point.
+
+    Attributes:
+        infected: The compartments that `prevalence`, `peak` and `infections` count.
+        failed: The number of points that failed. Each has its reason in the column `error`.
+    """
+
+    infected: tuple[str, ...]
+    failed: int
+    _varied: list[str]
+    _outcome: str | None = None
+
+    @classmethod
+    def of(
+        cls, grid: Grid, rows: Sequence[Row], outcome: str | None, notes: list[str]
+    ) -> SweepResult:
+        table, blank = pd.DataFrame(grid.points), [math.nan] * len(grid.columns)
+        table[grid.columns] = [blank if isinstance(row, InputError) else row for row in rows]
+        reasons = [row.worded(as_flag) if isinstance(row, InputError) else None for row in rows]
+        table["error"] = pd.Series(reasons, dtype=object)
+        failures = list(filter(None, reasons))
+        if failures:
+            count = counted(len(failures), "point")
+            notes = [
+                *notes,
+                Caveat(f"{count} failed: see the column error. The first: {failures[0]}"),
+            ]
+        base = grid.base
+        title = (
+            f"{base.scenario.model.name}: {counted(base.replicates, 'replicate')} at each of "
+            f"{counted(len(rows), 'point')}, {base.engine} engine"
+        )
+        shared: dict[str, Any] = ensemble_fields(base) | {"_title": title}
+        return cls(
+            table,
+            notes=tuple(notes),
+            infected=grid.infected,
+            failed=len(failures),
+            _varied=list(grid.axes),
+            _outcome=outcome,
+            **shared,
+        )
+
+    def _showing(self, outcome: str | None) -> SweepResult:
+        """The same result, with a summary and a figure of another column."""
+        if outcome and outcome not in self.table:
+            raise InputError(f"the folder was made without the column {outcome}. Choose another.")
+        return replace(self, summary="", _outcome=outcome)
+
+    def _details(self) -> dict[str, Any]:
+        return super()._details() | {"_outcome": self._outcome}
+
+    @property
+    def _shown(self) -> str:
+        """By default the prevalence, or else the last compartment's mean."""
+        return self._outcome or ("prevalence" if self.infected else str(self.table.columns[-3]))
+
+    def _words(self) -> str:
+        stem = self._shown.removesuffix("_mean")
+        related = [stem + end for end in ("", "_mean", "_sd", "_low", "_high")]
+        columns = [*self._varied, *(name for name in related if name in self.table)]
+        parts = [self._title, excerpt(self.table[columns], _ROWS_SHOWN)]
+        if self.infected:
+            parts.append(f"Infected means in {' or '.join(self.infected)}.")
+        return "\n\n".join(parts)
+
+    def _draw(self) -> Figure:
+        from viz.sweep import sweep_figure
+
+        return sweep_figure(self._title, self.table, self._varied, self._shown)

@@ -1,0 +1,80 @@
+"""Against a folder, an option that the caller leaves out takes the folder's value.
+
+So the same command finds the same work though a default has moved since, as it does the seed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from abm.networks.spec import is_spec
+from equations.base.mentions import mention
+from siasim.files.output import as_path
+from siasim.inputs.model import Model
+from siasim.notes import Caveat
+from siasim.results.result import strict
+from siasim.store.folder import earlier_record
+from siasim.store.reading import RECORD
+from siasim.store.records import Record, is_same_model, model_of, recorded_options, settings_of
+
+
+def with_folders_values(command: str, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The options, completed from the folder `out` if it holds work of this kind.
+
+    A note names those whose values are plainly not the defaults.
+    """
+    record = earlier_record(given["out"])
+    if record is None or record["command"] != command or "model" not in given:
+        return dict(given), []
+    model, stored = Model(given["model"]), model_of(record)
+    # A built-in model's values may move between releases. A user's own file says what is wanted.
+    if not is_same_model(model, stored, values_too=not model.is_builtin):
+        return dict(given), []
+    if _is_another_network(given.get("network"), record):
+        return dict(given), []
+
+    taken = recorded_options(record, given, as_path(given["out"]) / RECORD)
+    options = {**taken, **given, "model": model}
+    for name in ("set", "init"):
+        if isinstance(given.get(name), Mapping) and isinstance(record["settings"].get(name), dict):
+            options[name] = record["settings"][name] | dict(given[name])
+    unusual = [mention(name) for name in _not_default(command, stored, options, given)]
+    if not unusual:
+        return options, []
+    note = f"what was left out has the folder's value, and not the default: {', '.join(unusual)}."
+    return options, [Caveat(note)]
+
+
+def _is_another_network(network: object, record: Record) -> bool:
+    if network is None:
+        return False
+    if isinstance(network, str) and is_spec(network):
+        return bool(network.strip() != record["network"].get("spec"))
+    return False
+
+
+def _not_default(
+    command: str, model: Model, options: Mapping[str, Any], given: Mapping[str, Any]
+) -> list[str]:
+    """The options that are known to differ from what they would be without the folder."""
+    known = {name: value for name, value in settings_of(command).items() if value is not None}
+    definition = model.definition
+    known |= {"network": "mixed", "during": [], "place": {}, "reference_set": {}}
+    known |= {
+        "until": definition.until,
+        "dt": definition.dt,
+        "rule": getattr(definition, "rule", None),
+    }
+    differing = [
+        name
+        for name, default in known.items()
+        if name in options and name not in given and strict(options[name]) != strict(default)
+    ]
+    for name, defaults in (("set", model.parameters), ("init", model.initial)):
+        values, named = options.get(name), given.get(name)
+        if not isinstance(values, dict) or not isinstance(named, Mapping | None):
+            continue
+        if any(values.get(key) != v for key, v in defaults.items() if key not in (named or ())):
+            differing.append(name)
+    return differing
