@@ -23,7 +23,7 @@ from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError
 from equations.base.memory import require_memory
 from equations.base.mentions import mention
-from equations.solving.solve import Progress, unwatched
+from equations.solving.solve import Progress, no_progress
 
 if TYPE_CHECKING:
     from abm.fast.rates import FlowTables
@@ -148,7 +148,7 @@ class Ensemble:
         size = self._batch_size
         return (range(r, min(r + size, self.replicates)) for r in range(0, self.replicates, size))
 
-    def run(self, replicates: range, progress: Progress = unwatched) -> Batch:
+    def run(self, replicates: range, progress: Progress = no_progress) -> Batch:
         """Run some consecutive replicates, and tell `progress` what share of all is done."""
         batch = Batch.empty(self.scenario, len(replicates))
         if len(replicates) > 1 and self._repeats_in_place:
@@ -177,7 +177,9 @@ class Ensemble:
                     break
             if self.by_degree:
                 start_and_end = np.stack([simulation.start.census(), simulation.census()], axis=1)
-                totals = added(batch.by_degree, start_and_end, simulation.start.classes.degrees)
+                totals = add_by_degree(
+                    batch.by_degree, start_and_end, simulation.start.classes.degrees
+                )
                 batch = batch._replace(by_degree=totals)
         return batch
 
@@ -237,7 +239,7 @@ class Ensemble:
         return max(1, min(by_time, by_memory, self.replicates // _FEWEST_BATCHES))
 
 
-def added(totals: Ints, part: Ints, degrees: Ints | None = None) -> Ints:
+def add_by_degree(totals: Ints, part: Ints, degrees: Ints | None = None) -> Ints:
     """Tables by degree, added. The rows of `part` are those of `degrees`, or count from 0."""
     rows = np.arange(len(part)) if degrees is None else degrees
     size = max(len(totals), int(rows.max(initial=-1)) + 1)

@@ -49,7 +49,7 @@ class Moments:
         return np.asarray(np.sqrt(self._central_squares / max(self.count - 1, 1)))
 
     @property
-    def lump(self) -> Floats:
+    def skew_scale(self) -> Floats:
         """The third central moment over the second, or 0 for equal samples.
 
         If a few samples stand apart from the rest, this is about how far, and on which side.

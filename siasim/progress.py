@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from equations.solving.solve import Progress, unwatched
+from equations.solving.solve import Progress, no_progress
 
 _QUIET_SECONDS = 0.5
 
@@ -34,7 +34,7 @@ def progress_bar(title: str, wanted: bool | Progress = True) -> Iterator[Progres
         with ExitStack() as stack:
             yield _terminal_bar(title, stack)
     else:
-        yield unwatched
+        yield no_progress
 
 
 def _terminal_bar(title: str, stack: ExitStack) -> Progress:

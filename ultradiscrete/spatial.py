@@ -20,7 +20,7 @@ from equations.base.errors import InputError
 from ultradiscrete import stencil
 from ultradiscrete.semiring import EMPTY, Value, over, times
 
-USUAL_D = 10
+DEFAULT_D = 10
 """The default of D, which is how much less a neighbour's infectives count than a cell's own."""
 
 Exact = NDArray[Any]

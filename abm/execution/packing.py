@@ -22,7 +22,7 @@ from abm.execution.workers import Outcome, attempt
 from abm.networks.graph import Graph
 from equations.base.errors import InputError
 from equations.base.mentions import mention
-from equations.solving.solve import unwatched
+from equations.solving.solve import no_progress
 
 SentGraph = Path | bytes
 """A pickled graph, or the file that holds one."""
@@ -54,7 +54,7 @@ def run_packed(work: bytes, ensemble: bytes, replicates: range, *graphs: SentGra
             f"a worker cannot import {error.name}, which your classes need. Install it on every "
             "worker, or define the classes in the script that you run."
         )
-    return attempt(pickle.loads(work), unpacked, replicates, unwatched)
+    return attempt(pickle.loads(work), unpacked, replicates, no_progress)
 
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]  # cloudpickle ships no types

@@ -20,7 +20,7 @@ from abm.execution.packing import pack
 from abm.execution.workers import Outcome, Piece, Store, Workers
 from abm.networks.graph import Graph
 from equations.base.errors import InputError
-from equations.solving.solve import Progress, unwatched
+from equations.solving.solve import Progress, no_progress
 
 _SECONDS_BETWEEN_CHECKS = 0.25
 
@@ -49,7 +49,7 @@ class RemoteWorkers(Workers, ABC):
         self._stack.close()
 
     def outcomes(
-        self, pieces: Iterable[Piece], store: Store | None = None, progress: Progress = unwatched
+        self, pieces: Iterable[Piece], store: Store | None = None, progress: Progress = no_progress
     ) -> Iterator[tuple[Piece, Outcome]]:
         try:
             yield from self._in_order(iter(pieces), store)

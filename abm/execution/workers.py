@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from abm.ensemble import Batch, Ensemble
 from equations.base.errors import InputError
-from equations.solving.solve import Progress, unwatched
+from equations.solving.solve import Progress, no_progress
 
 Arrays = tuple[NDArray[Any], ...]
 Outcome = Arrays | InputError
@@ -62,7 +62,7 @@ class Workers:
         pass
 
     def batches(
-        self, ensemble: Ensemble, progress: Progress = unwatched, store: Store | None = None
+        self, ensemble: Ensemble, progress: Progress = no_progress, store: Store | None = None
     ) -> Iterator[Batch]:
         """All the replicates of an ensemble, in order."""
         pieces = (
@@ -75,7 +75,7 @@ class Workers:
             yield Batch(*outcome)
 
     def outcomes(
-        self, pieces: Iterable[Piece], store: Store | None = None, progress: Progress = unwatched
+        self, pieces: Iterable[Piece], store: Store | None = None, progress: Progress = no_progress
     ) -> Iterator[tuple[Piece, Outcome]]:
         """Each piece with its outcome, in order. A piece that `store` holds is not run again."""
         for piece in pieces:

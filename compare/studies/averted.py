@@ -88,7 +88,7 @@ def averted(
     at_stake = before.at_stake + scale * after.at_stake
     below, above = (
         np.where(differs, side + at_stake if baseline.replicates > 1 else math.nan, 0)
-        for side in band(moments.sd[:, 2], moments.lump[:, 2], baseline.replicates, unit=1)
+        for side in band(moments.sd[:, 2], moments.skew_scale[:, 2], baseline.replicates, unit=1)
     )
     share = ratio_of(
         saved[:, -1],

@@ -11,7 +11,7 @@ from dataclasses import replace
 from abm.ensemble import Engine, Ensemble
 from abm.scenario import Scenario
 from compare.verdict.comparison import compare
-from compare.verdict.judgement import USUAL_REPLICATES, USUAL_TOLERANCE
+from compare.verdict.judgement import DEFAULT_REPLICATES, DEFAULT_TOLERANCE
 from compare.verdict.reference import Against
 from equations.solving.solve import flow_amounts, solve
 
@@ -19,7 +19,7 @@ _SECONDS_FOR_A_RUN = 2.0
 _SECONDS_FOR_A_VERDICT = 55.0
 _SECONDS = {"agent": 15e-6, "move": 9e-6, "node": 35e-6, "edge": 12e-6, "edge and step": 0.25e-6}
 _SECONDS_FOR_AN_AGENTS_STEP = 3e-6
-_TOLERANCES = (USUAL_TOLERANCE, 0.03, 0.05, 0.08, 0.1, 0.12, 0.15, 0.2)
+_TOLERANCES = (DEFAULT_TOLERANCE, 0.03, 0.05, 0.08, 0.1, 0.12, 0.15, 0.2)
 _PILOT_REPLICATES = 100
 
 
@@ -55,7 +55,7 @@ def mesa_agents(scenario: Scenario, own_classes: bool = False) -> int:
 def mesa_replicates(scenario: Scenario, own_classes: bool = False) -> int:
     """As many replicates as Mesa runs in about a minute, and enough for a verdict."""
     affordable = _SECONDS_FOR_A_VERDICT / mesa_seconds(scenario, own_classes)
-    return int(min(max(affordable, 12), USUAL_REPLICATES))
+    return int(min(max(affordable, 12), DEFAULT_REPLICATES))
 
 
 def study_replicates(scenario: Scenario, engine: Engine) -> int:
@@ -75,6 +75,6 @@ def mesa_tolerance(ensemble: Ensemble) -> float:
     """
     pilot = replace(ensemble.on_fast_engine(), replicates=_PILOT_REPLICATES)
     finest = compare(
-        pilot, Against.MIXED, USUAL_TOLERANCE, {}, map(pilot.run, pilot.pieces())
+        pilot, Against.MIXED, DEFAULT_TOLERANCE, {}, map(pilot.run, pilot.pieces())
     ).judgement.resolution(max(ensemble.replicates, 2))
     return next((tolerance for tolerance in _TOLERANCES if tolerance >= finest), _TOLERANCES[-1])

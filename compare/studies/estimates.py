@@ -91,7 +91,7 @@ class Unseen:
         if self.replicates < 2:
             return outcome.mean * math.nan, outcome.mean * math.nan
         unit = everyone / max(self.scenario.agents, 1)
-        below, above = band(outcome.sd, outcome.lump, self.replicates, unit)
+        below, above = band(outcome.sd, outcome.skew_scale, self.replicates, unit)
         at_stake = self.share[step] * outcome.mean
         low = outcome.mean - below - at_stake
         high = outcome.mean + above + at_stake + self.outbreak * everyone
@@ -136,7 +136,7 @@ def ratio_of(
     def room(ratio: float) -> float:
         """Above 0 while this ratio is in the interval."""
         residuals = Moments.of(numerators - ratio * denominators)
-        below, above = band(residuals.sd, residuals.lump, residuals.count, unit=1)
+        below, above = band(residuals.sd, residuals.skew_scale, residuals.count, unit=1)
         return float(above if ratio > value else below) + unseen(ratio) - abs(float(residuals.mean))
 
     def end(direction: int) -> float:

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from abm.ensemble import Batch, Ensemble, added
+from abm.ensemble import Batch, Ensemble, add_by_degree
 from abm.moments import Moments
 from abm.networks.graph import DegreeStatistics
 from abm.scenario import Scenario
 from compare.studies.counting import GenerationCount, OutbreakCount, starter_of
 from compare.studies.estimates import Estimate, Totals, Unseen
-from compare.theory.classes import Stratified
+from compare.theory.classes import DegreeStart
 from compare.theory.edge import obstacle
 from compare.theory.invasion import Invasion
 from compare.verdict.reference import Against, Reference, nearest_equations
@@ -112,7 +112,7 @@ def has_equations(scenario: Scenario) -> bool:
 
 def until_over(scenario: Scenario, infection: Infection) -> float:
     """A time by which the epidemic has ended, in the equations that bound this scenario."""
-    start = Stratified.at_random(scenario.model, scenario.classes)
+    start = DegreeStart.at_random(scenario.model, scenario.classes)
     has_edge_equations = not obstacle(scenario.model)
     bounds = []
     if scenario.turnover > 0 or not has_edge_equations:
@@ -192,7 +192,7 @@ def _agents(
         size.add(
             outcomes.final_size(batch.counts[:, 0], scenario.model.by_flow(batch.moved.sum(axis=1)))
         )
-        census = added(census, batch.by_degree)
+        census = add_by_degree(census, batch.by_degree)
     assert totals is not None
 
     unseen = Unseen(scenario, outcomes.infection.infected, totals, curve.count)

@@ -11,7 +11,7 @@ from abm.ensemble import Ensemble
 from abm.history import NOBODY, follow
 from equations.base.memory import require_memory
 from equations.invasion.infection import Infection
-from equations.solving.solve import Progress, unwatched
+from equations.solving.solve import Progress, no_progress
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 COLUMNS = ("replicate", "time", "infector", "infectee", "from", "to")
 
 
-def transmission_table(ensemble: Ensemble, progress: Progress = unwatched) -> pd.DataFrame:
+def transmission_table(ensemble: Ensemble, progress: Progress = no_progress) -> pd.DataFrame:
     """A row for each infection and each contact. Starters, and any other root, have no infector."""
     model, timeline = ensemble.scenario.model, ensemble.scenario.timeline
     infection = Infection(model)

@@ -14,7 +14,7 @@ from equations.model.definition import FlowModel
 
 
 @dataclass(frozen=True, eq=False)
-class Stratified:
+class DegreeStart:
     """A model's starting amounts, by degree class and compartment."""
 
     model: FlowModel
@@ -22,7 +22,7 @@ class Stratified:
     amounts: Floats
 
     @classmethod
-    def at_random(cls, model: FlowModel, classes: DegreeClasses) -> Stratified:
+    def at_random(cls, model: FlowModel, classes: DegreeClasses) -> DegreeStart:
         """The model's start, with each compartment spread over the degrees as its side is."""
         shares = classes.shares[list(model.side_of.values())].T
         return cls(model, classes.degrees, shares * list(model.initial.values()))

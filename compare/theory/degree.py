@@ -16,7 +16,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from compare.theory.classes import Solution, Stratified
+from compare.theory.classes import DegreeStart, Solution
 from equations.model.definition import Incidence
 from equations.model.derive import one_step
 from equations.model.expressions import Name
@@ -25,7 +25,7 @@ from equations.solving.solve import checked_coefficients
 from equations.solving.timeline import Timeline
 
 
-def degree_equations(start: Stratified, timeline: Timeline) -> Solution:
+def degree_equations(start: DegreeStart, timeline: Timeline) -> Solution:
     """Step the degree-class equations through the timeline."""
     model, degrees, members = start.model, start.degrees, start.membership
     rates = [Name(f"rate {i}") for i in range(len(model.flows))]

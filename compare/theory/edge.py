@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from compare.theory.classes import Solution, Stratified
+from compare.theory.classes import DegreeStart, Solution
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError
 from equations.base.mentions import mention
@@ -44,7 +44,7 @@ def obstacle(model: FlowModel) -> str | None:
     return None
 
 
-def edge_equations(start: Stratified, timeline: Timeline) -> Solution:
+def edge_equations(start: DegreeStart, timeline: Timeline) -> Solution:
     """Step the edge-based equations of Miller and Volz through the timeline.
 
     For a susceptible compartment S, with the hazard h_c along an edge from a partner in c and the

@@ -4,11 +4,11 @@ Student's t supposes that a sample's spread says nothing about its mean. With sk
 does: a sample that has missed the rare large runs has both a low mean and a low spread. So, as in
 Wilson's interval for a share, the variance is taken at the mean that is being tried:
 
-    variance = s² + lump·δ        where δ is the trial mean less the sample's
+    variance = s² + skew_scale·δ        where δ is the trial mean less the sample's
 
-In any natural exponential family, such as the binomial, Poisson or gamma, `lump` is the third
+In any natural exponential family, such as the binomial, Poisson or gamma, `skew_scale` is the third
 central moment over the second. It is about the size of a rare run's departure. The band's edge
-solves δ² = (t²·s² + z²·lump·δ)/n. The band is only ever widened by this, and never narrowed.
+solves δ² = (t²·s² + z²·skew_scale·δ)/n. The band is only ever widened by this, and never narrowed.
 """
 
 from __future__ import annotations
@@ -44,12 +44,14 @@ def unseen_chance(replicates: int) -> float:
     return -math.expm1(math.log(_TAIL) / replicates)
 
 
-def band(sd: Floats, lump: Floats, replicates: int, unit: float | Floats, cells: int = 1) -> Band:
+def band(
+    sd: Floats, skew_scale: Floats, replicates: int, unit: float | Floats, cells: int = 1
+) -> Band:
     """The 95% band for the true mean, by the equation in the module's docstring.
 
     Args:
         sd: The sample's standard deviation.
-        lump: Its third central moment over its second.
+        skew_scale: Its third central moment over its second.
         replicates: Its size.
         unit: What one agent adds. Even equal runs leave room for another that differs by one.
         cells: How many such bands must hold at once.
@@ -63,4 +65,4 @@ def band(sd: Floats, lump: Floats, replicates: int, unit: float | Floats, cells:
         shift = z_squared * np.maximum(lump_that_way, unit) / (2 * replicates)
         return np.asarray(shift + np.hypot(shift, student))
 
-    return Band(edge(-lump), edge(lump))
+    return Band(edge(-skew_scale), edge(skew_scale))

@@ -76,7 +76,7 @@ def _control(comparison: Comparison, make: Callable[[], Scenario], run: Runner) 
         return None
     cell = judgement.worst
     gap, scale = found.gap[cell], found.scale[cell[1]]
-    below, above = band(found.sd[cell], found.lump[cell], replicates, unit=1)
+    below, above = band(found.sd[cell], found.skew_scale[cell], replicates, unit=1)
     if judgement.gap[cell] > 0:
         is_smaller = (gap + above) / scale < _share_of_peak(comparison, judgement.low[cell])
     else:

@@ -119,7 +119,7 @@ def compare(
         expected.max(axis=0),
         ensemble.replicates,
         tolerance,
-        counts.lump,
+        counts.skew_scale,
         partial(_agents_at_stake, extinction, recorded),
     )
     survivors_gap = survivors_sum / (survivors or math.nan) - expected[recorded]

@@ -19,8 +19,8 @@ from scipy.special import chdtri
 from compare.verdict.bands import Band, band, critical_value, unseen_chance
 from equations.base.arrays import Floats
 
-USUAL_TOLERANCE = 0.02
-USUAL_REPLICATES = 1000
+DEFAULT_TOLERANCE = 0.02
+DEFAULT_REPLICATES = 1000
 FEWEST_REPLICATES = 10
 """Fewer say too little about the spread, however alike they happen to be."""
 
@@ -61,8 +61,8 @@ class Judgement:
     peak: Floats
     replicates: int
     tolerance: float
-    lump: Floats = field(default_factory=lambda: np.zeros(()))
-    """The runs' skew, as `Moments.lump` gives it."""
+    skew_scale: Floats = field(default_factory=lambda: np.zeros(()))
+    """The runs' skew, as `Moments.skew_scale` gives it."""
     at_stake: Callable[[int], Floats | float] = _nothing_at_stake
     """For so many replicates, how far a kind of run that none of them shows could move the mean."""
 
@@ -117,7 +117,7 @@ class Judgement:
         A gap whose band holds 0 is taken to be partly noise, and any other to be real.
         """
         if self.replicates == 1:
-            return USUAL_REPLICATES
+            return DEFAULT_REPLICATES
         at_stake = self.at_stake(self.replicates)
         toward_zero = np.where(self.gap > 0, self._band.below, self._band.above)
         size = np.abs(self.gap)
@@ -161,7 +161,7 @@ class Judgement:
 
     def _band_of(self, replicates: int, sd: Floats) -> Band:
         at_stake = self.at_stake(replicates)
-        below, above = band(sd, self.lump, replicates, unit=1, cells=self.gap[1:].size)
+        below, above = band(sd, self.skew_scale, replicates, unit=1, cells=self.gap[1:].size)
         below, above = below + at_stake, above + at_stake
         below[0] = above[0] = 0
         return Band(below, above)

@@ -10,14 +10,14 @@ from functools import cached_property
 
 import numpy as np
 
-from abm.ensemble import Ensemble, added
+from abm.ensemble import Ensemble, add_by_degree
 from abm.networks.degrees import DegreeLaw
 from abm.networks.mixing import MIXED, Configuration, Network
 from abm.placement import Target
 from abm.scenario import Scenario
 from abm.start import draw_start
 from abm.streams import keys, stream
-from compare.theory.classes import Solution, Stratified
+from compare.theory.classes import DegreeStart, Solution
 from compare.theory.degree import degree_equations
 from compare.theory.edge import edge_equations, obstacle
 from equations.base.arrays import Floats
@@ -43,12 +43,12 @@ class Against(StrEnum):
     EDGE = "edge"
 
 
-def _mixed_equations(start: Stratified, timeline: Timeline) -> Solution:
+def _mixed_equations(start: DegreeStart, timeline: Timeline) -> Solution:
     _, path = solve(start.model, timeline)
     return Solution(path, flow_amounts(start.model, timeline, path), path[-1:])
 
 
-_EQUATIONS: dict[Against, Callable[[Stratified, Timeline], Solution]] = {
+_EQUATIONS: dict[Against, Callable[[DegreeStart, Timeline], Solution]] = {
     Against.MIXED: _mixed_equations,
     Against.DEGREE: degree_equations,
     Against.EDGE: edge_equations,
@@ -60,7 +60,7 @@ class Reference:
     """A kind of equations, with the start and the steps for which to solve them."""
 
     against: Against
-    start: Stratified
+    start: DegreeStart
     timeline: Timeline
 
     @classmethod
@@ -69,7 +69,7 @@ class Reference:
         scenario = ensemble.scenario
         if scenario.effective_placements and against is not Against.MIXED:
             return cls(against, _mean_start(ensemble, model), scenario.timeline)
-        return cls(against, Stratified.at_random(model, scenario.classes), scenario.timeline)
+        return cls(against, DegreeStart.at_random(model, scenario.classes), scenario.timeline)
 
     @cached_property
     def solution(self) -> Solution:
@@ -92,15 +92,15 @@ class Reference:
         return replace(self, timeline=timeline).solution.path[::parts]
 
 
-def _mean_start(ensemble: Ensemble, model: FlowModel) -> Stratified:
+def _mean_start(ensemble: Ensemble, model: FlowModel) -> DegreeStart:
     """A targeted start, averaged over the first replicates, since it has no formula."""
     totals = np.zeros(0, dtype=np.int64)
     count = min(ensemble.replicates, _SAMPLE_STARTS)
     for key in keys(ensemble.seed, range(count)):
         start = draw_start(ensemble.scenario, stream(key))
-        totals = added(totals, start.census(), start.classes.degrees)
+        totals = add_by_degree(totals, start.census(), start.classes.degrees)
     degrees = np.flatnonzero(totals.any(axis=1))
-    return Stratified(model, degrees, ensemble.scenario.amounts(totals[degrees] / count))
+    return DegreeStart(model, degrees, ensemble.scenario.amounts(totals[degrees] / count))
 
 
 def nearest_equations(scenario: Scenario) -> Against:

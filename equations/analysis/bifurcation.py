@@ -178,7 +178,7 @@ class _Follower:
             return None
         stable, unstable = (below, above) if below.is_stable else (above, below)
         last = self._bisected(stable, unstable.value)
-        _, eigenvalue = self.system.leading(
+        _, eigenvalue = self.system.leading_eigenvalue(
             last.point.state, {self.name: last.value}, len(last.point.free)
         )
         # Rounding can split a double root into a pair, but with next to no imaginary part.
@@ -212,7 +212,9 @@ class _Follower:
             value = (stable.value + beyond) / 2
             states, found = settle(self.system, stable.point.state[np.newaxis], {self.name: value})
             free = stable.point.free
-            growth, _ = self.system.leading(states[0], {self.name: value}, len(free), neutral=0)
+            growth, _ = self.system.leading_eigenvalue(
+                states[0], {self.name: value}, len(free), neutral=0
+            )
             if found[0] and growth <= 0:
                 stable = Sample(value, Point(states[0], free), growth)
             else:
@@ -222,5 +224,5 @@ class _Follower:
         return stable
 
     def _sample(self, value: float, point: Point) -> Sample:
-        growth, _ = self.system.leading(point.state, {self.name: value}, len(point.free))
+        growth, _ = self.system.leading_eigenvalue(point.state, {self.name: value}, len(point.free))
         return Sample(value, point, growth)

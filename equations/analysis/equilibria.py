@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from equations.analysis.search import search
 from equations.analysis.system import Point, System
 from equations.base.arrays import Floats
-from equations.model.derivatives import slopes
+from equations.model.derivatives import values_and_jacobian
 
 
 class Stability(StrEnum):
@@ -63,10 +63,10 @@ def left_out(system: System) -> list[Point]:
 def describe(system: System, point: Point) -> Equilibrium:
     """An equilibrium's Jacobian, eigenvalues, stability and sensitivity to the parameters."""
     size = system.size
-    growth, _ = system.leading(point.state, {})
+    growth, _ = system.leading_eigenvalue(point.state, {})
     states_and_parameters = range(size + len(system.model.parameters))
     inputs = system.inputs(point.state, {})
-    _, derivatives = slopes(system.model.program, inputs, states_and_parameters)
+    _, derivatives = values_and_jacobian(system.model.program, inputs, states_and_parameters)
     jacobian, by_parameter = derivatives[:, :size], derivatives[:, size:]
     if math.isnan(growth):
         undefined = np.full(by_parameter.shape, math.nan)

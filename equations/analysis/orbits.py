@@ -12,7 +12,7 @@ from equations.base.errors import InputError
 from equations.solving.solve import solve
 from equations.solving.timeline import Timeline
 
-USUAL_STEPS = 5000
+DEFAULT_STEPS = 5000
 """The default length of the orbit over which a Lyapunov exponent is averaged."""
 MAX_STEPS = 200_000
 

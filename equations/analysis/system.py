@@ -17,7 +17,7 @@ from equations.base.arrays import Floats
 from equations.base.errors import InputError
 from equations.model.conserved import conserved_sums
 from equations.model.definition import EquationModel, Form
-from equations.model.derivatives import slopes
+from equations.model.derivatives import values_and_jacobian
 
 NEUTRAL = 1e-10
 """A rate of growth this small, beside the Jacobian's own size, counts as 0."""
@@ -72,7 +72,7 @@ class System:
     def change(self, states: Floats, overrides: Overrides) -> tuple[Floats, Floats]:
         """An ODE's derivative, or what a map's step adds, with its Jacobian."""
         inputs = self.inputs(states, overrides)
-        values, jacobian = slopes(self.model.program, inputs, range(self.size))
+        values, jacobian = values_and_jacobian(self.model.program, inputs, range(self.size))
         if self.is_map:
             return values - states, jacobian - np.eye(self.size)
         return values, jacobian
@@ -103,7 +103,7 @@ class System:
         _, _, directions = np.linalg.svd(self.conserved)
         return directions[len(self.conserved) :].T
 
-    def leading(
+    def leading_eigenvalue(
         self, state: Floats, overrides: Overrides, free: int = 0, neutral: float = NEUTRAL
     ) -> tuple[float, complex]:
         """Linear stability: how fast the worst small disturbance grows, and its eigenvalue λ.

@@ -23,7 +23,7 @@ from equations.fitting.intervals import FAILED, Intervals, Optimum, intervals
 from equations.model.definition import EquationModel, FlowModel, Form
 from equations.model.expressions import Expression
 from equations.model.program import flatten
-from equations.solving.solve import Progress, along, solve_at, unwatched
+from equations.solving.solve import Progress, along, no_progress, solve_at
 from equations.solving.timeline import Timeline
 
 _RESTARTS = 5
@@ -185,7 +185,7 @@ class _Coordinates:
         return np.maximum(np.abs(values), np.where(self.from_data, 1, 1e-3) * self.unit)
 
 
-def fit(problem: Problem, progress: Progress = unwatched) -> Fit:
+def fit(problem: Problem, progress: Progress = no_progress) -> Fit:
     """The values of the unknowns that fit the data best, with their 95% intervals.
 
     It searches from the given start, then from others ever farther around it, until two searches

@@ -17,7 +17,7 @@ from equations.base.arrays import Floats
 from equations.invasion.absence import steady_without
 from equations.invasion.infection import Infection
 from equations.model.definition import Form, Model
-from equations.model.derivatives import slopes
+from equations.model.derivatives import values_and_jacobian
 from equations.model.derive import equation_model, fluxes, hazards, one_step
 from equations.model.program import Program, flatten
 
@@ -95,7 +95,7 @@ def response(
     """
     probes = state + trace * np.eye(len(state))[columns]
     constants = model.values_at(state)[len(state) :]
-    derivatives = slopes(program, [*probes.T, *constants], columns)[1]
+    derivatives = values_and_jacobian(program, [*probes.T, *constants], columns)[1]
     return np.asarray(np.einsum("joj->oj", derivatives))
 
 

@@ -65,7 +65,9 @@ _DUAL: Operations = {
 }
 
 
-def slopes(program: Program, values: Sequence[Any], by: Sequence[int]) -> tuple[Floats, Floats]:
+def values_and_jacobian(
+    program: Program, values: Sequence[Any], by: Sequence[int]
+) -> tuple[Floats, Floats]:
     """A program's outputs, and their Jacobian.
 
     Args:

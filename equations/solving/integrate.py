@@ -17,7 +17,7 @@ from equations.base.arrays import Floats
 from equations.base.errors import InputError
 from equations.base.mentions import mention
 from equations.model.definition import EquationModel
-from equations.model.derivatives import slopes
+from equations.model.derivatives import values_and_jacobian
 from equations.solving.timeline import Timeline
 
 MAX_SOLVER_STEPS = 200_000
@@ -113,7 +113,7 @@ class _Vanished:
             return
         which = np.flatnonzero(self.has_vanished)
         values = list(np.array([*state, *constants]))
-        _, jacobian = slopes(self.model.program, values, which.tolist())
+        _, jacobian = values_and_jacobian(self.model.program, values, which.tolist())
         growth_rate = np.linalg.eigvals(np.nan_to_num(jacobian[which])).real.max()
         self.decades_grown += span * growth_rate / np.log(10)
         if self.decades_grown > 100:

@@ -32,7 +32,7 @@ class Crossing:
     rising: bool
 
 
-def unwatched(done: float) -> None:
+def no_progress(done: float) -> None:
     """The Progress of work that nobody follows."""
 
 
@@ -40,7 +40,7 @@ def solve(
     model: FlowModel | EquationModel,
     timeline: Timeline,
     form: Form | None = None,
-    progress: Progress = unwatched,
+    progress: Progress = no_progress,
 ) -> tuple[Floats, Floats]:
     """A model's deterministic path from its starting values.
 
@@ -70,7 +70,7 @@ def solve_at(
     if form is Form.ODE:
         # The solver needs times that begin at 0 and rise, with no repeats.
         grid, rows = np.unique(np.append(0, times), return_inverse=True)
-        path = _path(model, equation_model(model, form), timeline, grid, unwatched)
+        path = _path(model, equation_model(model, form), timeline, grid, no_progress)
         return path[rows[1:]]
     grid, path = solve(model, timeline.to_whole_step(), form)
     return np.column_stack([np.interp(times, grid, values) for values in path.T])

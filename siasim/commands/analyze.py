@@ -51,7 +51,7 @@ def analyze(
     if request.threshold is not None:
         found = diagram(system, *_range_of(request.threshold, system))
         return ThresholdResult.of_diagram(subject, found, notes)
-    steps = orbits.USUAL_STEPS
+    steps = orbits.DEFAULT_STEPS
     if system.is_map and request.until is not None:
         what = f"the number of steps up to {mention('until')}"
         steps = whole(what, timeline.steps, least=1, most=orbits.MAX_STEPS)

@@ -21,7 +21,7 @@ from ultradiscrete.automaton import Automaton
 from ultradiscrete.derive import ultradiscretize
 from ultradiscrete.jump import MAX_WORK
 from ultradiscrete.semiring import EMPTY, Value, exact
-from ultradiscrete.spatial import USUAL_D
+from ultradiscrete.spatial import DEFAULT_D
 
 SIA_MAP = "sia-map"
 
@@ -96,7 +96,7 @@ def make_space(request: AutomatonRequest) -> tuple[Space, list[str]]:
         raise InputError("only the SIA automaton runs on a network. Leave out the model.")
     changes = dict(assignments(mention("set"), request.set))
     with located(mention("set")):
-        distance = exact("D", changes.pop("D", USUAL_D))
+        distance = exact("D", changes.pop("D", DEFAULT_D))
     automaton, notes = make_automaton(SIA_MAP, changes, request.init, request.rule)
     assert request.network is not None
     source = Network(request.network, columns=request.columns, bipartite=request.bipartite)

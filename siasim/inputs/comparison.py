@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from abm.ensemble import Engine, Ensemble
 from abm.scenario import Scenario
 from compare.studies import effort
-from compare.verdict.judgement import USUAL_REPLICATES, USUAL_TOLERANCE
+from compare.verdict.judgement import DEFAULT_REPLICATES, DEFAULT_TOLERANCE
 from compare.verdict.reference import Against, default_equations, nearest_equations, shortcomings
 from equations.base.errors import InputError, choice, number, positive
 from equations.base.mentions import mention
@@ -34,7 +34,7 @@ def make_terms(request: CompareRequest) -> tuple[Terms, list[str]]:
     scenario, notes = make_scenario(request, engine)
     if not scenario.timeline.steps:
         raise InputError(f"there is no step to compare. Raise {mention('until')}.")
-    replicates = effort.mesa_replicates(scenario) if engine is Engine.MESA else USUAL_REPLICATES
+    replicates = effort.mesa_replicates(scenario) if engine is Engine.MESA else DEFAULT_REPLICATES
     ensemble, seed_notes = make_ensemble(request, scenario, replicates)
     against = _equations(scenario, request.against)
     given = assignments(mention("reference_set"), request.reference_set)
@@ -76,11 +76,11 @@ def _tolerance(ensemble: Ensemble, given: float | None) -> tuple[float, list[str
             )
         return tolerance, []
     on_mesa = ensemble.engine is Engine.MESA
-    tolerance = effort.mesa_tolerance(ensemble) if on_mesa else USUAL_TOLERANCE
-    if tolerance == USUAL_TOLERANCE:
+    tolerance = effort.mesa_tolerance(ensemble) if on_mesa else DEFAULT_TOLERANCE
+    if tolerance == DEFAULT_TOLERANCE:
         return tolerance, []
     note = (
-        f"the tolerance is {tolerance:g} and not {USUAL_TOLERANCE:g}, which is too fine for "
+        f"the tolerance is {tolerance:g} and not {DEFAULT_TOLERANCE:g}, which is too fine for "
         f"{ensemble.replicates} replicates on Mesa. See {mention('tolerance')}."
     )
     return tolerance, [note]

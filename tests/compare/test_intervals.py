@@ -24,14 +24,14 @@ def test_the_skew_is_the_third_central_moment_over_the_second():
     samples, moments = np.random.default_rng(1).exponential(5, (30, 2)), Moments()
     moments.add(samples[:7])
     moments.add(samples[7:])
-    assert moments.lump == pytest.approx(stats.moment(samples, 3) / stats.moment(samples, 2))
+    assert moments.skew_scale == pytest.approx(stats.moment(samples, 3) / stats.moment(samples, 2))
 
 
 def test_a_band_covers_a_rare_large_outcome_where_students_does_not():
     rng = np.random.default_rng(1)
     samples = rng.exponential(1000, (100, 2000)) * (rng.random((100, 2000)) < 0.08)
     moments = Moments.of(samples)
-    below, above = band(moments.sd, moments.lump, 100, unit=1)
+    below, above = band(moments.sd, moments.skew_scale, 100, unit=1)
     covered = (moments.mean - below < 80) & (moments.mean + above > 80)
     assert np.mean(stats.ttest_1samp(samples, 80).pvalue > 0.05) < 0.9
     assert fewest_covering(2000) <= covered.sum() < 0.995 * 2000
@@ -39,7 +39,7 @@ def test_a_band_covers_a_rare_large_outcome_where_students_does_not():
 
 def test_a_band_for_normal_samples_is_hardly_wider_than_students():
     moments = Moments.of(np.random.default_rng(1).normal(0, 1000, (100, 500)))
-    below, above = band(moments.sd, moments.lump, 100, unit=1)
+    below, above = band(moments.sd, moments.skew_scale, 100, unit=1)
     assert np.mean((below + above) / 2 / (moments.sd / 10)) == pytest.approx(1.984, rel=0.02)
 
 

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 import siasim
 from abm.ensemble import Engine, Ensemble
 from compare.studies.counting import GenerationCount
-from compare.theory.classes import Stratified
+from compare.theory.classes import DegreeStart
 from compare.theory.degree import degree_equations
 from compare.theory.edge import edge_equations
 from compare.theory.invasion import Invasion
@@ -76,7 +76,7 @@ def test_the_theory_gives_the_independently_computed_table(cell, expected):
     options = {"network": NETWORKS[variance], "set": {"beta": beta}, "turnover": turnover}
     setup = scenario(SIR, until=600, **options)
     equations = degree_equations if turnover else edge_equations
-    path = equations(Stratified.at_random(setup.model, setup.classes), setup.timeline).path
+    path = equations(DegreeStart.at_random(setup.model, setup.classes), setup.timeline).path
     found = invasion(SIR, **options).generations.r0, 1 - path[-1, 0] / 10_000
     assert found == pytest.approx(expected, abs=5e-5)
 

@@ -7,7 +7,7 @@ import pytest
 
 import siasim
 from equations.analysis import algebra
-from equations.model.derivatives import slopes
+from equations.model.derivatives import values_and_jacobian
 from equations.model.parser import parse
 from equations.model.program import flatten
 from tests.support.inputs import SIR, equation_model, flow_model
@@ -143,7 +143,7 @@ def test_a_system_too_hard_for_algebra_is_searched(write):
 def test_derivatives_are_those_of_calculus():
     text = "x^y + exp(-x) * log(y) / sqrt(x) + min(x, y) - max(x, y)"
     x, y = 2.0, 3.0
-    _, found = slopes(flatten([parse(text, "xy")], "xy"), np.array([x, y]), [0, 1])
+    _, found = values_and_jacobian(flatten([parse(text, "xy")], "xy"), np.array([x, y]), [0, 1])
     fading = math.exp(-x) / math.sqrt(x)
     by_x = y * x ** (y - 1) - fading * math.log(y) * (1 + 0.5 / x) + 1
     assert found[0] == pytest.approx([by_x, x**y * math.log(x) + fading / y - 1])

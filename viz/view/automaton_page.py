@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from equations.base.errors import whole
 from ultradiscrete.semiring import exact
-from ultradiscrete.spatial import USUAL_D
+from ultradiscrete.spatial import DEFAULT_D
 from viz.style import png
 from viz.view.backend import Answer, Backend
 from viz.view.form import Drop, Field, Form, ModelPicker, blaming, mark_control, unless_refused
@@ -22,7 +22,7 @@ from viz.view.player import Player
 from viz.view.wave import WaveScene
 
 SIA = "sia-map"
-OPENING = Form(SIA, fields={"steps": "8", "D": str(USUAL_D)})
+OPENING = Form(SIA, fields={"steps": "8", "D": str(DEFAULT_D)})
 _MOST_STEPS = 500
 _HINT = (
     "Values are integers of any size, or -inf. The blue columns show which argument wins each "
