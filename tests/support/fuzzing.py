@@ -8,7 +8,7 @@ import siasim
 from equations.model.builtin import builtin_text
 from siasim.files.partners import read_partner_counts
 from siasim.files.series import read_series
-from tests.siasim.test_network_files import FORMS
+from tests.siasim.files.test_network_files import FORMS
 
 _TOKENS = [
     *(

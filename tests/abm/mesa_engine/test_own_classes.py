@@ -259,7 +259,7 @@ def test_workers_run_a_class_that_was_defined_in_a_function():
 SCRIPT = """
 import siasim
 from abm.execution.processes import Processes
-from tests.abm.test_own_classes import STILL, ensemble
+from tests.abm.mesa_engine.test_own_classes import STILL, ensemble
 
 class Campaign(siasim.EpidemicModel):
     def step(self):
