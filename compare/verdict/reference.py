@@ -116,6 +116,11 @@ def default_equations(scenario: Scenario) -> Against:
     return Against.MIXED if nearest is Against.EDGE and _edge_obstacles(scenario) else nearest
 
 
+def is_exact(ensemble: Ensemble, against: Against) -> bool:
+    """Whether these equations are known to be the ensemble's mean in a large population."""
+    return not ensemble.has_own_classes and not shortcomings(ensemble.scenario, against)
+
+
 def shortcomings(scenario: Scenario, against: Against) -> list[str]:
     """Why these equations are not known to be the mean of a large population. If none, they are."""
     if not scenario.network.has_partners:
@@ -163,11 +168,6 @@ def _edge_caveats(scenario: Scenario) -> list[str]:
     if any(placement.target is Target.PARTNERS for placement in scenario.effective_placements):
         reasons.append("those placed as partners tend to have neighbours with few partners")
     return reasons
-
-
-def is_wired_at_random(scenario: Scenario) -> bool:
-    """Whether the network is known to have no structure beyond its degrees."""
-    return scenario.network.is_wired_at_random
 
 
 def as_supposed(scenario: Scenario, against: Against) -> Scenario:

@@ -10,7 +10,7 @@ from compare.verdict import comparison as comparing
 from compare.verdict.causes import likely_causes
 from compare.verdict.judgement import Verdict
 from compare.verdict.limit import MAX_STEPS, limit
-from compare.verdict.reference import shortcomings
+from compare.verdict.reference import is_exact
 from equations.base.errors import InputError, whole
 from equations.base.mentions import mention
 from equations.model.definition import EquationModel
@@ -105,7 +105,7 @@ def compare(
             )
             disagrees = found.judgement.verdict is Verdict.DISAGREE
             causes = likely_causes(found, workers.batches) if disagrees else []
-        return CompareResult.of(found, causes, not shortcomings(scenario, terms.against), notes)
+        return CompareResult.of(found, causes, is_exact(ensemble, terms.against), notes)
 
     def record() -> dict[str, Any]:
         return make_record(

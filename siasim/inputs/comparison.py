@@ -34,7 +34,9 @@ def make_terms(request: CompareRequest) -> tuple[Terms, list[str]]:
     scenario, notes = make_scenario(request, engine)
     if not scenario.timeline.steps:
         raise InputError(f"there is no step to compare. Raise {mention('until')}.")
-    replicates = effort.mesa_replicates(scenario) if engine is Engine.MESA else DEFAULT_REPLICATES
+    replicates = DEFAULT_REPLICATES
+    if engine is Engine.MESA:
+        replicates = effort.mesa_replicates(scenario, request.has_own_classes)
     ensemble, seed_notes = make_ensemble(request, scenario, replicates)
     against = _equations(scenario, request.against)
     given = assignments(mention("reference_set"), request.reference_set)
@@ -42,6 +44,8 @@ def make_terms(request: CompareRequest) -> tuple[Terms, list[str]]:
     tolerance, tolerance_notes = _tolerance(ensemble, request.tolerance)
     notes += seed_notes
     notes += _exactness_notes(scenario, against, was_chosen=request.against is not None)
+    if ensemble.has_own_classes:
+        notes.append("the equations are the model's, and not known to be exact for your classes.")
     notes += overridden_notes(scenario.timeline, "reference_set", changed)
     return Terms(ensemble, against, tolerance, changed), notes + tolerance_notes
 

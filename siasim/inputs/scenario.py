@@ -20,7 +20,7 @@ from siasim.inputs.model import Model, model_and_timeline, with_agents
 from siasim.inputs.network import Network
 from siasim.inputs.values import assignments, listed
 from siasim.notes import Caveat
-from siasim.requests.shared import ScenarioOptions
+from siasim.requests.shared import ClassOptions, ScenarioOptions
 from siasim.results.prose import counted
 from siasim.results.step_notes import end_notes, window_notes
 
@@ -56,7 +56,8 @@ def make_scenario(
     if engine is Engine.MESA and request.agents is None and network.size is None:
         from compare.studies.effort import mesa_agents
 
-        if (fewer := mesa_agents(scenario)) < agents:
+        has_own_classes = isinstance(request, ClassOptions) and request.has_own_classes
+        if (fewer := mesa_agents(scenario, has_own_classes)) < agents:
             scenario = replace(scenario, agents=fewer)
             notes.append(
                 f"Mesa runs {fewer:,} agents and not {agents:,}, for speed. "

@@ -162,6 +162,10 @@ class ClassOptions(Request):
         "Your own subclass of EpidemicModel. It implies the Mesa engine.", Typed.NEVER
     )
 
+    @property
+    def has_own_classes(self) -> bool:
+        return self.agent_class is not None or self.model_class is not None
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class EnsembleOptions(

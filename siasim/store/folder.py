@@ -22,6 +22,7 @@ from equations.base.errors import InputError
 from equations.base.mentions import mention
 from siasim.files.output import DRAFTS, FilePath, as_path, make_folder, write_whole, writing
 from siasim.files.tabular import save_csv
+from siasim.notes import Caveat
 from siasim.results.result import EnsembleResult, strict
 from siasim.store.reading import (
     RECORD,
@@ -35,6 +36,11 @@ from siasim.store.reading import (
 from siasim.store.records import Record, is_same_work, read_record
 
 PIECES = "pieces"
+
+_UNCHECKED_CLASSES = Caveat(
+    "the folder knows your classes by name alone. If you have edited them since it was begun, its "
+    "runs are those of the old code: choose another folder."
+)
 
 Stored = TypeVar("Stored", bound=EnsembleResult)
 
@@ -93,11 +99,12 @@ def kept(
     path, now, earlier = as_path(out), record(), earlier_record(out)
     if earlier is not None and not is_same_work(earlier, now):
         raise InputError(f"{path} holds other work. Choose another folder for {mention('out')}.")
+    doubts = [_UNCHECKED_CLASSES] if classes and earlier is not None else []
     if (path / TABLE).exists():
         _tidy(path)
         stored = read_results(path, classes)
         read = f"{path} holds this work already, so it was read and not run again."
-        return cast(Stored, replace(stored, notes=(*stored.notes, *notes, read)))
+        return cast(Stored, replace(stored, notes=(*stored.notes, *notes, *doubts, read)))
     if earlier is not None:
         if earlier["versions"] != now["versions"]:
             raise InputError(
@@ -105,6 +112,7 @@ def kept(
                 "folder."
             )
         notes = notes_in(earlier)  # such as that the seed was drawn, which is said only once
+        notes += doubts if (path / PIECES).exists() else []
 
     make_folder(path)
     _write_json(path / RECORD, now | notes_entry(notes))

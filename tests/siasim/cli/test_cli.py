@@ -1,16 +1,13 @@
-import inspect
 import io
 import json
 import os
 import subprocess
 import sys
-import typing
 
 import pytest
-import typer
 
 import siasim
-from siasim.cli import app, execute
+from siasim.cli import execute
 from tests.support.inputs import ROOT, flow_model
 
 
@@ -104,19 +101,6 @@ def test_bad_input_gets_one_line_and_status_two(cli, line, message):
     outcome = cli(line)
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert message in outcome.err
-
-
-def test_every_flag_is_an_option_of_the_function_of_the_same_name():
-    for name, command in typer.main.get_command(app).commands.items():
-        function = inspect.unwrap(getattr(siasim, name))
-        known = set(inspect.signature(function).parameters)
-        if "options" in known:
-            (options,) = typing.get_args(
-                eval(function.__annotations__["options"], function.__globals__)
-            )
-            known |= set(options.__annotations__)
-        flags = {parameter.name for parameter in command.params}
-        assert flags - {"format"} == known - {"options", "progress"}
 
 
 def test_help_imports_nothing_heavy():

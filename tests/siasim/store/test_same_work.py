@@ -1,0 +1,59 @@
+"""A finished folder gives its result back with no run, and stays the same work as siasim moves."""
+
+import pytest
+
+import siasim
+from abm.ensemble import Ensemble
+from equations.model.builtin import builtin
+from equations.model.modelfile import parse_model
+
+SMALL = {"agents": 200, "until": 4, "replicates": 12, "seed": 1, "workers": 1}
+
+
+@pytest.mark.parametrize(
+    ("command", "options"),
+    [
+        ("run", {}),
+        ("run", {"table": "flows", "summary": True}),
+        ("run", {"table": "transmissions"}),
+        ("compare", {}),
+        ("sweep", {"vary": {"mu": [0.1, 0.5]}}),
+    ],
+)
+def test_a_folder_gives_the_same_figure_and_runs_nothing(command, options, tmp_path, monkeypatch):
+    function, folder = getattr(siasim, command), tmp_path / "out"
+    first = function("sia", out=folder, **SMALL, **options)
+    page = first._repr_html_()
+    monkeypatch.delattr(Ensemble, "run")
+    monkeypatch.delattr(Ensemble, "simulation")
+
+    loaded = siasim.load(folder)
+    assert type(loaded) is type(first)
+    assert (loaded.facts, loaded._repr_html_()) == (first.facts, page)
+    function("sia", out=folder, plot=tmp_path / "again.png", **SMALL, **options)
+    assert (tmp_path / "again.png").stat().st_size
+
+
+def test_what_is_left_out_takes_the_folders_value_and_a_note_says_so(tmp_path):
+    first = siasim.run("sia", set={"mu": 0.5}, out=tmp_path, **SMALL)
+    again = siasim.run("sia", out=tmp_path)
+    assert again.table.equals(first.table)
+    assert any("the folder's value" in note and "--set" in note for note in again.notes)
+    with pytest.raises(siasim.InputError, match="holds other work"):
+        siasim.run("sia", set={"mu": 0.6}, out=tmp_path)
+
+
+def test_a_built_in_model_may_be_reworded_and_its_values_move(tmp_path, monkeypatch):
+    first = siasim.run("sia", out=tmp_path, **SMALL)
+    text = builtin("sia").text
+    edited = "# A new comment\n" + text.replace("mu = 0.25", "mu = 0.3")
+    assert "mu = 0.3" in edited
+    monkeypatch.setattr("siasim.inputs.model.builtin", lambda name: parse_model(edited, name))
+    assert siasim.run("sia", out=tmp_path, **SMALL).table.equals(first.table)
+
+
+def test_a_users_own_file_with_new_values_is_other_work(tmp_path, write):
+    text, folder = builtin("sia").text, tmp_path / "out"
+    siasim.run(write(text), out=folder, **SMALL)
+    with pytest.raises(siasim.InputError, match="holds other work"):
+        siasim.run(write(text.replace("mu = 0.25", "mu = 0.3")), out=folder, **SMALL)
