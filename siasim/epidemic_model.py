@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -34,11 +33,10 @@ Method = TypeVar("Method", bound=Callable[..., None])
 
 def _as_a_command_takes_options(method: Method) -> Method:
     """None leaves an option out, and a misspelt one gets our own error."""
-    signature = inspect.signature(method)
 
     @wraps(method)
     def call(*arguments: Any, **keywords: Any) -> None:
-        method(**given_options(signature, arguments, keywords))
+        method(**given_options(method, arguments, keywords))
 
     return cast(Method, call)
 
@@ -95,7 +93,7 @@ class EpidemicModel(Population):
 
 
 EpidemicModel.__doc__ = with_arguments(
-    EpidemicModel.__doc__, ScenarioOptions, ScenarioOptions.options()
+    EpidemicModel.__doc__, ScenarioOptions, EpidemicModel.__init__
 )
 
 

@@ -21,6 +21,8 @@ ENSEMBLES_IN_A_CELL = 3
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """A finished Anderson–May study, with a cell for each network and turnover."""
+
     ensemble: Ensemble
     """The first cell's. The others differ only in their scenario."""
     outcomes: Outcomes

@@ -59,6 +59,8 @@ def edge_equations(start: DegreeStart, timeline: Timeline) -> Solution:
     model, k = start.model, start.degrees[:, np.newaxis]
     if reason := obstacle(model):
         raise InputError(f"there are no edge-based equations here: {reason}.")
+
+    # The model as matrices of 0 and 1, with the axes [term, compartment].
     code = {state: i for i, state in enumerate(model.states)}
     exposed = sorted({code[flow.source] for flow in model.flows if flow.contact and flow.source})
     sources = np.array([[term.source == s for s in model.states] for term in model.terms], float)
@@ -72,17 +74,25 @@ def edge_equations(start: DegreeStart, timeline: Timeline) -> Solution:
     members = start.membership
     reached = share(k * start.amounts, members @ (start.degrees @ start.amounts @ members))
     sees = (members @ members.T == 0) if model.groups else np.ones((len(code), len(code)))
-    theta, untouched, quiet = np.ones(len(code)), np.ones(len(code)), sees * reached.sum(axis=0)
+
+    theta = np.ones(len(code))
+    quiet = sees * reached.sum(axis=0)
+    untouched = np.ones(len(code))  # exp(−Σ u), the chance of not yet having left without contact
 
     amounts = start.amounts.copy()
     path = np.tile(amounts.sum(axis=0), (timeline.steps + 1, 1))
     moved = np.zeros((timeline.steps, len(model.terms)))
     for n in range(timeline.steps):
         hazard = timeline.dt * start.per_partner * checked_coefficients(model, timeline, n, path[n])
-        own = (hazard * ~by_contact) @ sources
-        along = sources.T @ (hazard[:, np.newaxis] * infectors)  # [exposed, infector]
+        own = (hazard * ~by_contact) @ sources  # u, by compartment
+        along = sources.T @ (hazard[:, np.newaxis] * infectors)  # h, as [exposed, infector]
+
+        # Those who cannot be infected move at their own rates, whatever their edges.
         by_rate = hazard * ~of_exposed * (sources @ exprel(-own))
-        taken, partner_taken = (amounts @ sources.T) * by_rate, np.zeros(len(hazard))
+        taken = (amounts @ sources.T) * by_rate
+
+        # The exposed move by degree. So does a partner, with one edge fewer.
+        partner_taken = np.zeros(len(hazard))
         for s in exposed:
             terms = np.flatnonzero(sources[:, s])
             edge = (theta[s], quiet[s], along[s], own[s], hazard[terms], infectors[terms])
@@ -90,14 +100,16 @@ def edge_equations(start: DegreeStart, timeline: Timeline) -> Solution:
             taken[:, terms] = start.amounts[:, [s]] * left
             partner_left = untouched[s] * _departures(np.maximum(start.degrees - 1, 0), *edge)
             partner_taken[terms] = reached[:, s] @ partner_left
+
         amounts = np.maximum(amounts + taken @ (targets - sources), 0)
+        path[n + 1], moved[n] = amounts.sum(axis=0), taken.sum(axis=0)
+
+        # Some edges transmit, and the partners at the ends of the others move.
         untouched *= np.exp(-own)
         theta = np.maximum(theta + (quiet * np.expm1(-along)).sum(axis=1), 0)
         quiet = quiet * np.exp(-along)
-        quiet += ((quiet @ sources.T) * by_rate + (sees @ sources.T) * partner_taken) @ (
-            targets - sources
-        )
-        path[n + 1], moved[n] = amounts.sum(axis=0), taken.sum(axis=0)
+        partners_moved = (quiet @ sources.T) * by_rate + (sees @ sources.T) * partner_taken
+        quiet += partners_moved @ (targets - sources)
     return Solution(path, model.by_flow(moved), amounts)
 
 
@@ -110,14 +122,35 @@ def _departures(
     hazard: Floats,
     infectors: Floats,
 ) -> Floats:
-    """For so many edges, the chance of being spared so far and taking each term in this step."""
+    """For so many edges, the chance of being spared so far and taking each term in this step.
+
+    The chance of leaving at all has a closed form. It is shared among the terms in proportion to
+    the integral, over the step, of each one's hazard times the chance of still being there.
+
+    Args:
+        edges: The number of edges of each class.
+        theta: The chance that an edge has not transmitted before this step.
+        quiet: The chance of that with the partner in each compartment.
+        along: The step's hazard along an edge from each compartment.
+        own: The step's hazard of leaving without contact.
+        hazard: The step's hazard of each term that leaves this compartment.
+        infectors: For each such term, a 1 at the compartment that drives it, if any.
+
+    Returns:
+        The chances, as [class, term].
+    """
     k = edges[:, np.newaxis]
+
+    # At each moment of the quadrature: the quiet edges that are left, and so θ.
     waiting = quiet * np.exp(-np.outer(_MOMENTS, along))
     theta_then = np.maximum(theta - (quiet - waiting).sum(axis=1), 0)
+
+    # A contact needs one such edge and k − 1 that spare the person. A rate needs all k to.
     spans = _SPANS * np.exp(-own * _MOMENTS)
     by_contact = (k * theta_then ** np.maximum(k - 1, 0) * spans) @ waiting @ infectors.T
     by_rate = (theta_then**k @ spans)[:, np.newaxis] * ~infectors.any(axis=1)
     weights = hazard * (by_contact + by_rate)
+
     theta_after = np.maximum(theta + quiet @ np.expm1(-along), 0)
     total = theta**k - np.exp(-own) * theta_after**k
     return np.asarray(total * share(weights, weights.sum(axis=1, keepdims=True)))

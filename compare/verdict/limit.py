@@ -97,8 +97,9 @@ class _Literal(int):
 def _in_logarithms(epsilon: float) -> Operations:
     """The map's arithmetic on values that are held as ε·log x, in fixed point.
 
-    A product is then a sum. A sum is the log-sum-exp: for A ≥ B it is A + ε·log(1 + exp((B −
-    A)/ε)).
+    A product is then a sum. A sum is the log-sum-exp, which for A ≥ B is
+
+        A + ε·log(1 + exp((B − A)/ε))
     """
 
     def fixed(value: float) -> int:

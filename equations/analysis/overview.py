@@ -49,6 +49,8 @@ class Subject:
 
 @dataclass(frozen=True, eq=False)
 class Overview:
+    """Where a system can settle, and how it behaves there."""
+
     equilibria: list[Equilibrium]
     is_complete: bool
     left_out: list[Point]
@@ -60,6 +62,7 @@ class Overview:
 
 
 def overview(system: System, lyapunov_steps: int) -> Overview:
+    """A system's equilibria and steady shares, and for a map its Lyapunov exponent."""
     return Overview(
         *equilibria(system),
         [] if system.is_signed else left_out(system),

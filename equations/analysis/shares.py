@@ -25,6 +25,8 @@ from equations.model.expressions import Name, total
 
 @dataclass(frozen=True, eq=False)
 class SteadyShares:
+    """Proportions that a population keeps while it grows or shrinks for ever."""
+
     shares: Floats
     growth_rate: float
     """Of every state, per unit of time."""

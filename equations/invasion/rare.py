@@ -91,6 +91,7 @@ def _from_flows(infection: Infection, form: Form) -> RareInfection | str:
 
 
 def flow_words(flow: Flow) -> str:
+    """A flow, with what drives it, for a message."""
     if flow.contact:
         return f"{flow} by contact with {' or '.join(flow.contact)}"
     return f"{flow} at the rate {flow.rate}"

@@ -34,6 +34,7 @@ def reached(starts: Iterable[str], links: Links, avoiding: Collection[str] = ())
 
 
 def reversed_links(links: Links) -> Links:
+    """The same arrows, each pointing the other way."""
     return {(b, a) for a, b in links}
 
 

@@ -65,7 +65,7 @@ def averted(
 
     Example:
         >>> result = averted("sia", with_set={"mu": 0.5}, replicates=20, seed=1)
-        >>> 0.5 < result.share_low < result.share_high < 1
+        >>> 0.3 < result.share_low < result.share_high < 0.4
         True
     """
     request = AvertedRequest(**locals())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import textwrap
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
@@ -32,12 +32,11 @@ def command(
     """
 
     def decorate(function: Function[Options, Returned]) -> Function[Options, Returned]:
-        signature = inspect.signature(function)
         body: Callable[..., Returned] = function
 
         @wraps(function)
         def call(*arguments: Options.args, **keywords: Options.kwargs) -> Returned:
-            given = given_options(signature, arguments, keywords)
+            given = given_options(function, arguments, keywords)
             notes: list[str] = []
             given = request.implied(given) | given
             if "out" in given and issubclass(request, EnsembleOptions):
@@ -53,20 +52,24 @@ def command(
             returned: Returned = result
             return returned
 
-        call.__doc__ = with_arguments(function.__doc__, request, signature.parameters)
+        call.__doc__ = with_arguments(function.__doc__, request, function)
         return call
 
     return decorate
 
 
 def given_options(
-    signature: inspect.Signature, arguments: tuple[Any, ...], keywords: Mapping[str, Any]
+    function: Callable[..., object], arguments: tuple[Any, ...], keywords: Mapping[str, Any]
 ) -> dict[str, Any]:
     """What a caller gave, by name. A keyword that is misspelt gets our own error, with a hint."""
+    signature = inspect.signature(function)
     for name in keywords:
         if name not in signature.parameters:
             raise unknown("option", name, signature.parameters)
-    bound = signature.bind(*arguments, **keywords).arguments
+    try:
+        bound = signature.bind(*arguments, **keywords).arguments
+    except TypeError as error:  # named as Python would name it
+        raise TypeError(f"{function.__qualname__}() {error}") from None
     return {
         name: value
         for name, value in bound.items()
@@ -74,9 +77,11 @@ def given_options(
     }
 
 
-def with_arguments(docstring: str | None, request: type[Request], names: Collection[str]) -> str:
-    """A docstring with the help of those of the request's options that are in `names`."""
-    options = request.options()
+def with_arguments(
+    docstring: str | None, request: type[Request], function: Callable[..., object]
+) -> str:
+    """A docstring with the help of the request's options, in the function's order."""
+    options, names = request.options(), inspect.signature(function).parameters
     entries = (f"{name}: {options[name].help}" for name in names if name in options)
     lines = (
         textwrap.fill(e, 96, initial_indent=" " * 4, subsequent_indent=" " * 8) for e in entries

@@ -75,6 +75,7 @@ def count_of(option: str, value: object, most: int | None = None) -> int:
 
 
 def steps_of(request: AutomatonRequest) -> int:
+    """The number of steps to take, checked."""
     default = _DEFAULT_STEPS if request.network is None else _DEFAULT_STEPS_IN_SPACE
     return count_of(mention("steps"), default if request.steps is None else request.steps, MAX_WORK)
 
@@ -92,6 +93,7 @@ class Space:
 
 
 def make_space(request: AutomatonRequest) -> tuple[Space, list[str]]:
+    """The automaton on the request's network, and the notes on it."""
     if Model(request.model).text != Model(SIA_MAP).text:
         raise InputError("only the SIA automaton runs on a network. Leave out the model.")
     changes = dict(assignments(mention("set"), request.set))

@@ -30,6 +30,7 @@ class Terms:
 
 
 def make_terms(request: CompareRequest) -> tuple[Terms, list[str]]:
+    """The terms of a comparison, with its defaults settled, and the notes on them."""
     engine = engine_of(request)
     scenario, notes = make_scenario(request, engine)
     if not scenario.timeline.steps:
@@ -43,7 +44,7 @@ def make_terms(request: CompareRequest) -> tuple[Terms, list[str]]:
     changed = {name: number(name, value) for name, value in given.items()}
     tolerance, tolerance_notes = _tolerance(ensemble, request.tolerance)
     notes += seed_notes
-    notes += _exactness_notes(scenario, against, was_chosen=request.against is not None)
+    notes += _exactness_notes(scenario, against)
     if ensemble.has_own_classes:
         notes.append("the equations are the model's, and not known to be exact for your classes.")
     notes += overridden_notes(scenario.timeline, "reference_set", changed)
@@ -61,9 +62,9 @@ def _equations(scenario: Scenario, wanted: str | None) -> Against:
     return against
 
 
-def _exactness_notes(scenario: Scenario, against: Against, was_chosen: bool) -> Iterator[str]:
+def _exactness_notes(scenario: Scenario, against: Against) -> Iterator[str]:
     nearest = nearest_equations(scenario)
-    if against is not nearest and not was_chosen:
+    if against is not nearest and against is default_equations(scenario):
         yield Caveat(
             f"no equations are exact here, so the mixed ones stand in. The {nearest} equations "
             f"come nearest, but {'; '.join(shortcomings(scenario, nearest))}."

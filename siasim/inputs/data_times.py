@@ -19,6 +19,8 @@ _CALENDAR_YEARS = (1800, 2300)
 
 @dataclass(frozen=True, eq=False)
 class DataTimes:
+    """The times of a table of data, in the table's own unit."""
+
     values: Floats
     unit: str
     pace: float

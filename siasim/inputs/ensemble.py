@@ -20,6 +20,7 @@ MAX_WORKERS = 256
 
 
 def engine_of(request: EnsembleOptions) -> Engine:
+    """The request's engine, which must be able to run its classes."""
     engine = choice(mention("engine"), request.engine, Engine)
     own = own_classes(request)
     if own and engine is not Engine.MESA:
@@ -42,6 +43,7 @@ def own_classes(request: ClassOptions) -> dict[str, type]:
 
 
 def check_subclass(option: str, value: object, base: type) -> None:
+    """Raise unless an option's value is a subclass of `base`."""
     if not (isinstance(value, type) and issubclass(value, base)):
         raise InputError(
             f"{mention(option)} must be a subclass of {base.__name__}, not {quoted(value)}."

@@ -147,12 +147,14 @@ def _as_toml(table: Mapping[str, Any]) -> str:
 
 
 def with_agents(model: FlowModel | EquationModel) -> FlowModel:
+    """The model, if it has flows for agents to follow."""
     if not isinstance(model, FlowModel):
         raise InputError(f"{model.name} states equations and has no agents. Use siasim solve.")
     return model
 
 
 def form_of(form: str | None) -> Form | None:
+    """The option `form`, checked. None leaves the choice to the model."""
     return None if form is None else choice(mention("form"), form, Form)
 
 

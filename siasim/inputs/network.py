@@ -143,6 +143,7 @@ def _file(
 
 
 def digest_of(path: Path) -> str:
+    """The SHA-256 digest of a file, or of the archive that holds it."""
     try:
         with split_part(path)[0].open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()

@@ -35,6 +35,8 @@ FIXED_AND_FRESH = (0.0, math.inf)
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RunRequest(FolderOptions, EnsembleOptions):
+    """The options of `siasim.run`."""
+
     HELP = "Run a model as agents."
     EXAMPLE = "sia --network negbin:m=4,var=24 --replicates 20 --summary --seed 1"
 
@@ -52,6 +54,8 @@ class RunRequest(FolderOptions, EnsembleOptions):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CompareRequest(FolderOptions, EnsembleOptions):
+    """The options of `siasim.compare`."""
+
     HELP = "Test whether the agents average to the difference equations."
     EXAMPLE = "sia --seed 1"
 
@@ -79,6 +83,8 @@ class CompareRequest(FolderOptions, EnsembleOptions):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AvertedRequest(EnsembleOptions):
+    """The options of `siasim.averted`."""
+
     HELP = "Count the infections that an intervention averts."
     EXAMPLE = "blower-coupled --with-during c=1@10 --seed 1"
 
@@ -105,6 +111,8 @@ class AvertedRequest(EnsembleOptions):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SweepRequest(FolderOptions, EnsembleOptions):
+    """The options of `siasim.sweep`."""
+
     HELP = "Run ensembles over a grid of settings."
     EXAMPLE = "sia --vary mu=0.1:0.5:5 --replicates 20 --seed 1"
 
@@ -153,6 +161,8 @@ class HeterogeneityRequest(EnsembleOptions):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RepeatRequest(ProgressOptions, PlotOptions, FolderOptions, ClassOptions, WorkerOptions):
+    """The options of `siasim.repeat`."""
+
     HELP = "Run stored work again, from its run.json."
     EXAMPLE = "first --out second"
 
@@ -164,6 +174,8 @@ class RepeatRequest(ProgressOptions, PlotOptions, FolderOptions, ClassOptions, W
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WatchRequest(SeedOptions, ScenarioOptions):
+    """The options of `siasim.watch`."""
+
     engine: str | None = of_running(
         "fast or mesa. Default: Mesa for up to 5,000 agents.", Typed.TEXT, "ENGINE"
     )

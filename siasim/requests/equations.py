@@ -34,6 +34,8 @@ _FORMS = "map for the difference equations, or ode. Default for a flow model:"
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SolveRequest(ProgressOptions, PlotOptions, PathOptions):
+    """The options of `siasim.solve`."""
+
     HELP = "Solve a model's difference or differential equations."
     EXAMPLE = "blower --form ode --dt 1/12 --during c=1@10"
 
@@ -49,6 +51,8 @@ class SolveRequest(ProgressOptions, PlotOptions, PathOptions):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AnalyzeRequest(PlotOptions, ModelOptions):
+    """The options of `siasim.analyze`."""
+
     HELP = "Find the equilibria, their stability, and R0."
     EXAMPLE = "therapy --threshold eta=0.1:1"
 
@@ -66,6 +70,8 @@ class AnalyzeRequest(PlotOptions, ModelOptions):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FitRequest(ProgressOptions, PlotOptions, ScheduleOptions):
+    """The options of `siasim.fit`."""
+
     HELP = "Fit parameters to a table, and forecast."
     EXAMPLE = "anderson-may cases.csv --observe '100*Y/(X+Y)' --free beta,Y --until 2030"
 
@@ -105,6 +111,8 @@ class FitRequest(ProgressOptions, PlotOptions, ScheduleOptions):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AutomatonRequest(SeedOptions, TableOptions):
+    """The options of `siasim.automaton`."""
+
     HELP = "Run a map's max-plus automaton in exact integers. Default: the SIA automaton."
     EXAMPLE = "--at 10^18"
 

@@ -20,6 +20,8 @@ from siasim.requests.shared import (
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ModelsRequest(Request):
+    """The options of `siasim.models`."""
+
     HELP = "List the built-in models, or show one."
     EXAMPLE = "sia"
 
@@ -28,6 +30,8 @@ class ModelsRequest(Request):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NetworkRequest(PlotOptions, SeedOptions, TableOptions):
+    """The options of `siasim.network`."""
+
     HELP = "Describe a network."
     EXAMPLE = "negbin:m=4,var=24 --agents 1000 --seed 1"
 
@@ -42,6 +46,8 @@ class NetworkRequest(PlotOptions, SeedOptions, TableOptions):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ReproduceRequest(ProgressOptions):
+    """The options of `siasim.reproduce`."""
+
     HELP = "Compute the papers' results afresh, and write a report with their figures."
     EXAMPLE = "--out report.html"
 
@@ -52,6 +58,8 @@ class ReproduceRequest(ProgressOptions):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ViewRequest(Request):
+    """The options of `siasim.view`."""
+
     HELP = "Watch an epidemic in the browser."
     EXAMPLE = "--port 8000"
 

@@ -108,6 +108,8 @@ class ScenarioOptions(TableOptions, PathOptions):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SeedOptions(Request):
+    """For work that draws random numbers."""
+
     seed: int | None = of_running(
         "The seed of the random numbers. Default: one is drawn and reported.", Typed.INTEGER, "S"
     )
@@ -115,11 +117,15 @@ class SeedOptions(Request):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PlotOptions(Request):
+    """For a result that has a figure."""
+
     plot: FilePath | None = of_output("Save the figure: .png, .svg or .pdf.", Typed.TEXT, "FILE")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ProgressOptions(Request):
+    """For work that may take long."""
+
     progress: ShowProgress = of_output(
         "Whether long work shows a bar in a terminal, or a function to tell the share done.",
         Typed.NEVER,
@@ -129,6 +135,8 @@ class ProgressOptions(Request):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FolderOptions(Request):
+    """For work that can be stored."""
+
     out: FilePath | None = of_output(
         "A results folder. The same command carries on an unfinished one, or reads it if done.",
         Typed.TEXT,

@@ -18,6 +18,7 @@ _MOST_SHOWN = 8
 
 
 def r0_facts(rare: RareInfection | str) -> dict[str, Any]:
+    """The facts about R₀. In place of `rare`, text is the reason that there is none."""
     if isinstance(rare, str):
         blank = {"infected": (), "r0": None, "growth_rate": None}
         return blank | {"new_infections": (), "infection_free": None, "no_r0_because": rare}
@@ -52,6 +53,7 @@ def r0_words(rare: RareInfection | str, is_stated: bool) -> str:
 
 
 def r0_notes(rare: RareInfection | str) -> Iterator[str]:
+    """What was assumed in taking R₀."""
     if isinstance(rare, str):
         return
     yield from import_notes(rare.imports)
@@ -64,6 +66,7 @@ def r0_notes(rare: RareInfection | str) -> Iterator[str]:
 
 
 def import_notes(imports: Sequence[str]) -> Iterator[str]:
+    """Names the imports that R₀ leaves out, if there are any."""
     if imports:
         yield (
             f"R0 is for spread from case to case, so these imports are off: {_listed(imports)}. "

@@ -46,6 +46,7 @@ class ReproduceResult(Result):
 
 
 def count_words(statuses: Sequence[str]) -> str:
+    """How many findings have each status, as a sentence."""
     counts = Counter(statuses)
     return (
         f"Of the printed results, {counts[MATCHES]} match and {counts[DIFFERS]} differ. "

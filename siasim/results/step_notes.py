@@ -19,6 +19,7 @@ Clock = Callable[[float], float]
 
 
 def end_notes(timeline: Timeline) -> Iterator[str]:
+    """Says so if whole steps stop short of the last time."""
     if not timeline.reaches_until:
         yield (
             f"steps of {timeline.dt:g} do not reach {timeline.until:g} exactly, so the run ends at "
@@ -56,6 +57,7 @@ def unused_window_notes(timeline: Timeline) -> Iterator[str]:
 
 
 def long_step_notes(model: FlowModel, timeline: Timeline, clock: Clock = float) -> list[str]:
+    """Says so if the step is long enough to take the map far from its ODE."""
     found = long_step(model, timeline)
     return [] if found is None else [_long_step_words(found, model, timeline, clock)]
 

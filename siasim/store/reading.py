@@ -46,6 +46,7 @@ def summary_of(result: EnsembleResult) -> dict[str, Any]:
 
 
 def notes_entry(notes: Sequence[str]) -> dict[str, list[str]]:
+    """Notes as a folder stores them, with the caveats among them listed again."""
     caveats = [note for note in notes if isinstance(note, Caveat)]
     entry = {"notes": notes, "caveats": caveats}
     return {key: [spelled(note, as_flag) for note in part] for key, part in entry.items()}

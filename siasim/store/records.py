@@ -93,6 +93,7 @@ def class_name(own: type | None) -> str | None:
 
 
 def versions() -> dict[str, str]:
+    """The version of each thing that a seed's runs depend on."""
     libraries = {name: version(name) for name in _LIBRARIES}
     return {"siasim": __version__, "python": platform.python_version(), **libraries}
 
@@ -150,10 +151,12 @@ def is_same_model(a: Model, b: Model, values_too: bool) -> bool:
 
 
 def model_of(record: Record) -> Model:
+    """The model whose text a record holds."""
     return Model.from_text(record["model"].get("text"), str(record["model"].get("name")))
 
 
 def read_json(path: Path) -> Any:
+    """The value in a JSON file."""
     text = read_text(path).text
     try:
         return json.loads(text)
@@ -162,6 +165,7 @@ def read_json(path: Path) -> Any:
 
 
 def read_record(path: Path) -> Record:
+    """A `run.json`, checked for its format and its main parts."""
     found = read_json(path)
     if isinstance(found, dict) and found.get("format", FORMAT) != FORMAT:
         raise InputError(

@@ -70,7 +70,7 @@ def test_a_map_with_no_limit_is_refused_by_its_term(write, equation, message):
 
 
 def test_a_flow_model_under_the_exponential_rule_is_pointed_to_the_rational():
-    with pytest.raises(siasim.InputError, match="Try --rule rational"):
+    with pytest.raises(siasim.InputError, match="Try rule='rational'"):
         siasim.automaton("blower-coupled")
 
 

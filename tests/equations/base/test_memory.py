@@ -114,4 +114,4 @@ def test_a_ulimit_is_used(flag, kind, field):
     script = UNDER_A_ULIMIT.format(kind=kind, field=field)
     said = subprocess.check_output([sys.executable, "-c", script], text=True, timeout=120)
     assert "this network would need about 0.84 GB" in said
-    assert f"is free under ulimit {flag}. Lower --agents" in said
+    assert f"is free under ulimit {flag}. Lower agents=" in said
