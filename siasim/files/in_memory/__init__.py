@@ -1,0 +1,134 @@
+"""Networks that are already in Python: graphs, DataFrames, lists of pairs, and matrices.
+
+As with a file, data that could be read as two different graphs is read as neither. Nodes keep
+their own names, and those of a matrix with no labels are numbered from 0, as in NetworkX.
+"""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from abm.networks.graph import Graph, from_networkx, require_network_memory
+from equations.base.errors import InputError, quoted
+from equations.base.mentions import mention
+from siasim.files.in_memory.edges import chosen_columns, read_edges, refuse_measurements
+from siasim.files.in_memory.frames import from_frame
+from siasim.files.in_memory.matrices import (
+    is_matrix,
+    numbered,
+    read_dense_matrix,
+    read_matrix,
+    require_entries,
+    require_rows_and_columns,
+)
+from siasim.files.in_memory.reading import GRAPH_NAME, Reading
+from siasim.files.networks import reading_note
+from siasim.files.table import Columns, column_list
+
+
+def network_from_data(
+    source: object, columns: Columns | None, bipartite: bool
+) -> tuple[Graph, list[str]]:
+    """The graph that a Python object holds, and notes on how it was read and what was dropped.
+
+    Args:
+        source: A NetworkX graph; a list or tuple of pairs; a DataFrame or NumPy array with an edge
+            in each row; or an adjacency matrix, as a DataFrame, NumPy array or SciPy sparse matrix.
+        columns: The two columns of ids, by name or counted from 1. With them, each row is an edge.
+        bipartite: Whether the two columns, or a matrix's rows and columns, are different people.
+
+    Example:
+        >>> graph, notes = network_from_data([("ann", "bo"), ("bo", 7), (7, "bo")], None, False)
+        >>> graph.labels
+        ['ann', 'bo', 7]
+        >>> notes
+        ['the list: 3 nodes and 2 edges, read as an edge list. Dropped: 1 repeated edge.']
+    """
+    data: Any = source
+    if _is_instance(source, "networkx", "Graph"):
+        return _from_networkx(data, columns, bipartite)
+    if isinstance(source, list | tuple):
+        name, read = "the list", _from_list
+    elif isinstance(source, np.ndarray):
+        name, read = "the array", _from_array
+    elif _is_instance(source, "pandas", "DataFrame"):
+        name, read = "the DataFrame", from_frame
+    elif "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
+        name, read = "the sparse matrix", _from_sparse
+    else:
+        raise InputError(
+            "a network is a name, a file, a NetworkX graph, a DataFrame, a list of pairs, or a "
+            f"NumPy or SciPy matrix, not {quoted(source)}."
+        )
+    found = read(name, data, column_list(columns), bipartite)
+    return found.graph, [reading_note(name, found.graph, found.kind, found.how, found.dropped)]
+
+
+def _is_instance(source: object, module: str, class_name: str) -> bool:
+    """`isinstance` without the import: a package that is not loaded has made no objects."""
+    package = sys.modules.get(module)
+    return package is not None and isinstance(source, getattr(package, class_name))
+
+
+def _from_networkx(data: Any, columns: Columns | None, bipartite: bool) -> tuple[Graph, list[str]]:
+    if columns is not None:
+        raise InputError(f"a NetworkX graph has no columns. Leave out {mention('columns')}.")
+    if bipartite:
+        raise InputError(
+            f"a NetworkX graph states its own sides. Leave out {mention('bipartite')}, and give "
+            "each node the attribute 'bipartite', 0 or 1."
+        )
+    graph, dropped = from_networkx(data, GRAPH_NAME)
+    if not dropped:
+        return graph, []
+    return graph, [f"the graph was read as simple and undirected. Dropped: {', '.join(dropped)}."]
+
+
+def _from_list(name: str, data: Any, chosen: list[str], bipartite: bool) -> Reading:
+    """A list is never a matrix: each item is one edge."""
+    if not data:
+        raise InputError(f"{name} is empty.")
+    rows = [row.tolist() if isinstance(row, np.ndarray) else row for row in data]
+    for index, row in enumerate(rows):
+        if not isinstance(row, list | tuple) or len(row) < 2:
+            raise InputError(f"{name} must hold pairs, and at index {index} it has {quoted(row)}.")
+        has_attributes = len(row) == 3 and isinstance(row[2], dict)  # as NetworkX lists edges
+        if len(row) > 2 and not (chosen or has_attributes):
+            raise InputError(
+                f"{name} has {len(row)} values at index {index}, and an edge has two ends. Choose "
+                f"them, as in {mention('columns', [1, 2])}. For a matrix, pass a NumPy array."
+            )
+    a, b = chosen_columns(name, (), min(map(len, rows)), chosen) if chosen else (0, 1)
+    left, right = [row[a] for row in rows], [row[b] for row in rows]
+    return read_edges(name, left, right, max(map(len, rows)), bipartite)
+
+
+def _from_array(name: str, data: Any, chosen: list[str], bipartite: bool) -> Reading:
+    require_rows_and_columns(name, data.shape)
+    if np.ma.is_masked(data):
+        raise InputError(f"{name} has masked entries. Fill them in first.")
+    array = np.asarray(data)
+    width = array.shape[1]
+    if not chosen and is_matrix(name, array, bipartite, first_two=[1, 2]):
+        return read_dense_matrix(name, array, bipartite)
+    a, b = chosen_columns(name, (), width, chosen) if chosen else (0, 1)
+    left, right = array[:, a].tolist(), array[:, b].tolist()
+    if not chosen:
+        refuse_measurements(name, left + right)
+    return read_edges(name, left, right, width, bipartite)
+
+
+def _from_sparse(name: str, data: Any, chosen: list[str], bipartite: bool) -> Reading:
+    if chosen:
+        raise InputError(f"{name} is not a list of edges. Leave out {mention('columns')}.")
+    require_rows_and_columns(name, data.shape)
+    require_network_memory(sum(data.shape), 2 * data.nnz)
+    entries = data.tocoo(copy=True)
+    require_entries(name, entries.data)
+    entries = entries.astype(np.float64)  # in a small integer type, repeats could add up to 0
+    entries.sum_duplicates()
+    names = numbered(name, data.shape, bipartite)
+    return read_matrix(entries.row, entries.col, entries.data, *names)
