@@ -135,6 +135,19 @@ def test_lokys_workers_give_what_one_process_gives():
     assert siasim.run(**ENSEMBLE, workers=2).table.equals(siasim.run(**ENSEMBLE).table)
 
 
+def test_cloudpickle_sends_a_local_class_to_workers():
+    class Local(siasim.Person):
+        pass
+
+    options = {"agent_class": Local, "agents": 50, "until": 3, "replicates": 2, "seed": 1}
+    assert siasim.run("sia", workers=2, **options).table.equals(siasim.run("sia", **options).table)
+
+
+def test_tomli_w_turns_a_dict_into_a_model():
+    halving = {"initial": {"X": 8}, "map": {"X": "X / 2"}, "until": 2}
+    assert siasim.solve(halving).table.X.tolist() == [8, 4, 2]
+
+
 def test_a_dask_cluster_gives_what_one_process_gives():
     from distributed import LocalCluster
 
