@@ -65,7 +65,7 @@ def given_options(
     signature = inspect.signature(function)
     for name in keywords:
         if name not in signature.parameters:
-            raise unknown("option", name, signature.parameters)
+            raise unknown("option", name, [n for n in signature.parameters if n != "self"])
     try:
         bound = signature.bind(*arguments, **keywords).arguments
     except TypeError as error:  # named as Python would name it

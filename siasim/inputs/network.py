@@ -60,8 +60,11 @@ class Network:
         self._prepared: dict[tuple[str, ...], tuple[mixing.Network, list[str]]] = {}
         is_text = isinstance(source, str)
         if isinstance(source, str) and source.startswith(SURVEY):
-            self.file = _file(source.removeprefix(SURVEY), True, columns, bipartite)
-            self._survey = source.removeprefix(SURVEY), columns
+            path = source.removeprefix(SURVEY)
+            if not os.path.exists(split_part(as_path(path))[0]):  # noqa: PTH110 (never raises)
+                raise InputError(f"{path}: there is no such file.")
+            self.file = _file(path, True, columns, bipartite)
+            self._survey = path, columns
         elif isinstance(source, Network | mixing.Network) or (is_text and _is_name(str(source))):
             if columns is not None or bipartite:
                 raise InputError(
@@ -107,15 +110,25 @@ class Network:
         """
         key = tuple(groups) if self._is_survey else ()
         if key not in self._prepared:
-            from siasim.files.partners import read_partner_counts
-
-            self._prepared[key] = read_partner_counts(*self._survey, list(groups))
+            self._prepared[key] = self._read_survey(groups)
         network, notes = self._prepared[key]
         return network, list(notes)
 
     @property
     def _is_survey(self) -> bool:
         return "_survey" in vars(self)
+
+    def _read_survey(self, groups: Sequence[str]) -> tuple[mixing.Network, list[str]]:
+        """It must still be the file whose digest a record would hold."""
+        from siasim.files.partners import read_partner_counts
+
+        path, columns = self._survey
+        if self.file is not None:
+            if digest_of(self.file.path) != self.file.sha256:
+                raise InputError(f"{path} has changed since this Network was made. Make it again.")
+            if as_path(path).absolute() != self.file.path:  # the current folder has changed
+                path = str(self.file.path)
+        return read_partner_counts(path, columns, list(groups))
 
     def _adopt(self, source: object) -> None:
         if isinstance(source, Network):

@@ -51,9 +51,8 @@ class Result:
         # who made it.
         notes = (type(note)(spelled(note, as_flag)) for note in self.notes)
         vars(self)["notes"] = tuple(dict.fromkeys(notes))
-        vars(self)["facts"] = {
-            name: getattr(self, name) for name in self._fact_names()
-        } or self.facts
+        typed = {name: getattr(self, name) for name in self._fact_names()}
+        vars(self)["facts"] = {**self.facts, **typed}
         vars(self)["summary"] = self.summary or self._words()
 
     def _fact_names(self) -> tuple[str, ...]:

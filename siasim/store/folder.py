@@ -111,6 +111,7 @@ def kept(
                 f"{path} was begun with other versions of siasim or its libraries. Choose another "
                 "folder."
             )
+        now["chosen"] = earlier.get("chosen", now["chosen"])
         notes = notes_in(earlier)  # such as that the seed was drawn, which is said only once
         notes += doubts if (path / PIECES).exists() else []
 

@@ -12,17 +12,27 @@ from abm.networks.spec import is_spec
 from equations.base.mentions import mention
 from siasim.files.output import as_path
 from siasim.inputs.model import Model
+from siasim.inputs.network import Network
+from siasim.inputs.values import listed
 from siasim.notes import Caveat
+from siasim.requests.shared import TableOptions
 from siasim.results.result import strict
 from siasim.store.folder import earlier_record
 from siasim.store.reading import RECORD
-from siasim.store.records import Record, is_same_model, model_of, recorded_options, settings_of
+from siasim.store.records import (
+    OPEN_DEFAULTS,
+    Record,
+    is_same_model,
+    model_of,
+    recorded_options,
+    settings_of,
+)
 
 
 def with_folders_values(command: str, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """The options, completed from the folder `out` if it holds work of this kind.
 
-    A note names those whose values are plainly not the defaults.
+    A caveat names those whose values are not the defaults, or may not be.
     """
     record = earlier_record(given["out"])
     if record is None or record["command"] != command or "model" not in given:
@@ -35,15 +45,27 @@ def with_folders_values(command: str, given: Mapping[str, Any]) -> tuple[dict[st
         return dict(given), []
 
     taken = recorded_options(record, given, as_path(given["out"]) / RECORD)
+    if isinstance(given.get("network"), Network):  # it has been read already
+        taken = {name: v for name, v in taken.items() if name not in TableOptions.options()}
     options = {**taken, **given, "model": model}
     for name in ("set", "init"):
         if isinstance(given.get(name), Mapping) and isinstance(record["settings"].get(name), dict):
             options[name] = record["settings"][name] | dict(given[name])
-    unusual = [mention(name) for name in _not_default(command, stored, options, given)]
+    names = [*_not_default(command, model, options, given), *_once_chosen(record, given)]
+    unusual = [mention(name) for name in dict.fromkeys(names)]
     if not unusual:
         return options, []
-    note = f"what was left out has the folder's value, and not the default: {', '.join(unusual)}."
+    note = f"what was left out has the folder's value in place of a default: {', '.join(unusual)}."
     return options, [Caveat(note)]
+
+
+def _once_chosen(record: Record, given: Mapping[str, Any]) -> list[str]:
+    """The options that were given when the folder was begun, and are now left out.
+
+    A record from the first release does not say, so any of them may have been.
+    """
+    chosen = listed(record.get("chosen", OPEN_DEFAULTS))
+    return [name for name in chosen if name in record["settings"] and name not in given]
 
 
 def _is_another_network(network: object, record: Record) -> bool:
@@ -60,7 +82,7 @@ def _not_default(
     """The options that are known to differ from what they would be without the folder."""
     known = {name: value for name, value in settings_of(command).items() if value is not None}
     definition = model.definition
-    known |= {"network": "mixed", "during": [], "place": {}, "reference_set": {}}
+    known |= {"network": "mixed", "columns": None, "during": [], "place": {}, "reference_set": {}}
     known |= {
         "until": definition.until,
         "dt": definition.dt,

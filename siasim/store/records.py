@@ -35,6 +35,9 @@ CLASSES = ("agent_class", "model_class")
 
 Record = dict[str, Any]
 
+OPEN_DEFAULTS = ("agents", "replicates", "against", "tolerance", "vary")
+"""Options whose default a record cannot show, so it says which of them were `chosen`."""
+
 _LIBRARIES = ("numpy", "numba", "mesa", "scipy", "pandas")
 _WITH_OWN_ENTRY = ("model", "network")
 
@@ -82,6 +85,7 @@ def make_record(
         "model": {"name": model.name, "text": model.text},
         "network": _network_entry(file, scenario),
         "settings": settings | settled,
+        "chosen": [name for name in OPEN_DEFAULTS if name in request.changed()],
     }
     plain: Record = strict(record)
     return plain

@@ -85,3 +85,17 @@ def test_for_heterogeneity_a_list_is_a_list_of_networks():
         siasim.heterogeneity(network=[(0, 1), (1, 2)], turnover=0, **SHORT)
     table = siasim.heterogeneity(network=networks, agents=34, turnover=0, **SHORT).table
     assert {"graph", "poisson:m=4"} <= set(table.network)
+
+
+def test_a_survey_is_the_file_that_it_was_made_from(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(siasim.InputError, match="no such file"):
+        siasim.Network("degrees:survey.csv")
+    (tmp_path / "survey.csv").write_text("partners\n1\n2\n3\n")
+    kept, stale = siasim.Network("degrees:survey.csv"), siasim.Network("degrees:survey.csv")
+
+    monkeypatch.chdir(tmp_path.parent)
+    assert siasim.network(kept, agents=300, seed=1).mean_degree == pytest.approx(2, abs=0.02)
+    (tmp_path / "survey.csv").write_text("partners\n7\n8\n9\n")
+    with pytest.raises(siasim.InputError, match="has changed"):
+        siasim.network(stale)

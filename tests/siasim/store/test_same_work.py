@@ -57,3 +57,28 @@ def test_a_users_own_file_with_new_values_is_other_work(tmp_path, write):
     siasim.run(write(text), out=folder, **SMALL)
     with pytest.raises(siasim.InputError, match="holds other work"):
         siasim.run(write(text.replace("mu = 0.25", "mu = 0.3")), out=folder, **SMALL)
+
+
+def left_out_note(result):
+    return "".join(note for note in result.notes if "the folder's value" in note)
+
+
+def test_an_edited_copy_is_not_passed_off_as_the_built_in_model(tmp_path):
+    copy = siasim.Model.from_text(builtin("sia").text.replace("mu = 0.25", "mu = 0.5"))
+    siasim.run(copy, out=tmp_path, **SMALL)
+    assert "--set" in left_out_note(siasim.run("sia", out=tmp_path, **SMALL))
+
+
+@pytest.mark.parametrize("name", ["tolerance", "against", "agents", "replicates"])
+def test_leaving_out_an_option_with_no_fixed_default_is_noted_too(name, tmp_path):
+    options = SMALL | {"tolerance": 0.9, "against": "mixed"}
+    siasim.compare("sia", out=tmp_path, **options)
+    assert not left_out_note(siasim.compare("sia", out=tmp_path, **options))
+    del options[name]
+    assert left_out_note(siasim.compare("sia", out=tmp_path, **options)).endswith(f": --{name}.")
+
+
+def test_the_same_network_object_finds_its_work_again(tmp_path, write):
+    network = siasim.Network(write("a,b,c\n1,9,2\n2,9,3\n", "edges.csv"), columns=["a", "c"])
+    first, second = (siasim.run("sia", network=network, out=tmp_path / "out") for _ in range(2))
+    assert second.table.equals(first.table)
