@@ -92,15 +92,16 @@ class Extinction:
         model, infection = self.model, Infection(self.model)
         # A case with k partners causes cases in proportion to k, so their number varies the more.
         clumping = max(share(self.degrees.c, self.degrees.mean), 1)
-        found = [
-            self._lineage(strain, infection.imports, clumping)
-            for strain in infection.routes.strains
-        ]
         entries = [flow for flow in model.flows if flow.source is None]
         births = [flow for flow in entries if self._parents(flow)]
+        arrivals = [flow for flow in entries if flow not in births]
+        # Arrivals keep any strain going, as vaccinated newcomers do that of a live vaccine.
+        found = [
+            self._lineage(strain, [*infection.imports, *arrivals], clumping)
+            for strain in infection.routes.strains
+        ]
         if births:
             breeding = {name for flow in births for name in (*self._parents(flow), flow.target)}
-            arrivals = [flow for flow in entries if flow not in births]
             found.append(self._lineage(breeding, arrivals, 1))
         return found
 

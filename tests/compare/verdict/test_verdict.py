@@ -5,9 +5,13 @@ import numpy as np
 import pytest
 
 import siasim
+from abm.ensemble import Engine, Ensemble
 from compare.verdict import reference
+from compare.verdict.comparison import compare
 from compare.verdict.judgement import Judgement, Verdict
+from compare.verdict.reference import Against
 from tests.support.inputs import SIR, real_data, stored_model
+from tests.support.scenarios import scenario_of
 from tests.support.statistics import assert_share
 
 
@@ -189,3 +193,12 @@ def test_runs_that_all_died_out_do_not_promise_a_quick_verdict():
     result = next(result for result in results if result.table["mean"].iloc[-1] == 0)
     assert result.replicates_to_decide > 10_000  # the spread is several times the mean
     assert "It may take many more" in " ".join(result.summary.split())
+
+
+def test_a_strain_that_newcomers_bring_is_in_no_danger_of_dying_out():
+    """One agent starts with the vaccine strain, but each step's arrivals would start it afresh."""
+    scenario = scenario_of("vaccination-coupled", agents=16_000)
+    ensemble = Ensemble(scenario, Engine.FAST, 28, seed=1)
+    found = compare(ensemble, Against.MIXED, 0.2, {}, map(ensemble.run, ensemble.pieces()))
+    arrivals_in_a_step = 0.4 * 1e6 * 0.1 / scenario.weight  # p·π·dt, in agents
+    assert np.max(found.judgement.at_stake(28)) < arrivals_in_a_step
