@@ -1,0 +1,63 @@
+"""How many cohorts the pair equations need.
+
+They are at their best when each step has its own cohort, but their cost grows with the square of
+the number. Pooling steps errs by the square of a cohort's length. So the cohorts are doubled until
+the path settles, or until that would take too long.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from compare.theory.classes import DegreeStart, Solution, distance
+from compare.theory.departures import Ways
+from compare.theory.pair import pair_equations, with_cohorts
+from equations.solving.solve import Progress, no_progress
+from equations.solving.timeline import Timeline
+
+SETTLED = 0.001
+"""The path has settled when a doubling moves it by less than this share of a peak."""
+
+_USUAL_COHORTS = 32
+_SECONDS = {"step": 5e-4, "power": 1.5e-8, "pair and way": 1.5e-8}
+
+
+def settled_pair_equations(
+    start: DegreeStart,
+    timeline: Timeline,
+    turnover: float | None,
+    seconds: float,
+    progress: Progress = no_progress,
+) -> Solution:
+    """The pair equations with enough cohorts, or with as many as can be solved in `seconds`.
+
+    The solution's `error` is how far the last doubling moved the path.
+    """
+
+    def is_affordable(cohorts: int) -> bool:
+        return pair_seconds(start, timeline.steps, cohorts) <= seconds
+
+    cohorts = _USUAL_COHORTS
+    while cohorts > 1 and not is_affordable(cohorts):
+        cohorts //= 2
+    fine = pair_equations(start, timeline, turnover, cohorts, progress)
+    if fine.cohorts in (0, timeline.steps):
+        return fine
+    coarse = pair_equations(start, timeline, turnover, cohorts // 2, progress)
+    while (moved := distance(coarse.path, fine.path)) >= SETTLED and is_affordable(2 * cohorts):
+        cohorts *= 2
+        coarse, fine = fine, pair_equations(start, timeline, turnover, cohorts, progress)
+        if fine.cohorts == timeline.steps:
+            return fine
+    return replace(fine, error=moved)
+
+
+def pair_seconds(start: DegreeStart, steps: int, cohorts: int) -> float:
+    """About how long one solution takes. It is a formula, so that no result hangs on a clock."""
+    ways = Ways(start.model)
+    added = len(with_cohorts(start)) * min(cohorts, steps)  # on average, half have been opened
+    powers = (ways.is_exposed.sum() + added / 2) * len(start.thinned.degrees) * ways.usual_points
+    compartments, most_ways = ways.flows.shape
+    pairs = compartments**2 * most_ways + compartments * added + added**2 / 3
+    each = _SECONDS["step"] + _SECONDS["power"] * powers
+    return float(steps * (each + _SECONDS["pair and way"] * pairs * most_ways))
