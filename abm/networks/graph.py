@@ -235,6 +235,20 @@ class Graph(Nodes, Network):
         """The nodes that share an edge with this one."""
         return self.partner[self.first[node] : self.first[node + 1]]
 
+    def opposite_slots(self) -> Indices:
+        """For each slot, the one at the other end of its edge."""
+        owner = np.repeat(np.arange(len(self), dtype=np.int64), self.degree)
+        partner = self.partner.astype(np.int64)
+        # Sorted by (owner, partner) and by (partner, owner), the two ends take the same place.
+        opposite = np.empty(len(partner), dtype=np.int32)
+        opposite[np.argsort(owner * len(self) + partner)] = np.argsort(partner * len(self) + owner)
+        return opposite
+
+    @cached_property
+    def is_forest(self) -> bool:
+        """Whether it has no cycle at all."""
+        return self.edge_count < len(self) and self.edge_count == len(self) - self.component_count()
+
     @cached_property
     def short_cycle_share(self) -> float:
         """The share of two-edge paths that close a triangle, plus that of three-edge ones a square.
