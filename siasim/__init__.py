@@ -36,6 +36,7 @@ _HOMES = {
     "FitResult": "siasim.results.fit",
     "HeterogeneityResult": "siasim.results.heterogeneity",
     "ModelsResult": "siasim.results.models",
+    "NetworkR0Result": "siasim.results.network_r0",
     "NetworkResult": "siasim.results.network",
     "ReproduceResult": "siasim.results.reproduce",
     "RunResult": "siasim.results.run",
@@ -93,6 +94,7 @@ if TYPE_CHECKING:
     from siasim.results.heterogeneity import HeterogeneityResult as HeterogeneityResult
     from siasim.results.models import ModelsResult as ModelsResult
     from siasim.results.network import NetworkResult as NetworkResult
+    from siasim.results.network_r0 import NetworkR0Result as NetworkR0Result
     from siasim.results.reproduce import ReproduceResult as ReproduceResult
     from siasim.results.result import Result as Result
     from siasim.results.run import RunResult as RunResult

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,8 @@ from viz.style import (
     time_label,
 )
 
+_MIXED_STYLE: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 1}
+
 
 @dataclass(frozen=True, eq=False)
 class Compared:
@@ -37,6 +40,8 @@ class Compared:
     """The compartment and the time of the worst gap."""
     ode: Floats | None
     """By time and compartment."""
+    mixed: Floats | None
+    """The mixed equations, likewise, where the agents were held against others."""
     time_unit: str
 
 
@@ -52,6 +57,9 @@ def comparison_figure(compared: Compared, title: str) -> Figure:
             below = figure.add_subplot(grid[2 * row + 1, column], sharex=above)
             own = compared.table[compared.table.compartment == state]
             _draw_paths(above, own, colour, None if ode is None else ode[:, i])
+            if compared.mixed is not None:
+                above.plot(own["time"], compared.mixed[:, i], **_MIXED_STYLE)
+            above.set_ylim(bottom=0)
             _draw_gap(below, own, colour, compared)
             amount_axis(above, "" if column else "amount, in the model's units")
             below.set_ylabel("" if column else "agents − equations,\nshare of the peak")
@@ -64,7 +72,9 @@ def comparison_figure(compared: Compared, title: str) -> Figure:
         }
         if ode is not None:
             keys["ODE"] = Line2D([], [], color=GREY, linestyle=":")
-        figure.legend(keys.values(), keys, loc="outside lower center", ncols=5, fontsize="small")
+        if compared.mixed is not None:
+            keys["mixed equations"] = Line2D([], [], **_MIXED_STYLE)
+        figure.legend(keys.values(), keys, loc="outside lower center", ncols=6, fontsize="small")
     return figure
 
 
@@ -76,7 +86,6 @@ def _draw_paths(axes: Axes, rows: pd.DataFrame, colour: str, ode: Floats | None)
     axes.plot(times, rows["equations"], color=INK, linewidth=1)
     if ode is not None:
         axes.plot(times, ode, color=GREY, linestyle=":")
-    axes.set_ylim(bottom=0)
 
 
 def _draw_gap(axes: Axes, rows: pd.DataFrame, colour: str, compared: Compared) -> None:

@@ -6,14 +6,17 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from compare.studies.heterogeneity import Cell, Outcomes
-from viz.style import GREY, INK, PALETTE, new_figure, percent_labels, time_label
+from compare.studies.anderson_may import Study
+from compare.studies.heterogeneity import Cell
+from viz.style import GREY, INK, PALETTE, log_axes, new_figure, percent_labels, time_label
+from viz.turnover import TurnoverAxis
 
 _STYLES: tuple[tuple[str, Any], ...] = (
     ("o", "-"),
@@ -22,6 +25,10 @@ _STYLES: tuple[tuple[str, Any], ...] = (
     ("D", "-."),
     ("v", (0, (6, 1, 1, 1, 1, 1))),
 )
+_FORMULA_STYLE: dict[str, Any] = {"color": GREY, "linewidth": 3, "alpha": 0.55}
+_MOST_NETWORKS_DRAWN = 5
+"""Of a longer range, only the first, the middle and the last have their curves drawn."""
+_TURNOVERS_BETWEEN = 7
 
 
 def turnover_words(turnover: float) -> str:
@@ -29,71 +36,149 @@ def turnover_words(turnover: float) -> str:
     return {0: "fixed partners", math.inf: "fresh partners"}.get(turnover, f"turnover {turnover:g}")
 
 
-def heterogeneity_figure(title: str, cells: Sequence[Cell], outcomes: Outcomes) -> Figure:
-    """Six panels on how uneven numbers of partners change an epidemic.
+class _Keys:
+    """A colour for each network, and a marker and a line for each turnover."""
 
-    Above are the degrees, prevalence over time, and infection by degree. Below are R₀, the chance
-    of an outbreak and its size, each against c. Each network has a colour, and each turnover a
-    marker and a line.
+    def __init__(self, cells: Sequence[Cell]) -> None:
+        names = list(dict.fromkeys(cell.scenario.network.name for cell in cells))
+        self.turnovers = list(dict.fromkeys(cell.scenario.turnover for cell in cells))
+        self.drawn = names
+        self.colours: dict[str, Any] = dict(zip(names, PALETTE, strict=False))
+        if len(names) > _MOST_NETWORKS_DRAWN:
+            self.drawn = [names[0], names[len(names) // 2], names[-1]]
+            shades = mpl.colormaps["viridis"](np.linspace(0, 0.85, len(names)))
+            self.colours = dict(zip(names, shades, strict=True))
+
+    def colour(self, cell: Cell) -> Any:
+        return self.colours[cell.scenario.network.name]
+
+    def style(self, turnover: float) -> tuple[str, Any]:
+        return _STYLES[self.turnovers.index(turnover) % len(_STYLES)]
+
+    def legend(self) -> dict[str, Line2D]:
+        keys = {name: Line2D([], [], color=self.colours[name], linewidth=5) for name in self.drawn}
+        for turnover in self.turnovers:
+            marker, line = self.style(turnover)
+            keys[turnover_words(turnover)] = Line2D([], [], c=INK, marker=marker, linestyle=line)
+        return keys | {"mixed equations, with c for m": Line2D([], [], **_FORMULA_STYLE)}
+
+
+def heterogeneity_figure(title: str, study: Study) -> Figure:
+    """Eight panels on how uneven numbers of partners change an epidemic.
+
+    Above are the degrees, prevalence over time, infection by degree, and the test of Anderson and
+    May's formula. Below are R₀, the chance of an outbreak and its size against c, and then its size
+    against turnover.
     """
-    names = list(dict.fromkeys(cell.scenario.network.name for cell in cells))
-    colour = {name: PALETTE[i % len(PALETTE)] for i, name in enumerate(names)}
-    turnovers = list(dict.fromkeys(cell.scenario.turnover for cell in cells))
-    style = {turnover: _STYLES[i % len(_STYLES)] for i, turnover in enumerate(turnovers)}
-    top_degree = max(_common_degree(cell) for cell in cells)
-    outcome = "final_size" if outcomes.is_one_wave else "prevalence"
-
-    with new_figure(12.5, 7.6, title) as figure:
-        (degrees, over_time, by_degree), against_c = figure.subplots(2, 3)
-        for cell in cells:
-            shade = colour[cell.scenario.network.name]
-            marker, line = style[cell.scenario.turnover]
-            if cell.scenario.turnover == turnovers[0]:
-                _draw_degrees(degrees, cell, shade)
-            _draw_curves(over_time, by_degree, cell, top_degree, shade, marker, line)
-        for axes, measure in zip(against_c, ("r0", "outbreak", outcome), strict=True):
-            for turnover in turnovers:
-                these = [cell for cell in cells if cell.scenario.turnover == turnover]
-                _draw_measure(axes, these, measure, colour, *style[turnover])
-            axes.set_xlabel("c = m + σ²/m")
-
-        ever = "share ever infected" if outcomes.counts_ever_infected else "prevalence at the end"
-        final = "share ever infected" if outcomes.is_one_wave else "prevalence at the end"
-        model = cells[0].scenario.model
-        degrees.set(title="How many partners people have", ylabel="share of people")
-        over_time.set(
-            title="The course of the epidemic",
-            xlabel=time_label(model.time_unit),
-            ylabel="prevalence",
-        )
-        over_time.set_xlim(0, max(map(_end_of_epidemic, cells)) or 1)
-        by_degree.set(title="Who is infected", ylabel=ever)
-        against_c[0].set(title="Cases from each case", ylabel="R₀")
-        against_c[0].axhline(1, color=GREY, linewidth=0.6)
-        against_c[1].set(title="Whether one case takes off", ylabel="chance of a major outbreak")
-        against_c[2].set(title="How far it goes", ylabel=final)
-        for axes in (degrees, by_degree):
-            axes.set(xlabel="partners", xlim=(-0.5, top_degree + 0.5))
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        for axes in (degrees, over_time, by_degree, *against_c):
+    keys = _Keys(study.cells)
+    with new_figure(15, 7.8, title) as figure:
+        (*courses, formula), (*against_c, against_turnover) = figure.subplots(2, 4)
+        _draw_courses(courses, study, keys)
+        _draw_formula(formula, study, keys)
+        _draw_against_c(against_c, study, keys)
+        _draw_against_turnover(against_turnover, study, keys)
+        for axes in (*courses, *against_c, against_turnover):
             axes.set_ylim(bottom=0)
-            if axes is not against_c[0]:
-                percent_labels(axes)
-
-        keys = {name: Line2D([], [], color=colour[name], linewidth=5) for name in names}
-        for turnover, (marker, line) in style.items():
-            keys[turnover_words(turnover)] = Line2D(
-                [], [], color=INK, marker=marker, linestyle=line
-            )
+        for axes in (*courses, formula, *against_c[1:], against_turnover):
+            percent_labels(axes)
+        legend = keys.legend()
         figure.legend(
-            keys.values(),
-            keys,
+            legend.values(),
+            legend,
             loc="outside lower center",
-            ncols=min(len(keys), 6),
+            ncols=min(len(legend), 7),
             handlelength=3,
             title="Agents: bands of ± 2 sd, and points with 95% intervals. Theory: lines.",
         )
     return figure
+
+
+def _outcome_label(is_ever_infected: bool) -> str:
+    return "share ever infected" if is_ever_infected else "prevalence at the end"
+
+
+def _draw_courses(panels: Sequence[Axes], study: Study, keys: _Keys) -> None:
+    degrees, over_time, by_degree = panels
+    cells = [cell for cell in study.cells if cell.scenario.network.name in keys.drawn]
+    top_degree = max(_common_degree(cell) for cell in cells)
+    for cell in cells:
+        turnover = cell.scenario.turnover
+        if turnover == keys.turnovers[0]:
+            _draw_degrees(degrees, cell, keys.colour(cell))
+        _draw_curves(
+            over_time, by_degree, cell, top_degree, keys.colour(cell), *keys.style(turnover)
+        )
+    degrees.set(title="How many partners people have", ylabel="share of people")
+    over_time.set(title="The course of the epidemic", ylabel="prevalence")
+    over_time.set_xlabel(time_label(cells[0].scenario.model.time_unit))
+    over_time.set_xlim(0, max(map(_end_of_epidemic, cells)) or 1)
+    by_degree.set(title="Who is infected")
+    by_degree.set_ylabel(_outcome_label(study.outcomes.counts_ever_infected))
+    for axes in (degrees, by_degree):
+        axes.set(xlabel="partners", xlim=(-0.5, top_degree + 0.5))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def _draw_formula(axes: Axes, study: Study, keys: _Keys) -> None:
+    """On a logarithmic axis, where equal growth rates are parallel lines."""
+    cell = study.most_uneven
+    agents, theory, formula = cell.agent_curves, cell.theory_curves, study.formula_of(cell)
+    (marker, line), colour = keys.style(cell.scenario.turnover), keys.colour(cell)
+    end = _end_of_epidemic(cell) or 1
+    every = max(1, int(agents.times.searchsorted(end)) // 40)
+    axes.plot(agents.times[::every], agents.prevalence[::every], marker, c=colour, markersize=3)
+    axes.plot(theory.times, theory.prevalence, color=colour, linestyle=line, linewidth=1.3)
+    top = agents.prevalence.max()
+    if formula:
+        axes.plot(formula.curves.times, formula.curves.prevalence, **_FORMULA_STYLE)
+        top = max(top, formula.curves.prevalence.max())
+    if top > 0:
+        axes.set_ylim(min(agents.prevalence[0] or top, top / 10) / 2, 1.5 * top)
+        log_axes(axes, "y")
+    which = f"{cell.scenario.network.name}, {turnover_words(cell.scenario.turnover)}"
+    axes.set(title=f"Is c in place of m enough?\n{which}", xlim=(0, end), ylabel="prevalence")
+    axes.set_xlabel(time_label(cell.scenario.model.time_unit))
+
+
+def _draw_against_c(panels: Sequence[Axes], study: Study, keys: _Keys) -> None:
+    cells = sorted(study.cells, key=lambda cell: cell.degrees.c)
+    outcome = study.outcomes.main
+    for axes, measure in zip(panels, ("r0", "outbreak", outcome), strict=True):
+        for turnover in keys.turnovers:
+            these = [cell for cell in cells if cell.scenario.turnover == turnover]
+            c, theory = zip(
+                *((cell.degrees.c, cell.theory[measure]) for cell in these), strict=True
+            )
+            axes.plot(c, theory, color=INK, linestyle=keys.style(turnover)[1], linewidth=1)
+            for cell in these:
+                _draw_estimate(axes, cell.degrees.c, cell, measure, keys)
+        axes.set_xlabel("c = m + σ²/m")
+    by_formula = [
+        (cell.degrees.c, formula.measures[outcome])
+        for cell in cells
+        if (formula := study.formula_of(cell))
+    ]
+    panels[2].plot(*zip(*by_formula, strict=True), **_FORMULA_STYLE)
+    panels[0].set(title="Cases from each case", ylabel="R₀")
+    panels[0].axhline(1, color=GREY, linewidth=0.6)
+    panels[1].set(title="Whether one case takes off", ylabel="chance of a major outbreak")
+    panels[2].set(title="How far it goes", ylabel=_outcome_label(study.outcomes.is_one_wave))
+
+
+def _draw_against_turnover(axes: Axes, study: Study, keys: _Keys) -> None:
+    axis = TurnoverAxis.around(study.ensemble.scenario.timeline, keys.turnovers)
+    outcome = study.outcomes.main
+    for name in keys.drawn:
+        cells = [cell for cell in study.cells if cell.scenario.network.name == name]
+        theory = {cell.scenario.turnover: cell.theory[outcome] for cell in cells}
+        for turnover in set(axis.spaced(_TURNOVERS_BETWEEN)).difference(theory):
+            theory[turnover] = study.theory_at(cells[0], turnover)
+        axis.draw(axes, theory, color=keys.colours[name], linewidth=1.3)
+        for cell in cells:
+            _draw_estimate(axes, axis.place(cell.scenario.turnover), cell, outcome, keys)
+    axis.label(axes)
+    axes.set_title("What turnover adds")
+    axes.set_ylabel(_outcome_label(study.outcomes.is_one_wave))
 
 
 def _common_degree(cell: Cell) -> int:
@@ -134,25 +219,13 @@ def _draw_curves(
     by_degree.plot(
         agents.degrees[shown], agents.by_degree[shown], marker, color=colour, markersize=3.5
     )
-    if theory is None:
-        every = max(1, int(agents.times.searchsorted(_end_of_epidemic(cell))) // 20)
-        over_time.plot(
-            agents.times[::every], agents.prevalence[::every], marker, color=colour, markersize=3
-        )
-    else:
-        over_time.plot(theory.times, theory.prevalence, color=colour, linestyle=line, linewidth=1.3)
-        by_degree.plot(theory.degrees, theory.by_degree, color=colour, linestyle=line, linewidth=1)
+    over_time.plot(theory.times, theory.prevalence, color=colour, linestyle=line, linewidth=1.3)
+    by_degree.plot(theory.degrees, theory.by_degree, color=colour, linestyle=line, linewidth=1)
 
 
-def _draw_measure(
-    axes: Axes, cells: list[Cell], measure: str, colour: dict[str, str], marker: str, line: Any
-) -> None:
-    """Draw one outcome against c: the theory as a line, and the agents with their intervals."""
-    cells = sorted(cells, key=lambda cell: cell.degrees.c)
-    theory = [cell.theory[measure] for cell in cells]
-    axes.plot([cell.degrees.c for cell in cells], theory, color=INK, linestyle=line, linewidth=1)
-    for cell in cells:
-        value, low, high = cell.agents[measure]
-        shade = colour[cell.scenario.network.name]
-        axes.plot([cell.degrees.c] * 2, [low, high], color=shade)
-        axes.plot(cell.degrees.c, value, marker, color=shade, clip_on=False)
+def _draw_estimate(axes: Axes, x: float, cell: Cell, measure: str, keys: _Keys) -> None:
+    """One measure among a cell's agents, as a point with its interval."""
+    value, low, high = cell.agents[measure]
+    marker = keys.style(cell.scenario.turnover)[0]
+    axes.plot([x, x], [low, high], color=keys.colour(cell))
+    axes.plot(x, value, marker, color=keys.colour(cell), clip_on=False)

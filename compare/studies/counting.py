@@ -10,11 +10,11 @@ import numpy as np
 from abm.ensemble import Batch, Ensemble
 from abm.scenario import Scenario
 from compare.studies.estimates import Estimate, is_infection, ratio_of, share_of
+from compare.theory.generation_tags import by_generation
 from equations.base.arrays import Ints
 from equations.invasion.generations import Generations, Linearised
 from equations.invasion.infection import Infection
-from equations.model.definition import Flow, FlowModel
-from equations.model.expressions import Name, total
+from equations.model.definition import FlowModel
 from equations.model.modelfile import MAX_STATES
 from equations.solving.timeline import MAX_STEPS, Timeline
 
@@ -130,41 +130,3 @@ class GenerationCount:
         """R₀, once every batch has been added."""
         ratio = ratio_of(*np.hstack(self._cases).astype(np.float64))
         return Estimate(*(np.maximum(ratio, 0) ** (1 / self._span)).tolist())
-
-
-def by_generation(infection: Infection, last: int) -> FlowModel:
-    """The model with a copy of each infected compartment for each generation.
-
-    The last generation infects nobody.
-    """
-    model, infected = infection.model, infection.infected
-
-    def copies(state: str) -> list[str]:
-        return [f"{state} {g}" for g in range(last + 1)] if state in infected else [state]
-
-    def tagged(state: str | None, generation: int) -> str | None:
-        return f"{state} {generation}" if state in infected else state
-
-    totals = {state: total(map(Name, copies(state))) for state in infected}
-    flows: list[Flow] = []
-    for flow in (flow.replacing(totals) for flow in model.flows):
-        if infection.is_case(flow):
-            for g in range(last):
-                contact = {f"{s} {g}": b for s, b in flow.contact.items() if s in infected}
-                if contact:
-                    flows.append(Flow(flow.source, tagged(flow.target, g + 1), None, contact))
-        else:
-            contact = {copy: b for state, b in flow.contact.items() for copy in copies(state)}
-            for g in range(last + 1 if flow.source in infected else 1):
-                flows.append(
-                    Flow(tagged(flow.source, g), tagged(flow.target, g), flow.rate, contact)
-                )
-    return replace(
-        model,
-        flows=tuple(flows),
-        initial={copy: 0.0 for state in model.states for copy in copies(state)},
-        groups={
-            name: tuple(copy for state in side for copy in copies(state))
-            for name, side in model.groups.items()
-        },
-    )

@@ -1,6 +1,6 @@
-"""Defaults that keep work short: on Mesa, seconds for a run and about a minute for a verdict.
+"""Defaults that keep work short: a minute or two for a verdict, and on Mesa seconds for a run.
 
-The estimate is a formula and not a timing, so that a seed gives the same result on any machine.
+Each estimate is a formula and not a timing, so that a seed gives the same result on any machine.
 """
 
 from __future__ import annotations
@@ -10,9 +10,10 @@ from dataclasses import replace
 
 from abm.ensemble import Engine, Ensemble
 from abm.scenario import Scenario
+from compare.theory.choice import Against
 from compare.verdict.comparison import compare
-from compare.verdict.judgement import DEFAULT_REPLICATES, DEFAULT_TOLERANCE
-from compare.verdict.reference import Against
+from compare.verdict.judgement import DEFAULT_REPLICATES, DEFAULT_TOLERANCE, FEWEST_REPLICATES
+from equations.base.errors import InputError
 from equations.solving.solve import flow_amounts, solve
 
 _SECONDS_FOR_A_RUN = 2.0
@@ -22,17 +23,61 @@ _SECONDS_FOR_AN_AGENTS_STEP = 3e-6
 _TOLERANCES = (DEFAULT_TOLERANCE, 0.03, 0.05, 0.08, 0.1, 0.12, 0.15, 0.2)
 _PILOT_REPLICATES = 100
 
+_FAST_SECONDS = {"node": 2e-8, "class and step": 1e-8, "move": 5e-8, "edge": 9e-8}
+_AGENTS_IN_THE_CACHE = 150_000
+"""On a network of about this size, waiting for memory doubles the cost of each event."""
+_SECONDS_FOR_ALL_REPLICATES = 45.0
+_MOST_PROCESSOR_SECONDS = 200.0
+
+
+def _mixed_course(scenario: Scenario) -> tuple[float, float, float]:
+    """By the mixed equations: the agents who arrive, the other moves, and the mean population."""
+    model, timeline = scenario.model, scenario.timeline
+    path = solve(model, timeline)[1]
+    moved = flow_amounts(model, timeline, path).sum(axis=0) / scenario.weight
+    arrivals = moved[[flow.source is None for flow in model.flows]].sum()
+    return arrivals, moved.sum() - arrivals, path.sum(axis=1).mean() / scenario.weight
+
+
+def fast_seconds(scenario: Scenario) -> float:
+    """About how long one replicate takes on the fast engine."""
+    model, steps = scenario.model, scenario.timeline.steps
+    classes = 1 if scenario.has_edges else len(scenario.classes.degrees)
+    seconds = _FAST_SECONDS["class and step"] * classes * len(model.terms) * (1 + steps)
+    if scenario.network.has_partners:
+        seconds += _FAST_SECONDS["node"] * scenario.agents
+    if scenario.has_edges:
+        arrivals, moves, population = _mixed_course(scenario)
+        degree = scenario.network.mean_degree
+        formed = degree * (scenario.agents + population * steps * scenario.ending_chance) / 2
+        events = (
+            _FAST_SECONDS["edge"] * (formed + arrivals * degree) + _FAST_SECONDS["move"] * moves
+        )
+        seconds += events * min(1 + population / _AGENTS_IN_THE_CACHE, 3)
+    return float(seconds)
+
+
+def most_replicates(scenario: Scenario) -> int | None:
+    """If the usual replicates would take long on the fast engine, the most that a default runs."""
+    try:
+        seconds = fast_seconds(scenario)
+    except InputError:  # the mixed equations fail, which those of the network need not
+        return None
+    if DEFAULT_REPLICATES * seconds <= _SECONDS_FOR_ALL_REPLICATES:
+        return None
+    affordable = int(_MOST_PROCESSOR_SECONDS / seconds)
+    return min(max(affordable, FEWEST_REPLICATES), DEFAULT_REPLICATES)
+
 
 def mesa_seconds(scenario: Scenario, own_classes: bool = False) -> float:
     """About how long one replicate takes, from the events that the mixed equations predict.
 
     With a user's `own_classes`, every agent also takes every step.
     """
-    model, timeline = scenario.model, scenario.timeline
-    moved = flow_amounts(model, timeline, solve(model, timeline)[1]).sum(axis=0) / scenario.weight
-    arrivals = moved[[flow.source is None for flow in model.flows]].sum()
+    timeline = scenario.timeline
+    arrivals, moves, _ = _mixed_course(scenario)
     agents = scenario.agents + arrivals
-    seconds = _SECONDS["agent"] * agents + _SECONDS["move"] * (moved.sum() - arrivals)
+    seconds = _SECONDS["agent"] * agents + _SECONDS["move"] * moves
     if own_classes:
         seconds += _SECONDS_FOR_AN_AGENTS_STEP * scenario.agents * timeline.steps
     if scenario.has_edges:
@@ -67,7 +112,7 @@ def study_replicates(scenario: Scenario, engine: Engine) -> int:
     return max(20, min(200, 400_000 // max(scenario.agents, 1) * 10))
 
 
-def mesa_tolerance(ensemble: Ensemble) -> float:
+def mesa_tolerance(ensemble: Ensemble, against: Against) -> float:
     """The finest round tolerance that so few replicates can resolve.
 
     It comes from the spread of a pilot on the fast engine, without any classes of the user's. The
@@ -75,6 +120,6 @@ def mesa_tolerance(ensemble: Ensemble) -> float:
     """
     pilot = replace(ensemble.on_fast_engine(), replicates=_PILOT_REPLICATES)
     finest = compare(
-        pilot, Against.MIXED, DEFAULT_TOLERANCE, {}, map(pilot.run, pilot.pieces())
+        pilot, against, DEFAULT_TOLERANCE, {}, map(pilot.run, pilot.pieces())
     ).judgement.resolution(max(ensemble.replicates, 2))
     return next((tolerance for tolerance in _TOLERANCES if tolerance >= finest), _TOLERANCES[-1])

@@ -10,14 +10,19 @@ import numpy as np
 
 from abm.ensemble import Ensemble
 from abm.history import Moves, follow
-from abm.networks.graph import DegreeClasses
+from abm.start import Start
+from compare.theory.choice import Against, default_equations, shortcomings
 from compare.theory.invasion import Invasion
-from compare.verdict.reference import Reference, default_equations, shortcomings
+from compare.theory.reference import Reference
+from compare.theory.reproduction import uninfected_sort_themselves
 from equations.base.arrays import Floats
 from equations.invasion.generations import linearise
 from equations.invasion.infection import Infection
 from equations.model.definition import FlowModel, Form
 from equations.solving.timeline import Window
+
+_SECONDS_FOR_EQUATIONS = 1.0
+"""They are solved again whenever a slider moves, so they get fewer cohorts than in a verdict."""
 
 
 class LiveRun:
@@ -26,7 +31,8 @@ class LiveRun:
     Attributes:
         ensemble: It always describes what has been shown, so running it gives the same path.
         parameters: Those now in force.
-        r0: R₀ under those parameters, or NaN if nothing spreads.
+        r0: R₀ under those parameters, for the degrees wired at random. It is NaN if nothing
+            spreads, or if it has no closed form.
         equations: The path of the equations `against` which it is shown.
         exact: Whether they are known to be the mean of a large population.
     """
@@ -37,20 +43,23 @@ class LiveRun:
 
     def _begin(self, ensemble: Ensemble) -> None:
         history = follow(ensemble, 0)
-        self._adopt(ensemble, history.simulation.start.classes, ensemble.scenario.model.parameters)
+        self._adopt(ensemble, history.simulation.start, ensemble.scenario.model.parameters)
         self.history, self.counts = history, [ensemble.scenario.counts]
 
-    def _adopt(
-        self, ensemble: Ensemble, classes: DegreeClasses, parameters: Mapping[str, float]
-    ) -> None:
+    def _adopt(self, ensemble: Ensemble, start: Start, parameters: Mapping[str, float]) -> None:
         """Switch to an ensemble and its equations. Nothing changes unless they can be solved."""
-        scenario = ensemble.scenario
-        against = default_equations(scenario)
-        path = Reference.of(ensemble, against, scenario.rounded_model).solution.path
+        scenario, solved = ensemble.scenario, ensemble
+        against = default_equations(scenario, _SECONDS_FOR_EQUATIONS)
+        if against is Against.MESSAGE and start.graph is not None:  # on the very graph on screen
+            solved = replace(ensemble, scenario=replace(scenario, network=start.graph))
+        reference = Reference.of(solved, against, scenario.rounded_model, _SECONDS_FOR_EQUATIONS)
+        path = reference.solution.path
         infection, r0 = Infection(scenario.rounded_model.with_parameters(parameters)), math.nan
         if infection.spreads:
             turnover = scenario.turnover if scenario.network.has_partners else math.inf
-            r0 = Invasion(linearise(infection, Form.MAP), classes, turnover).generations.r0
+            invasion = Invasion(linearise(infection, Form.MAP), start.classes, turnover)
+            if not uninfected_sort_themselves(invasion):
+                r0 = invasion.generations.r0
         self.ensemble, self.parameters, self.r0 = ensemble, dict(parameters), r0
         self.against, self.equations = against, path
         self.exact = not shortcomings(scenario, against)
@@ -102,7 +111,7 @@ class LiveRun:
             )
             self._adopt(
                 replace(self.ensemble, scenario=scenario),
-                self.history.simulation.start.classes,
+                self.history.simulation.start,
                 values,
             )
             self.history.simulation.reschedule(scenario)

@@ -1,6 +1,8 @@
 """An infection while it is rare, on a large random network: R₀, growth, chance of taking off.
 
-All three belong to the map, which the agents follow, and to the parameters' default values.
+All three belong to the map, which the agents follow, and to the parameters' default values. They
+suppose that the uninfected are spread at random over the network, which
+`compare.theory.reproduction` checks.
 
 R₀ and the growth rate come from the next-generation method (Diekmann, Heesterbeek and Metz, 1990).
 With F the new cases that the infected make in a step, and T the chances with which they carry on,
@@ -26,13 +28,27 @@ import numpy as np
 from abm.networks.graph import DegreeClasses
 from compare.theory.contact import over_mean_degree, per_partner
 from equations.base.arrays import Floats
+from equations.base.errors import InputError
 from equations.invasion.generations import Generations, Linearised
+from equations.invasion.infection import Infection
+from equations.invasion.rare import NO_SPREAD
 from equations.model.definition import FlowModel, Incidence, Rule
 from equations.model.program import share
 
 _NUDGE = 1e-7  # the step of a finite difference
 _NEWTON_STEPS = 60
 _MOST_FATEFUL = 1000  # anyone with more fateful partners is taken to infect one
+
+
+def check_spreads_among_people(infection: Infection) -> None:
+    """Raise unless the infection has an R₀ that a network of people could change."""
+    if not infection.spreads:
+        raise InputError(f"{infection.model.name}: {NO_SPREAD}")
+    if infection.routes.reservoirs:
+        raise InputError(
+            f"{infection.model.name} sheds {', '.join(sorted(infection.routes.reservoirs))}, which "
+            "is not people and so has no place on a network. Leave it out of the model."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +61,14 @@ class Invasion:
         linear: The mixed map, linearised about the state with no infection.
         classes: The degrees on each side.
         turnover: The rate at which a partnership ends.
+        branching: What takes the place of c − 1, for fixed partners on a graph that is not wired
+            at random. See `compare.theory.branching`.
     """
 
     linear: Linearised
     classes: DegreeClasses
     turnover: float
+    branching: float | None = None
 
     @cached_property
     def generations(self) -> Generations:
@@ -138,7 +157,8 @@ class Invasion:
             new[people, slots[j]] = cases
             own_step = self._partner_steps[-1][:, columns[j]]
             for i, far in enumerate(self._sides):
-                held = self._renewal(far) @ own_step + max(self._c[i] - 1, 0) * self._strangers(far)
+                others = max(self._c[i] - 1, 0) if self.branching is None else self.branching
+                held = self._renewal(far) @ own_step + others * self._strangers(far)
                 new[np.ix_(slots[i], slots[j])] = np.outer(held, cases[i])
         return Generations(new, onward, linear.dt)
 

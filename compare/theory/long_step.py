@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from abm.scenario import Scenario
-from equations.model.expressions import Number
+from compare.theory.effective import with_c_for_m
 from equations.solving.step_error import LongStep, long_step
 
 
@@ -16,12 +14,7 @@ def speed_up(scenario: Scenario) -> float:
 
 
 def long_step_on_network(scenario: Scenario) -> LongStep | None:
-    """The check of the mixed equations, with every contact `speed_up` times as frequent."""
-    speed = speed_up(scenario)
-    if speed <= 1:
+    """The check of the mixed equations, with c in place of m."""
+    if speed_up(scenario) <= 1:
         return None
-    flows = tuple(
-        replace(flow, contact={name: Number(speed) * b for name, b in flow.contact.items()})
-        for flow in scenario.model.flows
-    )
-    return long_step(replace(scenario.model, flows=flows), scenario.timeline)
+    return long_step(with_c_for_m(scenario.model, scenario.classes), scenario.timeline)

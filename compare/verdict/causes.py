@@ -6,14 +6,18 @@ or to run a control: a smaller ensemble that differs in that one respect.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from abm.ensemble import Batch, Engine, Ensemble
 from abm.scenario import Scenario
+from compare.studies.effort import fast_seconds
+from compare.theory.choice import Against, as_supposed, entered_from_within, mixing_faults
+from compare.theory.reference import Reference
 from compare.verdict.bands import band
 from compare.verdict.comparison import Comparison, compare
-from compare.verdict.reference import Against, Reference, as_supposed, shortcomings
+from compare.verdict.judgement import FEWEST_REPLICATES
 from equations.base.errors import InputError
 from equations.base.mentions import mention
 from equations.invasion.routes import Routes
@@ -26,11 +30,14 @@ _LARGER = 10
 """The control for a small population has this many times the agents."""
 _MOST_NODES = 1_000_000
 """No larger network is drawn for that control."""
+_SECONDS_FOR_A_CONTROL = 40.0
 
 _CONTROLS = {
     Against.MIXED: "When everyone meets everyone",
     Against.DEGREE: "With fresh partners",
+    Against.PAIR: "With the same degrees, wired at random,",
     Against.EDGE: "With the same degrees, fixed and wired at random,",
+    Against.MESSAGE: "With the same degrees, fixed and wired at random,",
 }
 
 
@@ -49,7 +56,7 @@ def likely_causes(comparison: Comparison, run: Runner) -> list[Cause]:
     found = [_parameters(comparison), _structure(comparison, run), _extinction(comparison)]
     if not any(found):
         found = [_small_population(comparison, run)]
-    return [cause for cause in found if cause]
+    return [cause for cause in [_closure(comparison), *found] if cause]
 
 
 def _share_of_peak(comparison: Comparison, gap: float) -> float:
@@ -69,6 +76,8 @@ def _control(comparison: Comparison, make: Callable[[], Scenario], run: Runner) 
     try:
         scenario = make()
         replicates = _control_replicates(ensemble, scenario)
+        if replicates < FEWEST_REPLICATES:
+            return None
         control = Ensemble(scenario, Engine.FAST, replicates, ensemble.seed + 1)
         settings = comparison.reference.against, judgement.tolerance, comparison.changed
         found = compare(control, *settings, run(control)).judgement
@@ -89,7 +98,9 @@ def _control_replicates(ensemble: Ensemble, control: Scenario) -> int:
     if not control.network.has_partners:
         return 1000
     as_much_work = ensemble.replicates * ensemble.scenario.agents // control.agents
-    return min(max(as_much_work, 30), 200)
+    seconds = fast_seconds(control)
+    affordable = max(_SECONDS_FOR_A_CONTROL, ensemble.replicates * fast_seconds(ensemble.scenario))
+    return min(max(as_much_work, 30), 200, int(affordable / seconds))
 
 
 def _engine(comparison: Comparison, run: Runner) -> Cause | None:
@@ -129,11 +140,31 @@ def _parameters(comparison: Comparison) -> Cause | None:
     return Cause("different parameters", evidence)
 
 
+def _closure(comparison: Comparison) -> Cause | None:
+    """The equations as the cause, if their own likely error would make up the excess.
+
+    This one cannot be taken away. The evidence is how much the equations move when they keep less
+    of a person's past.
+    """
+    judgement, error = comparison.judgement, comparison.reference.history_error
+    cell = judgement.worst
+    sure_gap = _share_of_peak(comparison, max(judgement.low[cell], -judgement.high[cell]))
+    if error < max(sure_gap - judgement.tolerance, _LEAST_EXPLAINED * sure_gap):
+        return None
+    entered = " and ".join(entered_from_within(comparison.ensemble.scenario.model))
+    evidence = (
+        f"they are the doubtful party here, and not the agents. They keep little of the past of "
+        f"those who move into {entered}, and may be off by {error:.1%} of a peak for that alone. "
+        f"With {mention('turnover', math.inf)} the equations are exact."
+    )
+    return Cause("approximate equations", evidence)
+
+
 def _structure(comparison: Comparison, run: Runner) -> Cause | None:
     """The network as the cause, if agents who mix as the equations suppose come closer."""
     scenario, degrees = comparison.ensemble.scenario, comparison.degrees
     against = comparison.reference.against
-    reasons = shortcomings(scenario, against)
+    reasons = mixing_faults(scenario, against)
     if not reasons:
         return None
     rest = _control(comparison, lambda: as_supposed(scenario, against), run)

@@ -65,6 +65,8 @@ class Judgement:
     """The runs' skew, as `Moments.skew_scale` gives it."""
     at_stake: Callable[[int], Floats | float] = _nothing_at_stake
     """For so many replicates, how far a kind of run that none of them shows could move the mean."""
+    looks: int = 1
+    """How many times a growing ensemble may be judged. The bands hold at all of them at once."""
 
     @cached_property
     def allowance(self) -> Floats:
@@ -93,9 +95,12 @@ class Judgement:
             return Verdict.INCONCLUSIVE
         if self._is_outside.any():
             return Verdict.DISAGREE
-        if (np.maximum(self.high, -self.low) <= self.allowance).all():
-            return Verdict.AGREE
-        return Verdict.INCONCLUSIVE
+        return Verdict.AGREE if self.is_inside.all() else Verdict.INCONCLUSIVE
+
+    @property
+    def is_inside(self) -> NDArray[np.bool_]:
+        """For each compartment, whether all of its bands lie inside its allowance."""
+        return np.asarray((np.maximum(self.high, -self.low) <= self.allowance).all(axis=0))
 
     @property
     def max_gap(self) -> float:
@@ -161,7 +166,8 @@ class Judgement:
 
     def _band_of(self, replicates: int, sd: Floats) -> Band:
         at_stake = self.at_stake(replicates)
-        below, above = band(sd, self.skew_scale, replicates, unit=1, cells=self.gap[1:].size)
+        cells = self.looks * self.gap[1:].size
+        below, above = band(sd, self.skew_scale, replicates, unit=1, cells=cells)
         below, above = below + at_stake, above + at_stake
         below[0] = above[0] = 0
         return Band(below, above)

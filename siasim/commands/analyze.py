@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+from abm.scenario import Scenario
+from compare.studies.without_agents import NetworkR0
+from compare.theory.invasion import check_spreads_among_people
 from equations.analysis import orbits
 from equations.analysis.bifurcation import diagram
 from equations.analysis.overview import Subject, overview
 from equations.analysis.system import System
 from equations.base.errors import InputError, quoted, unknown, whole
 from equations.base.mentions import mention
+from equations.invasion.infection import Infection
+from equations.model.definition import Form
 from siasim.commands.door import command
 from siasim.inputs.model import form_of, model_and_timeline
+from siasim.inputs.theory import network_scenario
 from siasim.inputs.values import span_of
 from siasim.requests.equations import AnalyzeRequest
-from siasim.requests.kinds import FilePath, ModelLike, Numbers
+from siasim.requests.kinds import Columns, FilePath, ModelLike, NetworkLike, Numbers
 from siasim.results.analyze import AnalyzeResult, ThresholdResult
+from siasim.results.network_r0 import NetworkR0Result
 
 
 @command(AnalyzeRequest)
@@ -28,18 +35,26 @@ def analyze(
     until: float | None = None,
     dt: float | None = None,
     rule: str | None = None,
+    agents: int | None = None,
+    network: NetworkLike = "mixed",
+    turnover: float = 0.0,
+    columns: Columns | None = None,
+    bipartite: bool = False,
     plot: FilePath | None = None,
 ) -> AnalyzeResult:
     """The equilibria with no negative part, their stability and sensitivities, and R₀.
 
     A map also gets its largest Lyapunov exponent, and a population that grows or shrinks for ever
-    its steady shares. With `threshold` the result is a `ThresholdResult`.
+    its steady shares. With `threshold` the result is a `ThresholdResult`. On a network it is a
+    `NetworkR0Result`, with R₀ and the growth rate alone.
 
     Example:
         >>> round(analyze("therapy").r0, 6)
         3.84
     """
     request = AnalyzeRequest(**locals())
+    if on_network := network_scenario(request):
+        return _on_network(request, *on_network)
     if request.negative and request.threshold is not None:
         raise InputError(
             f"{mention('threshold')} follows equilibria with no negative part. Drop "
@@ -56,6 +71,21 @@ def analyze(
         what = f"the number of steps up to {mention('until')}"
         steps = whole(what, timeline.steps, least=1, most=orbits.MAX_STEPS)
     return AnalyzeResult.of(subject, overview(system, steps), notes)
+
+
+def _on_network(request: AnalyzeRequest, scenario: Scenario, notes: list[str]) -> NetworkR0Result:
+    for name in ("threshold", "negative", "until"):
+        if name in request.changed():
+            raise InputError(
+                f"on a network only R0 is found, and no equilibria. Drop {mention(name)}."
+            )
+    form = form_of(request.form) or Form.MAP
+    mixed = Subject.of(scenario.model, scenario.timeline, form, is_signed=False)
+    check_spreads_among_people(Infection(scenario.model))
+    if isinstance(mixed.rare, str):
+        raise InputError(f"{scenario.model.name} has no R0: {mixed.rare}")
+    theory = NetworkR0.of(scenario, form)
+    return NetworkR0Result.on_network(mixed, theory, theory.value(), notes)
 
 
 def _range_of(threshold: object, system: System) -> tuple[str, float, float]:

@@ -10,7 +10,6 @@ from compare.verdict import comparison as comparing
 from compare.verdict.causes import likely_causes
 from compare.verdict.judgement import Verdict
 from compare.verdict.limit import MAX_STEPS, limit
-from compare.verdict.reference import is_exact
 from equations.base.errors import InputError, whole
 from equations.base.mentions import mention
 from equations.model.definition import EquationModel
@@ -35,6 +34,7 @@ from siasim.requests.kinds import (
     Texts,
 )
 from siasim.results.compare import AUTOMATON, CompareResult, LimitResult
+from siasim.results.verdict_words import stopping_notes
 from siasim.store.folder import kept
 from siasim.store.records import make_record
 
@@ -49,6 +49,7 @@ def compare(
     against: str | None = None,
     tolerance: float | None = None,
     reference_set: Numbers | None = None,
+    stop_early: bool = False,
     set: Numbers | None = None,
     init: Numbers | None = None,
     during: Texts | None = None,
@@ -98,14 +99,22 @@ def compare(
 
     def compute(store: Store | None, notes: list[str]) -> CompareResult:
         name = scenario.model.name
-        with workers_of(request) as workers, progress_bar(name, request.progress) as report:
-            batches = workers.batches(ensemble, report, store)
+        with (
+            workers_of(request, terms.processes) as workers,
+            progress_bar(name, request.progress) as report,
+        ):
             found = comparing.compare(
-                ensemble, terms.against, terms.tolerance, terms.reference_set, batches
+                ensemble,
+                terms.against,
+                terms.tolerance,
+                terms.reference_set,
+                workers.batches(ensemble, report, store),
+                stop_early=terms.stop_early,
             )
             disagrees = found.judgement.verdict is Verdict.DISAGREE
             causes = likely_causes(found, workers.batches) if disagrees else []
-        return CompareResult.of(found, causes, is_exact(ensemble, terms.against), notes)
+        stopping = stopping_notes(found, ensemble.replicates) if terms.stop_early else []
+        return CompareResult.of(found, causes, [*notes, *stopping])
 
     def record() -> dict[str, Any]:
         return make_record(
@@ -115,6 +124,7 @@ def compare(
             against=terms.against.value,
             tolerance=terms.tolerance,
             reference_set=terms.reference_set,
+            stop_early=terms.stop_early,
         )
 
     return kept(request.out, record, compute, notes, own_classes(request))

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from abm.ensemble import Engine, Ensemble
 from abm.scenario import Scenario
 from compare.studies import effort
+from compare.theory.choice import Against, check_equations, default_equations
 from compare.verdict.judgement import DEFAULT_REPLICATES, DEFAULT_TOLERANCE
-from compare.verdict.reference import Against, default_equations, nearest_equations, shortcomings
 from equations.base.errors import InputError, choice, number, positive
 from equations.base.mentions import mention
 from siasim.inputs.ensemble import engine_of, make_ensemble
 from siasim.inputs.scenario import make_scenario, overridden_notes
 from siasim.inputs.values import assignments
-from siasim.notes import Caveat
 from siasim.requests.agents import CompareRequest
+
+_MOST_PROCESSES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,9 @@ class Terms:
     against: Against
     tolerance: float
     reference_set: Mapping[str, float]
+    stop_early: bool
+    processes: int
+    """How many share the work, unless the request says."""
 
 
 def make_terms(request: CompareRequest) -> tuple[Terms, list[str]]:
@@ -35,45 +39,45 @@ def make_terms(request: CompareRequest) -> tuple[Terms, list[str]]:
     scenario, notes = make_scenario(request, engine)
     if not scenario.timeline.steps:
         raise InputError(f"there is no step to compare. Raise {mention('until')}.")
-    replicates = DEFAULT_REPLICATES
+    most = None  # where the usual number of replicates would take long
     if engine is Engine.MESA:
         replicates = effort.mesa_replicates(scenario, request.has_own_classes)
+    else:
+        most = effort.most_replicates(scenario) if request.replicates is None else None
+        replicates = most or DEFAULT_REPLICATES
     ensemble, seed_notes = make_ensemble(request, scenario, replicates)
-    against = _equations(scenario, request.against)
+    against = equations_of(scenario, request.against)
     given = assignments(mention("reference_set"), request.reference_set)
     changed = {name: number(name, value) for name, value in given.items()}
-    tolerance, tolerance_notes = _tolerance(ensemble, request.tolerance)
+    tolerance, tolerance_notes = _tolerance(ensemble, against, request.tolerance)
     notes += seed_notes
-    notes += _exactness_notes(scenario, against)
     if ensemble.has_own_classes:
         notes.append("the equations are the model's, and not known to be exact for your classes.")
     notes += overridden_notes(scenario.timeline, "reference_set", changed)
-    return Terms(ensemble, against, tolerance, changed), notes + tolerance_notes
+    stop_early, processes = bool(most or request.stop_early), _some_cores() if most else 1
+    terms = Terms(ensemble, against, tolerance, changed, stop_early, processes)
+    return terms, notes + tolerance_notes
 
 
-def _equations(scenario: Scenario, wanted: str | None) -> Against:
+def _some_cores() -> int:
+    """Long work uses several cores unasked, but few, since each holds a network of its own."""
+    from loky import cpu_count
+
+    return int(min(cpu_count(), _MOST_PROCESSES))
+
+
+def equations_of(scenario: Scenario, wanted: str | None) -> Against:
+    """The equations that were asked for, checked, or else the nearest."""
     if wanted is None:
         return default_equations(scenario)
     against = choice(mention("against"), wanted, Against)
-    if against is Against.EDGE and not scenario.network.has_partners:
-        raise InputError(
-            f"{mention('against', 'edge')} needs a network of partners. See {mention('network')}."
-        )
+    check_equations(scenario, against)
     return against
 
 
-def _exactness_notes(scenario: Scenario, against: Against) -> Iterator[str]:
-    nearest = nearest_equations(scenario)
-    if against is not nearest and against is default_equations(scenario):
-        yield Caveat(
-            f"no equations are exact here, so the mixed ones stand in. The {nearest} equations "
-            f"come nearest, but {'; '.join(shortcomings(scenario, nearest))}."
-        )
-    elif reasons := shortcomings(scenario, against):
-        yield Caveat(f"the {against} equations are not exact here: {'; '.join(reasons)}.")
-
-
-def _tolerance(ensemble: Ensemble, given: float | None) -> tuple[float, list[str]]:
+def _tolerance(
+    ensemble: Ensemble, against: Against, given: float | None
+) -> tuple[float, list[str]]:
     if given is not None:
         if (tolerance := positive(mention("tolerance"), given)) > 1:
             raise InputError(
@@ -81,7 +85,7 @@ def _tolerance(ensemble: Ensemble, given: float | None) -> tuple[float, list[str
             )
         return tolerance, []
     on_mesa = ensemble.engine is Engine.MESA
-    tolerance = effort.mesa_tolerance(ensemble) if on_mesa else DEFAULT_TOLERANCE
+    tolerance = effort.mesa_tolerance(ensemble, against) if on_mesa else DEFAULT_TOLERANCE
     if tolerance == DEFAULT_TOLERANCE:
         return tolerance, []
     note = (

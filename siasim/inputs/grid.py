@@ -8,18 +8,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from abm.ensemble import Engine, Ensemble
 from abm.networks import spec
 from abm.scenario import Scenario
 from compare.studies.averted import infected_in_all
 from compare.studies.sweep import column_names
-from equations.base.errors import InputError, located, number, read_number, unknown, whole
+from equations.base.errors import InputError, located, unknown, whole
 from equations.base.mentions import mention
 from siasim.inputs.ensemble import engine_of, make_ensemble
 from siasim.inputs.scenario import at_every_step, make_scenario, overridden_notes
-from siasim.inputs.values import assignments, numbers_of
+from siasim.inputs.values import assignments, range_or_numbers
 from siasim.requests.agents import SweepRequest
 from siasim.results.infection_notes import background_notes
 from siasim.results.step_notes import agents_step_notes
@@ -87,22 +85,11 @@ def _axes(vary: object, base: Scenario) -> dict[str, list[float]]:
         with located(mention("vary")):
             if name not in known:
                 raise unknown("name", name, known)
-        axes[name] = _values(f"{mention('vary')} {name}", values)
+        axes[name] = range_or_numbers(f"{mention('vary')} {name}", values, MAX_POINTS)
     if not axes:
         raise InputError(f"say what to vary, as in {mention('vary', {known[0]: '0:1:11'})}.")
     whole("the number of points", math.prod(map(len, axes.values())), least=1, most=MAX_POINTS)
     return axes
-
-
-def _values(option: str, values: object) -> list[float]:
-    if not (isinstance(values, str) and ":" in values):
-        return numbers_of(option, values)
-    parts = [read_number(option, part) for part in values.split(":")]
-    if len(parts) != 3:
-        raise InputError(f"{option} takes V,V,... or LO:HI:COUNT.")
-    count = whole(f"{option}: the count", parts[2], least=1, most=MAX_POINTS)
-    spaced = np.linspace(number(option, parts[0]), number(option, parts[1]), count)
-    return [float(f"{value:.12g}") for value in spaced]
 
 
 def _scenario_at(

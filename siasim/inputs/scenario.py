@@ -39,9 +39,12 @@ def with_inputs_read(request: Options) -> Options:
 
 
 def make_scenario(
-    request: ScenarioOptions, engine: Engine = Engine.FAST
+    request: ScenarioOptions, engine: Engine | None = Engine.FAST
 ) -> tuple[Scenario, list[str]]:
-    """The scenario, and the notes on it. Mesa gets fewer agents by default."""
+    """The scenario, and the notes on it.
+
+    Mesa gets fewer agents by default. With no engine, no agents will run, so no note is about them.
+    """
     definition, timeline, notes = model_and_timeline(request)
     model = with_agents(definition)
     source = Network(request.network, columns=request.columns, bipartite=request.bipartite)
@@ -67,7 +70,9 @@ def make_scenario(
         places = assignments("it", request.place).items()
         placements = [_placement(scenario, state, how) for state, how in places]
     scenario = replace(scenario, placements=tuple(filter(None, placements)))
-    return scenario, [*notes, *_notes(scenario)]
+    notes += [*end_notes(scenario.timeline), *window_notes(scenario.timeline)]
+    notes += rounding_notes(scenario) if engine else []
+    return scenario, [*notes, *_network_notes(scenario)]
 
 
 def overridden_notes(timeline: Timeline, option: str, names: Collection[str]) -> list[str]:
@@ -138,16 +143,18 @@ def _placement(scenario: Scenario, state: str, how: object) -> Placement | None:
     return Placement(model.states.index(state), Target.NODES, nodes)
 
 
-def _notes(scenario: Scenario) -> Iterator[str]:
-    """Where whole steps, whole agents or the network cannot do just what was asked."""
-    yield from end_notes(scenario.timeline)
-    yield from window_notes(scenario.timeline)
+def rounding_notes(scenario: Scenario) -> Iterator[str]:
+    """Names each compartment whose start is lost in making whole agents."""
     for (state, amount), count in zip(scenario.model.initial.items(), scenario.counts, strict=True):
         if amount and not count:
             yield Caveat(
                 f"{state} starts at {amount:g}, which rounds to no agent: one agent stands for "
                 f"{scenario.weight:g}."
             )
+
+
+def _network_notes(scenario: Scenario) -> Iterator[str]:
+    """Where the network cannot do just what was asked."""
     for placement in scenario.placements:
         state, count = scenario.model.states[placement.compartment], len(placement.nodes)
         if count:

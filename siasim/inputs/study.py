@@ -16,7 +16,7 @@ from equations.base.mentions import mention
 from siasim.inputs.ensemble import engine_of
 from siasim.inputs.model import Model
 from siasim.inputs.scenario import at_every_step, make_scenario
-from siasim.inputs.values import numbers_of
+from siasim.inputs.values import numbers_of, range_or_numbers
 from siasim.requests.agents import HeterogeneityRequest
 
 _MOST_ROWS = 1000
@@ -70,7 +70,8 @@ def _networks(request: HeterogeneityRequest) -> list[Any]:
         return networks
     (m,) = numbers_of(mention("mean"), _DEFAULT_MEAN if mean is None else mean, most=1)
     with located(f"{mention('mean')} and {mention('variance')}"):
-        variances = numbers_of(mention("variance"), [0, m, 6 * m] if variance is None else variance)
+        wanted = [0, m, 6 * m] if variance is None else variance
+        variances = range_or_numbers(mention("variance"), wanted, _MOST_ROWS)
         return [Configuration(f"variance {v:g}", degrees.with_moments(m, v)) for v in variances]
 
 

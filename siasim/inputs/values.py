@@ -7,6 +7,8 @@ import secrets
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from equations.base.errors import InputError, number, quoted, read_number, whole
 from equations.base.mentions import mention
 
@@ -41,6 +43,18 @@ def numbers_of(option: str, values: object, most: int = 10_000) -> list[float]:
         wanted = "one number" if most == 1 else f"1 to {most:,} numbers"
         raise InputError(f"{option} takes {wanted}.")
     return found
+
+
+def range_or_numbers(option: str, values: object, most: int) -> list[float]:
+    """What `numbers_of` takes, or LO:HI:COUNT for up to `most` evenly spaced numbers."""
+    if not (isinstance(values, str) and ":" in values):
+        return numbers_of(option, values)
+    parts = [read_number(option, part) for part in values.split(":")]
+    if len(parts) != 3:
+        raise InputError(f"{option} takes V,V,... or LO:HI:COUNT.")
+    count = whole(f"{option}: the count", parts[2], least=1, most=most)
+    spaced = np.linspace(number(option, parts[0]), number(option, parts[1]), count)
+    return [float(f"{value:.12g}") for value in spaced]
 
 
 def span_of(option: str, text: object, infinite: bool = False) -> tuple[float, float]:

@@ -60,8 +60,8 @@ class CompareRequest(FolderOptions, EnsembleOptions):
     EXAMPLE = "sia --seed 1"
 
     against: str | None = option(
-        "The equations: mixed, degree or edge; or automaton, to hold a map against its max-plus "
-        "limit. Default: the nearest that apply.",
+        "The equations: mixed, degree, pair, edge or message; or automaton, to hold a map against "
+        "its max-plus limit. Default: the nearest.",
         Typed.TEXT,
         "EQUATIONS",
     )
@@ -74,8 +74,14 @@ class CompareRequest(FolderOptions, EnsembleOptions):
     reference_set: Numbers | None = option(
         "New values for parameters of the equations alone.", Typed.NUMBERS_BY_NAME, "NAME=VALUE"
     )
+    stop_early: bool = option(
+        "Stop as soon as there is a verdict, with bands that allow for that. It is the default "
+        "where 1,000 replicates on the fast engine would take long.",
+        Typed.SWITCH,
+        default=False,
+    )
     replicates: int | None = of_running(
-        "The number of independent runs. Default: 1,000, or on Mesa about a minute's worth.",
+        "The number of independent runs. Default: 1,000, or a minute or two's worth.",
         Typed.NUMBER,
         "R",
     )
@@ -147,7 +153,9 @@ class HeterogeneityRequest(EnsembleOptions):
         "The mean number of partners, m. Default: 4, unless networks are given.", Typed.NUMBER, "M"
     )
     variance: NumberList | None = option(
-        "The variances of the number of partners. Default: 0, m and 6m.", Typed.TEXT, "V,..."
+        "The variances of the number of partners, as V,V,... or LO:HI:COUNT. Default: 0, m and 6m.",
+        Typed.TEXT,
+        "V,...",
     )
     turnover: NumberList = of_people(  # type: ignore[assignment]
         "The rates at which partnerships end.", Typed.TEXT, "T,...", default=FIXED_AND_FRESH

@@ -18,9 +18,10 @@ from siasim.requests.option import Typed, option
 from siasim.requests.shared import (
     MODELS,
     ModelOptions,
-    PathOptions,
+    NetworkOptions,
     PlotOptions,
     ProgressOptions,
+    ScenarioOptions,
     ScheduleOptions,
     SeedOptions,
     TableOptions,
@@ -30,10 +31,14 @@ from siasim.requests.shared import (
 )
 
 _FORMS = "map for the difference equations, or ode. Default for a flow model:"
+_SIZE = (
+    "The size of a network that is drawn, where that matters, as for scalefree. Default: the "
+    "model's own, from 10,000 to 1,000,000."
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SolveRequest(ProgressOptions, PlotOptions, PathOptions):
+class SolveRequest(ProgressOptions, PlotOptions, ScenarioOptions):
     """The options of `siasim.solve`."""
 
     HELP = "Solve a model's difference or differential equations."
@@ -47,16 +52,22 @@ class SolveRequest(ProgressOptions, PlotOptions, PathOptions):
         "Report when a state passes a level.", Typed.NUMBERS_BY_NAME, "STATE=LEVEL"
     )
     phase: Texts | None = option("Two states to plot against each other.", Typed.TEXT, "A,B")
+    against: str | None = of_people(
+        "On a network, the equations: degree, pair, edge or message. Default: the nearest.",
+        Typed.TEXT,
+        "EQUATIONS",
+    )
+    agents: int | None = of_people(_SIZE, Typed.NUMBER, "N")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class AnalyzeRequest(PlotOptions, ModelOptions):
+class AnalyzeRequest(PlotOptions, NetworkOptions, ModelOptions):
     """The options of `siasim.analyze`."""
 
     HELP = "Find the equilibria, their stability, and R0."
     EXAMPLE = "therapy --threshold eta=0.1:1"
 
-    form: str | None = option(f"{_FORMS} ode.", Typed.TEXT, "map|ode")
+    form: str | None = option(f"{_FORMS} ode, or on a network map.", Typed.TEXT, "map|ode")
     threshold: str | None = option(
         "Find instead where stability changes along a parameter or dt.", Typed.TEXT, "NAME=LO:HI"
     )
@@ -66,6 +77,7 @@ class AnalyzeRequest(PlotOptions, ModelOptions):
     until: float | None = of_model(
         "How far a map runs for its Lyapunov exponent. Default: 5,000 steps.", Typed.NUMBER, "T"
     )
+    agents: int | None = of_people(_SIZE, Typed.NUMBER, "N")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -82,8 +82,8 @@ class TableOptions(Request):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ScenarioOptions(TableOptions, PathOptions):
-    """Everything that defines one run of agents. An option that affects them goes here."""
+class NetworkOptions(TableOptions):
+    """How many people there are, and who meets whom."""
 
     agents: int | None = of_people(
         "The number of agents at the start. Default: the network's nodes, else the model's own.",
@@ -99,6 +99,12 @@ class ScenarioOptions(TableOptions, PathOptions):
         "RATE",
         default=0.0,
     )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ScenarioOptions(NetworkOptions, PathOptions):
+    """Everything that defines one run of agents. An option that affects them goes here."""
+
     place: Places | None = of_people(
         "Where a compartment starts: random, best-connected, partners or nodes:NAME,NAME.",
         Typed.TEXTS_BY_NAME,
@@ -149,7 +155,8 @@ class WorkerOptions(Request):
     """Who does the work. The result does not depend on it."""
 
     workers: int | None = of_running(
-        "The local processes that share the work. Default: one, but for a sweep every core.",
+        "The local processes that share the work. Default: one, but every core for a sweep, and up "
+        "to four for a long compare.",
         Typed.INTEGER,
         "N",
         is_recorded=False,

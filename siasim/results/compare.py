@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from compare.theory.choice import Against
 from compare.verdict.causes import Cause
 from compare.verdict.comparison import Comparison
 from compare.verdict.judgement import FEWEST_REPLICATES, Verdict
@@ -17,6 +20,7 @@ from equations.base.mentions import spelled
 from siasim.results.prose import aligned, paragraph, readable
 from siasim.results.result import EnsembleResult, ensemble_fields
 from siasim.results.rules import RULE_FACTS, rule_fields, rule_words
+from siasim.results.verdict_words import exactness_notes, percent
 from siasim.spelling import as_flag
 
 if TYPE_CHECKING:
@@ -35,10 +39,17 @@ class CompareResult(EnsembleResult):
         max_gap: The largest gap, as a share of its compartment's peak.
         tolerance: The gap that was allowed, likewise.
         exact: Whether the equations are known to be the mean of a large population.
+        likely_error: About the most that they are likely to be off that mean, as a share of a
+            peak. None if it hangs on the network in a way that only the agents can show.
+        mixed_gap: The largest gap between the agents' mean and the mixed equations, as a share of
+            a peak. On a network this is what its structure does.
+        structure: On a network, the `compartment` and `time` of that `gap`, with the `mean`, the
+            `variance` and the `c` of the number of partners.
         worst: The `compartment` and `time` of the worst gap, the `mean` and the `equations` there,
             and the `gap` with its band from `low` to `high`.
         causes: For a disagreement, the `name` and `evidence` of each cause that could be shown.
         replicates_to_decide: If it is inconclusive, about how many replicates would decide.
+        undecided: If it is inconclusive, the compartments that are not yet shown to agree.
         died_out: The share of runs in which the infection died out early.
         step_error: The `compartment`, `time` and `gap` at which the map is furthest from the ODE.
     """
@@ -48,46 +59,57 @@ class CompareResult(EnsembleResult):
     max_gap: float
     tolerance: float = 0.0
     exact: bool = False
+    likely_error: float | None = None
+    mixed_gap: float | None = None
+    structure: dict[str, Any] | None = None
     worst: dict[str, Any] = field(default_factory=dict)
     causes: list[dict[str, str]] = field(default_factory=list)
     replicates_to_decide: int | None = None
+    undecided: list[str] = field(default_factory=list)
     died_out: float = 0.0
     step_error: dict[str, Any] | None = None
     _ode: list[list[float]] | None = None
     """The ODE's path, by recorded time and compartment."""
+    _mixed: list[list[float]] | None = None
+    """On a network, the path of the mixed equations, likewise."""
     _dt: float = 0.0
     _may_lack_a_fate: bool = False
 
     @classmethod
     def of(
-        cls, comparison: Comparison, causes: Sequence[Cause], exact: bool, notes: Iterable[str]
+        cls, comparison: Comparison, causes: Sequence[Cause], notes: Iterable[str]
     ) -> CompareResult:
+        ensemble, exactness = comparison.ensemble, comparison.exactness
         judgement, step_error = comparison.judgement, comparison.step_error()
         is_undecided = judgement.verdict is Verdict.INCONCLUSIVE
+        is_open = is_undecided & ~judgement.is_inside
         from_ode = None
         if step_error and (gap := step_error.gap):
             from_ode = {"compartment": gap.compartment, "time": gap.time, "gap": gap.share}
         return cls(
             _table(comparison),
-            notes=tuple(notes),
+            notes=(*notes, *exactness_notes(exactness)),
             verdict=judgement.verdict.value,
             against=comparison.reference.against.value,
             max_gap=judgement.max_gap,
             tolerance=judgement.tolerance,
-            exact=exact,
+            exact=exactness.is_exact and not ensemble.has_own_classes,
+            likely_error=None if ensemble.has_own_classes else exactness.likely_error,
             worst=_worst(comparison),
             causes=[{"name": c.name, "evidence": spelled(c.evidence, as_flag)} for c in causes],
             replicates_to_decide=judgement.replicates_to_decide() if is_undecided else None,
+            undecided=list(compress(ensemble.scenario.model.states, is_open)),
             died_out=comparison.died_out,
             step_error=from_ode,
             _ode=step_error.ode.tolist() if step_error else None,
-            _dt=comparison.ensemble.scenario.timeline.dt,
+            _dt=ensemble.scenario.timeline.dt,
             _may_lack_a_fate=judgement.may_lack_a_fate,
-            **ensemble_fields(comparison.ensemble),
+            **_mixed_fields(comparison),
+            **ensemble_fields(ensemble),
         )
 
     def _details(self) -> dict[str, Any]:
-        return super()._details() | {"_ode": self._ode}
+        return super()._details() | {"_ode": self._ode, "_mixed": self._mixed}
 
     def _words(self) -> str:
         return "\n".join([self._title, "", *(paragraph(line, "  ") for line in self._lines())])
@@ -107,13 +129,33 @@ class CompareResult(EnsembleResult):
             yield f"Likely cause: {cause['name']}: {cause['evidence']}"
         if self.verdict == Verdict.DISAGREE and not self.causes:
             yield "No cause found: none that could be tested makes the gap clearly smaller."
-        size = "unknown, since there is no solution of an ODE to hold the map against."
+        if structure := self.structure:
+            yield f"The equations: {self._exactness()}"
+            yield (
+                f"The network: the agents are {structure['gap']:+.1%} of the peak from the "
+                f"mixed equations, in {structure['compartment']} at time {structure['time']:g}. "
+                f"It has c = {structure['c']:.2f} against m = {structure['mean']:.2f}, and "
+                f"{_partner_words(self.turnover)}."
+            )
+        size = "unknown, since the ODE has no solution, or one that would take too long to find."
         if error := self.step_error:
             size = (
                 f"at dt = {self._dt:g} the map is {error['gap']:+.1%} of the peak from the ODE, in "
                 f"{error['compartment']} at time {error['time']:g}."
             )
         yield f"Step error, no part of the verdict: {size}"
+
+    def _exactness(self) -> str:
+        if self.exact:
+            return "they are exact for a large population."
+        if self.likely_error is None:
+            return "they are not exact here, so a gap may be theirs. A note says why."
+        if self.likely_error > self.tolerance:
+            return (
+                f"they are approximate, and may be off by {percent(self.likely_error)} of a peak. "
+                "In a gap up to that size they are the doubtful party, and not the agents."
+            )
+        return f"they are approximate, and likely within {percent(self.likely_error)} of a peak."
 
     def _meaning(self) -> str:
         equations = f"the {self.against} difference equations"
@@ -126,6 +168,8 @@ class CompareResult(EnsembleResult):
             f"These replicates cannot tell whether the agents' mean stays on {equations}, to "
             f"within {allowed}. About {self.replicates_to_decide:,} would decide."
         )
+        if 0 < len(self.undecided) < self.table.compartment.nunique():
+            meaning += f" Every compartment agrees but {' and '.join(self.undecided)}."
         if self._may_lack_a_fate:
             meaning += (
                 " It may take many more: from so few at the start, some runs die out and others "
@@ -136,10 +180,39 @@ class CompareResult(EnsembleResult):
     def _draw(self) -> Figure:
         from viz.comparison import Compared, comparison_figure
 
-        ode = None if self._ode is None else np.array(self._ode)
+        ode, mixed = (None if path is None else np.array(path) for path in (self._ode, self._mixed))
         worst = self.worst["compartment"], self.worst["time"]
-        compared = Compared(self.table, self.against, self.tolerance, worst, ode, self._time_unit)
+        compared = Compared(
+            self.table, self.against, self.tolerance, worst, ode, mixed, self._time_unit
+        )
         return comparison_figure(compared, f"{self.verdict.upper()}. {self._title}")
+
+
+def _partner_words(turnover: float) -> str:
+    if turnover == math.inf:
+        return "each contact has a fresh partner"
+    return f"partnerships end at the rate {turnover:g}" if turnover else "partnerships last"
+
+
+def _mixed_fields(comparison: Comparison) -> dict[str, Any]:
+    """The fields that set the agents beside the mixed equations, apart from the verdict."""
+    scenario, gaps, degrees = comparison.ensemble.scenario, comparison.mixed_gap, comparison.degrees
+    if gaps is None or comparison.mixed is None:
+        return {}
+    row, column = cell = np.unravel_index(np.abs(gaps).argmax(), gaps.shape)
+    found: dict[str, Any] = {"mixed_gap": abs(float(gaps[cell]))}
+    if scenario.network.has_partners:
+        found["structure"] = {
+            "compartment": scenario.model.states[column],
+            "time": float(comparison.times[row]),
+            "gap": float(gaps[cell]),
+            "mean": degrees.mean,
+            "variance": degrees.variance,
+            "c": degrees.c,
+        }
+        if comparison.reference.against is not Against.MIXED:
+            found["_mixed"] = comparison.mixed[scenario.timeline.recorded].tolist()
+    return found
 
 
 def _table(comparison: Comparison) -> pd.DataFrame:

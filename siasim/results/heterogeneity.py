@@ -10,20 +10,25 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from abm.scenario import Scenario
-from compare.studies.anderson_may import Study
+from compare.studies.anderson_may import Formula, Study
 from compare.studies.counting import has_one_kind_of_case, starter_of
-from compare.studies.heterogeneity import MEASURES, Cell, has_equations
+from compare.studies.heterogeneity import Cell
+from compare.studies.outcomes import MEASURES
 from compare.theory.long_step import speed_up
 from equations.base.mentions import mention
 from equations.invasion.rare import flow_words
 from siasim.notes import Caveat
-from siasim.results.infection_notes import background_notes, import_notes
+from siasim.results.infection_notes import background_notes, counted_note, import_notes
+from siasim.results.lesson import formula_words, lesson
 from siasim.results.prose import aligned, counted, paragraph
 from siasim.results.result import Result
 from siasim.results.step_notes import agents_step_notes
+from siasim.results.verdict_words import exactness_notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_BY_FORMULA = ("growth_rate", "peak", "peak_time", "final_size", "prevalence")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -36,6 +41,7 @@ class HeterogeneityResult(Result):
         engine: `fast` or `mesa`.
         replicates: The number of runs for each measure.
         seed: The seed, whether it was given or drawn.
+        lesson: What uneven partner numbers do here, in a sentence.
     """
 
     model: str
@@ -43,19 +49,21 @@ class HeterogeneityResult(Result):
     engine: str
     replicates: int
     seed: int
+    lesson: str
     _study: Study
 
     @classmethod
     def of(cls, study: Study, notes: Iterable[str]) -> HeterogeneityResult:
         ensemble, infection = study.ensemble, study.outcomes.infection
         return cls(
-            pd.DataFrame(map(_row, study.cells)),
+            pd.DataFrame(_row(cell, study.formula_of(cell)) for cell in study.cells),
             notes=(*notes, *_notes(study)),
             model=infection.model.name,
             infected=infection.infected,
             engine=ensemble.engine.value,
             replicates=ensemble.replicates,
             seed=ensemble.seed,
+            lesson=lesson(study),
             _study=study,
         )
 
@@ -85,15 +93,16 @@ class HeterogeneityResult(Result):
             "partners, where it follows c. An outbreak is a major one from one case. The peak is "
             f"that of the share of the living in {' or '.join(self.infected)}."
         )
-        return f"{self._title}\n\n{aligned(pd.DataFrame(rows))}\n\n{paragraph(key)}"
+        findings = filter(None, (self.lesson, formula_words(self._study), key))
+        return "\n\n".join([self._title, aligned(pd.DataFrame(rows)), *map(paragraph, findings)])
 
     def _draw(self) -> Figure:
         from viz.heterogeneity import heterogeneity_figure
 
-        return heterogeneity_figure(self._title, self._study.cells, self._study.outcomes)
+        return heterogeneity_figure(self._title, self._study)
 
 
-def _row(cell: Cell) -> dict[str, Any]:
+def _row(cell: Cell, formula: Formula | None) -> dict[str, Any]:
     scenario, expected = cell.scenario, cell.scenario.classes.statistics
     row = {
         "network": scenario.network.name,
@@ -103,14 +112,16 @@ def _row(cell: Cell) -> dict[str, Any]:
         "c": cell.degrees.c,
         "c_theory": round(expected.c, 9),
         "r0": cell.theory["r0"],
-        "growth_rate": cell.growth_rate,
+        "growth_rate": cell.rare.growth_rate,
     }
     for measure in MEASURES:
         name = "r0_agents" if measure == "r0" else measure
         row |= dict(zip((name, f"{name}_low", f"{name}_high"), cell.agents[measure], strict=True))
         if measure != "r0":
             row[f"{name}_theory"] = cell.theory[measure]
-    return row | {"agents": scenario.agents, "until": scenario.timeline.until}
+    row |= {"agents": scenario.agents, "until": scenario.timeline.until}
+    by_formula = {"growth_rate": formula.growth_rate, **formula.measures} if formula else {}
+    return row | {f"{name}_formula": by_formula.get(name, math.nan) for name in _BY_FORMULA}
 
 
 def _entry(cell: Cell, measure: str, style: str) -> str:
@@ -124,6 +135,9 @@ def _notes(study: Study) -> Iterator[str]:
     infection, scenarios = study.outcomes.infection, [cell.scenario for cell in study.cells]
     for scenario in scenarios:
         yield from _theory_notes(scenario)
+    approximate = [cell.exactness for cell in study.cells if cell.exactness.likely_error]
+    if approximate:
+        yield from exactness_notes(max(approximate, key=lambda each: each.likely_error or 0))
     yield from import_notes([flow_words(flow) for flow in infection.imports])
     yield from background_notes(infection.model, infection.infected)
     yield from agents_step_notes(max(scenarios, key=speed_up))
@@ -137,11 +151,6 @@ def _theory_notes(scenario: Scenario) -> Iterator[str]:
         yield (
             "R0 and the chance of an outbreak are for a start at random, not by "
             f"{mention('place')}."
-        )
-    if not has_equations(scenario):
-        yield (
-            f"at turnover {scenario.turnover:g} no equations are exact for this model, so some "
-            "theory is left blank. Turnover inf has equations for any model."
         )
     if scenario.has_edges and not scenario.network.is_wired_at_random:
         yield (
@@ -181,8 +190,13 @@ def _measure_notes(study: Study) -> Iterator[str]:
             "new cases are of several kinds, and two generations need not bring them to their "
             "lasting mix. So r0_agents, the second generation over the first, may differ from R0."
         )
-    if any(math.isnan(cell.theory["outbreak"]) for cell in cells):
+    if any(cell.rare.is_counted for cell in cells):
+        yield Caveat(
+            f"{counted_note()} r0_agents and outbreak start before that, with everyone placed at "
+            "random, so they can be far from it. outbreak_theory is blank."
+        )
+    elif any(math.isnan(cell.theory["outbreak"]) for cell in cells):
         yield (
             "outbreak_theory is blank where lasting partners can change, or are not all alike. "
-            "Turnover inf has it for any model."
+            "Turnover inf has it."
         )

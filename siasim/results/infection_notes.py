@@ -88,6 +88,14 @@ def background_notes(model: FlowModel, infected: Collection[str]) -> Iterator[st
         )
 
 
+def counted_note() -> str:
+    """For an R₀ on a network that has no closed form."""
+    return (
+        "the uninfected do not stay spread at random over this network. So R0 was counted in a run "
+        "of the equations once they had settled, and is good to a few percent."
+    )
+
+
 def _listed(items: Sequence[str]) -> str:
     more = len(items) - _MOST_SHOWN
     return "; ".join(items[:_MOST_SHOWN]) + (f"; and {more} more" if more > 0 else "")

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from abm.ensemble import Ensemble
+    from abm.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -177,12 +178,16 @@ class EnsembleResult(Result):
         return {"_title": self._title}
 
 
+def mixing_words(scenario: Scenario) -> str:
+    """The network's name for a title, with its turnover if that matters."""
+    name = scenario.network.name
+    return f"{name}, turnover {scenario.turnover:g}" if scenario.network.has_partners else name
+
+
 def ensemble_fields(ensemble: Ensemble) -> dict[str, Any]:
     """The fields that every `EnsembleResult` has."""
     scenario = ensemble.scenario
-    mixing = scenario.network.name
-    if scenario.network.has_partners:
-        mixing += f", turnover {scenario.turnover:g}"
+    mixing = mixing_words(scenario)
     title = (
         f"{scenario.model.name}: {counted(ensemble.replicates, 'replicate')} of "
         f"{counted(scenario.agents, 'agent')}, {mixing}, {ensemble.engine} engine"

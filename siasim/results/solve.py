@@ -9,18 +9,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from abm.scenario import Scenario
+from compare.theory.exactness import Exactness
 from equations.base.arrays import Floats
 from equations.base.mentions import mention, spelled
 from equations.model.definition import EquationModel, Form, Model
 from equations.solving.solve import Crossing
 from siasim.results.prose import excerpt
-from siasim.results.result import Result
+from siasim.results.result import Result, mixing_words
+from siasim.results.verdict_words import exactness_notes
 from siasim.spelling import as_flag
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_CROSSINGS_SHOWN = 10
+_NETWORK_FACTS = ("network", "turnover", "equations", "exact", "likely_error")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +47,24 @@ class SolveResult(Result):
         form: `map` or `ode`.
         crossings: Each time at which a state passes a level that was asked about, with its
             `state`, `level`, `time`, and whether it is `rising`.
+        network: The network's name. It and the next four are facts only on a network.
+        turnover: The rate at which partnerships end.
+        equations: `mixed`, `degree`, `pair`, `edge` or `message`.
+        exact: Whether they are known to be the mean of a large population of agents.
+        likely_error: About the most that they are likely to be off that mean, as a share of a
+            peak. None if only agents can show it.
     """
 
     model: str
     form: str
     crossings: list[dict[str, Any]] = field(default_factory=list)
+    network: str = "mixed"
+    turnover: float = 0.0
+    equations: str = "mixed"
+    exact: bool = True
+    likely_error: float | None = 0.0
+    _mixing: str = ""
+    """On a network, how the title names it."""
     _definition: Model
     _levels: Mapping[str, float]
     _phase: list[str]
@@ -82,14 +99,30 @@ class SolveResult(Result):
             _phase=phase,
         )
 
+    def on_network(self, scenario: Scenario, exactness: Exactness) -> SolveResult:
+        """The same path, as that of a network's equations."""
+        return replace(
+            self,
+            summary="",
+            notes=(*self.notes, *exactness_notes(exactness)),
+            network=scenario.network.name,
+            turnover=scenario.turnover,
+            equations=exactness.against.value,
+            exact=exactness.is_exact,
+            likely_error=exactness.likely_error,
+            _mixing=f"{exactness.against} equations, {mixing_words(scenario)}",
+        )
+
     def _fact_names(self) -> tuple[str, ...]:
-        return ("model", "form", "crossings") if self._levels else ("model", "form")
+        names = ("model", "form", "crossings") if self._levels else ("model", "form")
+        return (*names, *_NETWORK_FACTS) if self._mixing else names
 
     @property
     def _title(self) -> str:
+        dt = f"dt = {self._definition.dt:g}"
         if self.form == Form.ODE:
-            return f"{self.model}: ODE"
-        return f"{self.model}: difference equations, dt = {self._definition.dt:g}"
+            return f"{self.model}: ODE" + (f" of the {self._mixing}" if self._mixing else "")
+        return f"{self.model}: {self._mixing or 'difference equations'}, {dt}"
 
     def _words(self) -> str:
         text = f"{self._title}\n\n{excerpt(self.table)}"

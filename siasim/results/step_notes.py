@@ -56,6 +56,16 @@ def unused_window_notes(timeline: Timeline) -> Iterator[str]:
             )
 
 
+def extrapolation_notes(timeline: Timeline, parts: int) -> Iterator[str]:
+    """For a network's ODE, which comes from steps that are cut into parts and twice as many."""
+    if parts:
+        yield (
+            f"on a network the ODE is extrapolated from steps of {timeline.dt / parts:g} and "
+            f"{timeline.dt / (2 * parts):g}. To check it, see that a shorter {mention('dt')} does "
+            "not move it."
+        )
+
+
 def long_step_notes(model: FlowModel, timeline: Timeline, clock: Clock = float) -> list[str]:
     """Says so if the step is long enough to take the map far from its ODE."""
     found = long_step(model, timeline)

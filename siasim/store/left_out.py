@@ -80,7 +80,8 @@ def _not_default(
     command: str, model: Model, options: Mapping[str, Any], given: Mapping[str, Any]
 ) -> list[str]:
     """The options that are known to differ from what they would be without the folder."""
-    known = {name: value for name, value in settings_of(command).items() if value is not None}
+    defaults_of = settings_of(command).items()
+    known = {name: v for name, v in defaults_of if v is not None and name not in OPEN_DEFAULTS}
     definition = model.definition
     known |= {"network": "mixed", "columns": None, "during": [], "place": {}, "reference_set": {}}
     known |= {

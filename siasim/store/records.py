@@ -35,7 +35,7 @@ CLASSES = ("agent_class", "model_class")
 
 Record = dict[str, Any]
 
-OPEN_DEFAULTS = ("agents", "replicates", "against", "tolerance", "vary")
+OPEN_DEFAULTS = ("agents", "replicates", "against", "tolerance", "stop_early", "vary")
 """Options whose default a record cannot show, so it says which of them were `chosen`."""
 
 _LIBRARIES = ("numpy", "numba", "mesa", "scipy", "pandas")

@@ -11,10 +11,10 @@ from abm.networks.spec import parse_spec
 from abm.scenario import Scenario
 from compare.studies.averted import averted
 from compare.studies.heterogeneity import Outcomes, study
+from compare.theory.choice import Against
 from compare.verdict.comparison import compare
 from compare.verdict.judgement import Judgement
 from compare.verdict.limit import limit
-from compare.verdict.reference import Against
 from equations.invasion.generations import linearise
 from equations.invasion.infection import Infection
 from equations.model.definition import Form

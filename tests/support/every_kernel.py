@@ -36,6 +36,9 @@ def digests():
     }
     results["lattice"] = siasim.automaton(network="lattice:7x9", steps=12)
     results["graph"] = siasim.automaton(network=nx.karate_club_graph(), steps=12, seed=1)
+    results["messages"] = siasim.solve(
+        "sia", network=nx.karate_club_graph(), init={"I": 0.1}, until=3
+    )
     for name, result in results.items():
         yield f"{name}: {hashlib.sha256(result.to_csv().encode()).hexdigest()}"
 

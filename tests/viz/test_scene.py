@@ -52,3 +52,17 @@ def test_the_notebook_widget_answers_a_request_for_a_step(monkeypatch):
     monkeypatch.setattr(player, "send", lambda content, buffers: sent.append(content))
     player._handle_custom_msg({"ask": "step"}, [])
     assert (sent[0]["answers"], sent[0]["panels"][0]["time"]) == ("step", 1)
+
+
+def test_the_view_draws_the_equations_of_the_network_on_screen():
+    options = {"model": "sia", "agents": 300, "init": {"I": 0.055}, "seed": 1}
+    changing = live_run(WatchRequest(network="poisson:m=4", turnover=0.2, **options))
+    expected = siasim.solve("sia", network="poisson:m=4", turnover=0.2, init={"I": 0.055}).table
+    assert changing.against == "pair"
+    assert changing.equations == pytest.approx(expected.to_numpy()[:, 1:])
+
+    grown = live_run(WatchRequest(network="scalefree:m=4", **options))
+    graph = grown.history.simulation.start.graph.to_networkx()
+    expected = siasim.solve("sia", network=graph, init={"I": 0.055}).table
+    assert grown.against == "message"
+    assert grown.equations == pytest.approx(expected.to_numpy()[:, 1:])

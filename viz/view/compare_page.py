@@ -7,6 +7,7 @@ from typing import Any
 
 import solara
 
+from compare.theory.choice import Against
 from equations.base.mentions import spelled
 from equations.solving.solve import Progress
 from viz.style import png
@@ -56,7 +57,7 @@ def ComparePage(backend: Backend, form: Any) -> None:
                 for name in ("agents", "turnover", "replicates", "tolerance", "seed"):
                     Field(form, name)
                 Choice(form, "engine", ["fast", "mesa"], "fast")
-                Choice(form, "against", [AUTOMATIC, "mixed", "degree", "edge"], AUTOMATIC)
+                Choice(form, "against", [AUTOMATIC, *map(str, Against)], AUTOMATIC)
             Drop(backend, form)
             ModelControls(backend, form, form.value.model)
         with Box("main"):

@@ -120,3 +120,36 @@ def test_two_graphs_with_the_same_degrees_each_have_a_row():
     table = siasim.heterogeneity(SIR, network=[ring, random, ring], **options).table
     assert list(table.network) == ["even, m = 4", "graph", "graph (2)"]
     assert table.final_size[1] < table.final_size[2] / 2
+
+
+@pytest.mark.parametrize(
+    ("model", "options"), [("sia", {}), ("blower-coupled", {"dt": 1, "until": 15})]
+)
+def test_every_row_has_theory_that_the_agents_meet(model, options):
+    options |= {"variance": 12, "turnover": [0, 0.3], "replicates": 20, "seed": 1}
+    for row in siasim.heterogeneity(model, **options).table.itertuples():
+        assert abs(row.peak - row.peak_theory) < row.peak_high - row.peak_low
+        assert (
+            abs(row.final_size - row.final_size_theory) < row.final_size_high - row.final_size_low
+        )
+
+
+def test_c_in_place_of_m_gives_the_early_growth_and_not_the_final_size(tmp_path):
+    options = {"turnover": math.inf, "replicates": 10, "seed": 1, "plot": tmp_path / "range.png"}
+    result = siasim.heterogeneity(SIR, variance="0:24:7", **options)
+    table = result.table
+    assert list(table.variance) == pytest.approx([0, 4, 8, 12, 16, 20, 24])
+    closed_form = [math.log(math.exp(-0.2) + 0.4 * c / 4) for c in table.c_theory]
+    assert list(table.growth_rate_formula) == pytest.approx(closed_form)
+    assert list(table.growth_rate) == pytest.approx(closed_form)
+    assert table.final_size_formula[0] == pytest.approx(table.final_size_theory[0])
+    assert table.final_size_formula.is_monotonic_increasing
+    assert table.final_size_theory.is_monotonic_decreasing
+
+
+@pytest.mark.parametrize(("beta", "verb"), [(0.2, "enlarges"), (0.8, "shrinks")])
+def test_the_lesson_says_which_way_the_variance_works(beta, verb):
+    options = {"variance": [0, 24], "turnover": 0, "replicates": 10, "seed": 1}
+    result = siasim.heterogeneity(SIR, set={"beta": beta}, **options)
+    assert f"{verb} the epidemic with fixed partners" in result.lesson
+    assert result.lesson in " ".join(result.summary.split())

@@ -10,9 +10,6 @@ from scipy.optimize import brentq
 import siasim
 from abm.ensemble import Engine, Ensemble
 from compare.studies.counting import GenerationCount
-from compare.theory.classes import DegreeStart
-from compare.theory.degree import degree_equations
-from compare.theory.edge import edge_equations
 from compare.theory.invasion import Invasion
 from equations.invasion.generations import linearise
 from equations.invasion.infection import Infection
@@ -74,10 +71,8 @@ def invasion(model, **options):
 def test_the_theory_gives_the_independently_computed_table(cell, expected):
     variance, beta, turnover = cell
     options = {"network": NETWORKS[variance], "set": {"beta": beta}, "turnover": turnover}
-    setup = scenario(SIR, until=600, **options)
-    equations = degree_equations if turnover else edge_equations
-    path = equations(DegreeStart.at_random(setup.model, setup.classes), setup.timeline).path
-    found = invasion(SIR, **options).generations.r0, 1 - path[-1, 0] / 10_000
+    last = siasim.solve(SIR, until=600, **options).table.iloc[-1]
+    found = siasim.analyze(SIR, **options).r0, 1 - last.S / 10_000
     assert found == pytest.approx(expected, abs=5e-5)
 
 
@@ -150,24 +145,26 @@ def test_outcomes_move_from_fixed_toward_fresh_as_turnover_rises():
 
 
 @pytest.mark.parametrize(
-    ("model", "options", "reason"),
+    ("model", "options", "against", "reason"),
     [
-        (SIR, {"network": NEGBIN, "turnover": 0.5}, "partnerships end and form"),
-        (SIR, {"network": "lattice:30x30"}, "many short cycles"),
-        ("sia", {"network": NEGBIN}, "rational rule"),
-        ("blower-coupled", {"network": NEGBIN}, "has entries"),
+        (SIR, {"network": NEGBIN, "turnover": 0.5}, "pair", None),
+        ("blower-coupled", {"network": NEGBIN}, "pair", None),
+        ("sia", {"network": NEGBIN}, "pair", "rational rule"),
+        ("vaccination-coupled", {"network": NEGBIN, "agents": 20_000}, "pair", "move into Y_V"),
+        (SIR, {"network": "lattice:40x40"}, "message", "many short cycles"),
+        (SIR, {"network": "lattice:40x40", "turnover": 1}, "pair", "many short cycles"),
+        (SIR, {"network": nx.random_regular_graph(4, 3000, seed=1)}, "message", "has cycles"),
+        (SIR, {"network": nx.balanced_tree(3, 7)}, "message", None),
+        (SIR, {"network": nx.star_graph(99)}, "message", "so few placed by chance"),
     ],
 )
-def test_compare_says_when_no_equations_are_exact(model, options, reason):
+def test_compare_takes_the_nearest_equations_and_says_why_they_are_not_exact(
+    model, options, against, reason
+):
     result = siasim.compare(model, until=2, replicates=2, seed=1, **options)
-    assert (result.against, result.exact) == ("mixed", False)
-    assert "no equations are exact" in result.notes[0]
-    assert reason in result.notes[0]
-
-
-def test_a_given_random_graph_is_held_against_the_edge_equations():
-    graph = nx.random_regular_graph(4, 3000, seed=1)
-    assert siasim.compare(SIR, network=graph, replicates=2, seed=1).against == "edge"
+    assert (result.against, result.exact) == (against, reason is None)
+    doubts = [note for note in result.notes if "not exact here" in note]
+    assert [reason in doubt for doubt in doubts] == ([] if reason is None else [True])
 
 
 def test_growth_rates_are_the_closed_forms():

@@ -11,9 +11,9 @@ from abm.scenario import Scenario
 from compare.studies.averted import averted
 from compare.studies.effort import mesa_tolerance
 from compare.studies.heterogeneity import Outcomes, study
+from compare.theory.choice import Against
 from compare.verdict.causes import likely_causes
 from compare.verdict.comparison import compare
-from compare.verdict.reference import Against
 from equations.invasion.generations import linearise
 from equations.invasion.infection import Infection
 from equations.model.definition import Form
@@ -42,7 +42,8 @@ def test_a_gap_that_only_the_users_agents_have_is_put_down_to_them():
 
 
 def test_the_tolerance_does_not_depend_on_the_users_agents():
-    assert mesa_tolerance(IMMUNE) == mesa_tolerance(replace(IMMUNE, agent_class=None))
+    plain = replace(IMMUNE, agent_class=None)
+    assert mesa_tolerance(IMMUNE, Against.MIXED) == mesa_tolerance(plain, Against.MIXED)
 
 
 def test_a_study_counts_no_generations_among_the_users_agents():

@@ -6,10 +6,10 @@ import pytest
 
 import siasim
 from abm.ensemble import Engine, Ensemble
-from compare.verdict import reference
+from compare.theory import reference
+from compare.theory.choice import Against
 from compare.verdict.comparison import compare
 from compare.verdict.judgement import Judgement, Verdict
-from compare.verdict.reference import Against
 from tests.support.inputs import SIR, real_data, stored_model
 from tests.support.scenarios import scenario_of
 from tests.support.statistics import assert_share
@@ -169,8 +169,8 @@ def test_with_no_evidence_no_cause_is_named(monkeypatch):
     """The equations are made wrong in a way that none of the causes accounts for."""
     solve = reference.solve
 
-    def a_tenth_too_high(*arguments):
-        times, path = solve(*arguments)
+    def a_tenth_too_high(*arguments, **options):
+        times, path = solve(*arguments, **options)
         return times, path * [1, 1.1, 1]
 
     monkeypatch.setattr(reference, "solve", a_tenth_too_high)

@@ -18,7 +18,7 @@ NAMED_NEWCOMERS = {"network": nx.karate_club_graph(), "table": "transmissions", 
     [
         (siasim.run, SIR, {"until": 10.5}),
         (siasim.run, "blower-coupled", NAMED_NEWCOMERS),
-        (siasim.compare, SIR, {"replicates": 1, "network": "poisson:m=4", "turnover": 1}),
+        (siasim.compare, SIR, {"replicates": 1, "network": "scalefree:m=4", "turnover": 1}),
         (siasim.sweep, SIR, {"vary": {"gamma": [-1, 0.2]}, "replicates": 3, "workers": 1}),
     ],
 )
