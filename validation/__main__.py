@@ -13,6 +13,8 @@ PARTS = (
     "convergence",
     "r0",
     "verdicts",
+    "main_models",
+    "approximations",
     "intervals",
     "fit_intervals",
     "parsers",

@@ -23,6 +23,7 @@ _ON_MESA = {
 _FIXED = {"network": "negbin:m=4,var=24"}
 _FRESH = _FIXED | {"turnover": float("inf")}
 _HIGH_MU = {"reference_set": {"mu": 0.275}}
+_STOPPING = {"stop_early": True}
 
 _ONE_STARTER = stored_model("one_starter")
 """Births and deaths from one individual. It is linear, so its mean is exactly its map."""
@@ -70,6 +71,21 @@ _CASES = [
     Case(
         "`mu` 2% high, just past the tolerance", False, 60, "sia", {"reference_set": {"mu": 0.255}}
     ),
+    Case("`sia`, stopping early", True, 60, "sia", _STOPPING, must_decide=True),
+    Case(
+        "one starter, stopping early",
+        True,
+        200,
+        _ONE_STARTER,
+        _STOPPING | {"replicates": 200, "every": 10},
+    ),
+    Case(
+        "`mu` 2% high, stopping early",
+        False,
+        60,
+        "sia",
+        _STOPPING | {"reference_set": {"mu": 0.255}},
+    ),
     Case(
         "SIR on Mesa, `beta` 50% high",
         False,
@@ -99,7 +115,7 @@ _CASES = [
 ]
 
 _WIRINGS = {
-    "scalefree:m=4": {},
+    "scalefree:m=4": {"against": "edge"},
     "smallworld:k=4,p=0.1": {"against": "edge"},
     "lattice:100x100": {"against": "edge"},
 }

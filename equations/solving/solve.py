@@ -80,17 +80,24 @@ def crossings(
     model: EquationModel, timeline: Timeline, levels: Sequence[tuple[str, float]]
 ) -> list[Crossing]:
     """Each time at which a state passes its level. For a map, the first step at or past it."""
-    from scipy.optimize import brentq
-
     if model.form is Form.MAP:
-        pieces: list[Any] = []
-        times, path = solve(model, timeline)
-    else:
-        from equations.solving.integrate import curve
+        return crossings_on(model, *solve(model, timeline), levels)
+    from equations.solving.integrate import curve
 
-        pieces = list(curve(model, timeline, timeline.until))
-        times = np.array([0, *(piece.t_max for piece in pieces)])
-        path = np.array([list(model.initial.values()), *(piece(piece.t_max) for piece in pieces)])
+    pieces = list(curve(model, timeline, timeline.until))
+    times = np.array([0, *(piece.t_max for piece in pieces)])
+    path = np.array([list(model.initial.values()), *(piece(piece.t_max) for piece in pieces)])
+    return crossings_on(model, times, path, levels, pieces)
+
+
+def crossings_on(
+    model: Model,
+    times: Floats,
+    path: Floats,
+    levels: Sequence[tuple[str, float]],
+    pieces: Sequence[Any] = (),
+) -> list[Crossing]:
+    """The crossings of a solved path. An ODE's `pieces` give its values between the times."""
     found = []
     for state, level in levels:
         column = model.states.index(state)
@@ -101,6 +108,8 @@ def crossings(
         for row in off_level[:-1][changes_side]:
             time = times[row + 1]
             if pieces:  # an ODE crosses within the solver's step, and Brent's method finds where
+                from scipy.optimize import brentq
+
                 height = partial(_height_above, pieces[row], column, level)
                 if height(times[row]) * sides[row + 1] < 0:
                     time = brentq(height, times[row], time, xtol=1e-300, rtol=1e-14)
