@@ -23,12 +23,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from equations.base.arrays import Floats, Ints
+from equations.base.errors import InputError
 from equations.model.definition import FlowModel, Rule
 from equations.model.program import exprel
 
 LEAST_SPARED = 1e-100
 """The chance θ that a partner spares someone is kept above this, so that it can be divided by."""
 
+_LARGEST_HAZARD = 1e200
+"""Below this, no sum of hazards over partners can overflow."""
 _MILD_HAZARD = 32.0
 """Up to this total H, Gauss's plain rule with 4 + H/2 points is good to nine digits."""
 _GAUSS_POINTS = 24
@@ -98,6 +101,11 @@ class Ways:
         # Each table has a last row of zeros, which the −1 of a missing way picks.
         table = np.zeros((len(flows) + 1, len(states) + 1))
         table[self._cells] = by_term
+        if table[:-1][~self._is_entry].max(initial=0) > _LARGEST_HAZARD:
+            raise InputError(
+                f"a hazard of more than {_LARGEST_HAZARD:g} in one step is too large for the "
+                "equations of a network. Check the parameters."
+            )
         rates, contacts = table[:, -1], table[:, :-1]
         return Hazards(rates[self.flows], contacts[self.flows], rates[:-1] * self._is_entry)
 
@@ -117,7 +125,7 @@ class Ways:
         """A quadrature that is accurate for every total hazard that an exposed person can have."""
         strongest = hazards.contact.sum(axis=1).max(axis=1)
         totals = (hazards.rate.sum(axis=1) + most_partners * strongest)[self.is_exposed]
-        largest = min(totals.max(initial=2.0), 1e300)
+        largest = totals.max(initial=2.0)
         if self.model.rule is Rule.EXPONENTIAL and not self._compete:
             return _exponential(np.zeros(1), np.ones(1))  # one way out leaves nothing to share
         if self.model.rule is Rule.EXPONENTIAL and largest <= _MILD_HAZARD:
@@ -168,7 +176,10 @@ def _crowded(rule: Rule, panels: int) -> Quadrature:
     """
     x, weights = _gauss(_GAUSS_POINTS)
     end, power = (_RATIONAL_END, 5) if rule is Rule.RATIONAL else (1.0, 3)
-    edges = np.array([0, *(_PANEL_RANGE ** -np.arange(panels - 1.0, 0, -1)), end])[:, np.newaxis]
+    inner = list(_PANEL_RANGE ** -np.arange(panels - 1.0, 0, -1))
+    if inner and end > 1:  # or the last panel would be longer than the others
+        inner.append(1.0)
+    edges = np.array([0, *inner, end])[:, np.newaxis]
     widths = np.diff(edges, axis=0)
     points = (edges[:-1] + widths * x**power).ravel()
     spans = (widths * power * x ** (power - 1) * weights).ravel()

@@ -144,7 +144,7 @@ def test_ten_replicates_still_catch_a_tenth():
 
 
 def test_wiring_that_is_not_random_is_not_exact_and_is_the_cause():
-    result = siasim.compare(SIR, network="scalefree:m=4", replicates=200, seed=1)
+    result = siasim.compare(SIR, network="scalefree:m=4", against="edge", replicates=200, seed=1)
     assert (result.against, result.exact, result.verdict) == ("edge", False, "disagree")
     (cause,) = result.causes
     assert (cause["name"], "wired at random" in cause["evidence"]) == ("network structure", True)
