@@ -23,6 +23,7 @@ from siasim.requests.kinds import (
     NetworkLike,
     Numbers,
     Places,
+    Recodes,
     Texts,
 )
 from siasim.requests.shared import ScenarioOptions
@@ -80,6 +81,8 @@ class EpidemicModel(Population):
         place: Places | None = None,
         columns: Columns | None = None,
         bipartite: bool = False,
+        layout: str | None = None,
+        recode: Recodes | None = None,
     ) -> None:
         arguments = locals().copy()
         request = ScenarioOptions(**{name: arguments[name] for name in ScenarioOptions.options()})

@@ -115,14 +115,17 @@ class Nodes:
         return f"{self._newcomer_prefix}{person - len(self) + 1}"
 
     def find(self, names: Sequence[Hashable]) -> tuple[int, ...]:
-        """The nodes of these names. The text "7" also finds the node 7."""
+        """The nodes of these names. The text "7" also finds the node 7, and 7 the node "7"."""
         labels = self.labels or range(len(self))
         index: dict[Hashable, int] = {str(label): i for i, label in enumerate(labels)}
         index |= {label: i for i, label in enumerate(labels)}
+        found = []
         for name in names:
-            if not isinstance(name, Hashable) or name not in index:
+            number = index.get(name, index.get(str(name))) if isinstance(name, Hashable) else None
+            if number is None:
                 raise InputError(f"the network has no node {quoted(name)}.")
-        return tuple(dict.fromkeys(index[name] for name in names))
+            found.append(number)
+        return tuple(dict.fromkeys(found))
 
     def naming_rates(self) -> Floats:
         """How often each node is named when random people each name a random partner.
@@ -346,24 +349,33 @@ def simple_graph(
     if size == 0:
         raise InputError("the network has no nodes.")
     if side is not None and not (
-        np.isin(side, (0, 1)).all() and (side[ends].sum(axis=1) == 1).all()
+        np.isin(side, (0, 1)).all() and (side[ends[:, 0]] != side[ends[:, 1]]).all()
     ):
         side = None  # not every edge joins the two sides
-    loops = ends[:, 0] == ends[:, 1]
-    a, b = ends[~loops].astype(np.int64).T
+    is_loop = ends[:, 0] == ends[:, 1]
+    loops = int(np.count_nonzero(is_loop))
+    a, b = (ends[~is_loop] if loops else ends).T
     # One number for each direction of each edge, so that a sort groups owners and finds repeats.
-    keys = np.sort(np.concatenate([a * size + b, b * size + a]))
-    owner, partner = np.divmod(keys[np.diff(keys, prepend=-1) != 0], size)
-    degree = np.bincount(owner, minlength=size).astype(np.int32)
+    # It is made in place, since this is where a large file takes most memory.
+    keys = np.concatenate([a, b], dtype=np.int64)
+    keys <<= 32
+    keys[: len(a)] |= b
+    keys[len(a) :] |= a
+    keys.sort()
+    if (is_repeat := keys[1:] == keys[:-1]).any():
+        keys = keys[np.append(True, ~is_repeat)]
+    partner = keys.astype(np.int32)  # the low half
+    keys >>= 32
+    degree = np.bincount(keys, minlength=size).astype(np.int32)
     graph = Graph(
         name=name,
         degree=degree,
         first=offsets(degree),
-        partner=partner.astype(np.int32),
+        partner=partner,
         labels=labels,
         side=side,
     )
-    dropped = {"loop": int(loops.sum()), "repeated edge": len(a) - graph.edge_count}
+    dropped = {"loop": loops, "repeated edge": len(a) - graph.edge_count}
     return graph, [f"{n:,} {what}{'s' if n > 1 else ''}" for what, n in dropped.items() if n]
 
 

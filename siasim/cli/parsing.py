@@ -1,5 +1,6 @@
 """From the requests' fields to Typer's commands, and from a command line to options."""
 
+import re
 from inspect import Parameter, Signature
 from typing import Annotated, Any, NamedTuple
 
@@ -145,9 +146,10 @@ def _value(name: str, option: Option, typed: Any) -> Any:
         return typed
     values: dict[str, Any] = {}
     for text in typed:
-        key, equals, value = (part.strip() for part in text.partition("="))
-        if not equals:
+        parts = re.split("(?<![<>])=", text, maxsplit=1)  # a survey's answer may be >=5
+        if len(parts) < 2:
             raise errors.InputError(f"{mention(name)} takes NAME=VALUE, not {errors.quoted(text)}.")
+        key, value = map(str.strip, parts)
         is_number = option.typed is Typed.NUMBERS_BY_NAME
         values[key] = errors.Typed(value, f"{mention(name)} {key}") if is_number else value
     return values

@@ -18,7 +18,7 @@ from siasim.inputs.model import form_of, model_and_timeline
 from siasim.inputs.theory import network_scenario
 from siasim.inputs.values import span_of
 from siasim.requests.equations import AnalyzeRequest
-from siasim.requests.kinds import Columns, FilePath, ModelLike, NetworkLike, Numbers
+from siasim.requests.kinds import Columns, FilePath, ModelLike, NetworkLike, Numbers, Recodes
 from siasim.results.analyze import AnalyzeResult, ThresholdResult
 from siasim.results.network_r0 import NetworkR0Result
 
@@ -40,6 +40,8 @@ def analyze(
     turnover: float = 0.0,
     columns: Columns | None = None,
     bipartite: bool = False,
+    layout: str | None = None,
+    recode: Recodes | None = None,
     plot: FilePath | None = None,
 ) -> AnalyzeResult:
     """The equilibria with no negative part, their stability and sensitivities, and R₀.

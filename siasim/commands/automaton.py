@@ -10,7 +10,7 @@ from siasim.files.orbit import read_orbit
 from siasim.inputs.automaton import check_choices, count_of, make_automaton, make_space, steps_of
 from siasim.progress import progress_bar
 from siasim.requests.equations import AutomatonRequest
-from siasim.requests.kinds import Columns, FilePath, Integers, ModelLike, NetworkLike
+from siasim.requests.kinds import Columns, FilePath, Integers, ModelLike, NetworkLike, Recodes
 from siasim.results.automaton import AutomatonResult, CheckResult, WaveResult
 from ultradiscrete.jump import state_at
 from ultradiscrete.orbits import first_mistake, recorded_field, recorded_orbit
@@ -35,6 +35,8 @@ def automaton(
     cells: str | Sequence[Hashable] | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,
+    layout: str | None = None,
+    recode: Recodes | None = None,
     seed: int | None = None,
     plot: FilePath | None = None,
 ) -> AutomatonResult:

@@ -20,6 +20,7 @@ from siasim.requests.kinds import (
     NetworkLike,
     Numbers,
     Places,
+    Recodes,
     ShowProgress,
     Texts,
 )
@@ -49,6 +50,8 @@ def averted(
     place: Places | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,
+    layout: str | None = None,
+    recode: Recodes | None = None,
     engine: str = "fast",
     replicates: int | None = None,
     seed: int | None = None,

@@ -30,6 +30,7 @@ from siasim.requests.kinds import (
     NetworkLike,
     Numbers,
     Places,
+    Recodes,
     ShowProgress,
     Texts,
 )
@@ -63,6 +64,8 @@ def compare(
     place: Places | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,
+    layout: str | None = None,
+    recode: Recodes | None = None,
     engine: str = "fast",
     replicates: int | None = None,
     seed: int | None = None,

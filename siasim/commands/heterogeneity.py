@@ -21,6 +21,7 @@ from siasim.requests.kinds import (
     NumberList,
     Numbers,
     Places,
+    Recodes,
     ShowProgress,
     Texts,
 )
@@ -46,6 +47,8 @@ def heterogeneity(
     place: Places | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,
+    layout: str | None = None,
+    recode: Recodes | None = None,
     engine: str = "fast",
     replicates: int | None = None,
     seed: int | None = None,

@@ -9,8 +9,8 @@ from equations.base.mentions import mention
 from siasim.commands.door import command
 from siasim.files.export import SUFFIXES, export_graph
 from siasim.files.output import check_output_path
-from siasim.inputs.network import Network, one_graph
-from siasim.requests.kinds import Columns, FilePath, NetworkLike
+from siasim.inputs.network import network_of, one_graph
+from siasim.requests.kinds import Columns, FilePath, NetworkLike, Recodes
 from siasim.requests.others import NetworkRequest
 from siasim.results.network import NetworkResult
 
@@ -24,6 +24,8 @@ def network(
     agents: int | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,
+    layout: str | None = None,
+    recode: Recodes | None = None,
     seed: int | None = None,
     export: FilePath | None = None,
     plot: FilePath | None = None,
@@ -36,7 +38,7 @@ def network(
     """
     request = NetworkRequest(**locals())
     target = None if request.export is None else check_output_path(request.export, SUFFIXES)
-    source = Network(request.spec, columns=request.columns, bipartite=request.bipartite)
+    source = network_of(request.spec, request)
     mixing, notes = source.prepared()
     if mixing is COMPLETE and target is None:
         nodes = _DEFAULT_NODES if request.agents is None else request.agents

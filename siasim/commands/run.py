@@ -23,6 +23,7 @@ from siasim.requests.kinds import (
     NetworkLike,
     Numbers,
     Places,
+    Recodes,
     ShowProgress,
     Texts,
 )
@@ -51,6 +52,8 @@ def run(
     place: Places | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,
+    layout: str | None = None,
+    recode: Recodes | None = None,
     engine: str = "fast",
     replicates: int = 1,
     seed: int | None = None,

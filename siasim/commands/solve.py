@@ -27,6 +27,7 @@ from siasim.requests.kinds import (
     NetworkLike,
     Numbers,
     Places,
+    Recodes,
     ShowProgress,
     Texts,
 )
@@ -62,6 +63,8 @@ def solve(
     place: Places | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,
+    layout: str | None = None,
+    recode: Recodes | None = None,
     against: str | None = None,
     plot: FilePath | None = None,
     progress: ShowProgress = True,

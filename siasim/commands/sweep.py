@@ -23,6 +23,7 @@ from siasim.requests.kinds import (
     NumberList,
     Numbers,
     Places,
+    Recodes,
     ShowProgress,
     Texts,
 )
@@ -50,6 +51,8 @@ def sweep(
     place: Places | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,
+    layout: str | None = None,
+    recode: Recodes | None = None,
     engine: str = "fast",
     replicates: int | None = None,
     seed: int | None = None,

@@ -9,7 +9,7 @@ from equations.base.mentions import mention
 from siasim.commands.door import command
 from siasim.inputs.ensemble import require_extra
 from siasim.requests.agents import WatchRequest
-from siasim.requests.kinds import Columns, ModelLike, NetworkLike, Numbers, Places, Texts
+from siasim.requests.kinds import Columns, ModelLike, NetworkLike, Numbers, Places, Recodes, Texts
 from siasim.requests.others import ViewRequest
 
 
@@ -50,6 +50,8 @@ def watch(
     place: Places | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,
+    layout: str | None = None,
+    recode: Recodes | None = None,
     engine: str | None = None,
     seed: int | None = None,
 ) -> Any:

@@ -2,61 +2,42 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 from abm.networks.graph import Graph
-from equations.base.errors import InputError, located
-from equations.base.mentions import mention
-from siasim.files.edgelist import read_edge_list
+from equations.base.errors import located
+from siasim.files.choices import TableChoices
 from siasim.files.graph_formats import read_stated, stated_format
-from siasim.files.matrix import read_matrix
+from siasim.files.network_tables import read_network_table
 from siasim.files.output import FilePath
 from siasim.files.packed import read_contents
-from siasim.files.table import Columns, Table, as_table
+from siasim.files.reading import Reading
+from siasim.files.table import Table, as_table
 from siasim.files.text import as_text
-from siasim.results.prose import counted
 
 
-def read_network_file(
-    path: FilePath, columns: Columns | None, bipartite: bool
-) -> tuple[Graph, list[str]]:
+def read_network_file(path: FilePath, choices: TableChoices) -> tuple[Graph, list[str]]:
     """The graph in a file, and a note on how it was read and what was dropped.
 
-    Args:
-        path: The file. `FILE:PART` names a member of a zip, or a sheet of a workbook.
-        columns: The two columns of ids in an edge list, by name or counted from 1.
-        bipartite: Whether the two columns, or a matrix's rows and columns, are different people.
+    `FILE:PART` names a member of a zip, or a sheet of a workbook.
     """
+    name, found = _graph_or_table(path, choices)
+    if isinstance(found, Table):
+        found = read_network_table(found, choices)
+    return found.graph, [found.note(name)]
+
+
+def _graph_or_table(path: FilePath, choices: TableChoices) -> tuple[str, Reading | Table]:
+    """The file's bytes and text are let go on return, before a large table becomes a graph."""
     contents = read_contents(path)
-    file = None if contents.is_workbook else as_text(contents)
-    with located(contents.name):
-        kind = file and stated_format(file.text)
-        if file and kind:
-            if columns is not None:
-                raise InputError(
-                    f"it is {kind}, which has no columns. Leave out {mention('columns')}."
-                )
-            graph, dropped = read_stated(kind, Path(file.name).name, file.text, bipartite)
-            how = list(file.how)
-    if not kind:
-        kind, graph, how, dropped = _from_table(as_table(file or contents), columns, bipartite)
-    return graph, [reading_note(contents.name, graph, kind, how, dropped)]
-
-
-def reading_note(name: str, graph: Graph, kind: str, how: list[str], dropped: list[str]) -> str:
-    """The note that gives a graph's size, how its source was read, and what was dropped."""
-    size = f"{counted(len(graph), 'node')} and {counted(graph.edge_count, 'edge')}"
-    note = f"{name}: {size}, read as {kind}"
-    if how:
-        note += f" ({', '.join(how)})"
-    if dropped:
-        note += f". Dropped: {', '.join(dropped)}"
-    return f"{note}."
-
-
-def _from_table(
-    table: Table, columns: Columns | None, bipartite: bool
-) -> tuple[str, Graph, list[str], list[str]]:
-    if columns is None and (matrix := read_matrix(table, bipartite)):
-        return "a matrix", *matrix
-    return "an edge list", *read_edge_list(table, columns, bipartite)
+    if contents.is_workbook:
+        return contents.name, as_table(contents)
+    file = as_text(contents)
+    del contents
+    with located(file.name):
+        if kind := stated_format(file.text):
+            choices.refuse_all_but(kind, "bipartite")
+            found = read_stated(kind, Path(file.name).name, file.text, choices.bipartite)
+            return file.name, replace(found, how=list(file.how))
+    return file.name, as_table(file)

@@ -29,3 +29,15 @@ def decimal_mark(number: str) -> str | None:
 def without_grouping(number: str, mark: str) -> str:
     """A number whose decimal mark is `mark`, with a point and with no thousands set apart."""
     return re.sub(f"{_GAP}|[{',' if mark == '.' else '.'}]", "", number).replace(",", ".")
+
+
+_GAP_WORDS = re.compile(
+    r"|n/?a|#n/a|<na>|nan|null|\.{1,3}|…|[-–—:*]|missing|unknown|refused|no (answer|response)"
+    r"|(do not|don['’]?t) know|no data|(data )?(not (available|reported)|suppressed|unavailable)",
+    re.IGNORECASE,
+)
+
+
+def is_gap(cell: str) -> bool:
+    """Whether a cell says that there is no value: a blank, NA, "Data not available" and so on."""
+    return bool(_GAP_WORDS.fullmatch(cell))

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from equations.base.errors import InputError, located
+from siasim.files.cells import cell_at
 from siasim.files.output import FilePath
-from siasim.files.table import Table, cell_at, commonest_width, plain_number, read_table
+from siasim.files.table import Table, plain_number, read_table
 from ultradiscrete.automaton import State
 from ultradiscrete.semiring import EMPTY, Value, exact
 
@@ -45,7 +46,7 @@ def _columns(table: Table, names: Sequence[str]) -> tuple[int | None, list[int]]
             if i not in columns and title.lower() in _STEP_NAMES
         )
         return next(others, None), columns
-    width = commonest_width(table.rows)
+    width = table.width
     if width not in (len(names), len(names) + 1):
         raise InputError(
             f"{table.name} has {width} columns. Give step,{','.join(names)} or {','.join(names)}."

@@ -1,88 +1,106 @@
-"""The one reader of tables: text to rows of cells, each row with its line number."""
+"""The one reader of tables, for files and DataFrames: rows of cells, under a header if any."""
 
 from __future__ import annotations
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from equations.base.errors import InputError, quoted, spelled_plainly, unknown
-from equations.base.memory import require_memory
 from equations.base.mentions import mention
-from siasim.files.numbers import decimal_mark, is_number, without_grouping
+from siasim.files.cells import Cells, Row, cell_at
+from siasim.files.numbers import decimal_mark, is_gap, is_number, without_grouping
 from siasim.files.output import FilePath
 from siasim.files.packed import Contents, read_contents
+from siasim.files.splitting import SEPARATORS, SPREADSHEET_ERROR, is_comment, split_text
 from siasim.files.text import TextFile, as_text
 from siasim.results.prose import counted
 
-Row = tuple[str, ...]
-Columns = str | Sequence[str | int]
-
-_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_COMMENT = ("#", "%", "//")
-_DECIMAL_COMMAS = re.compile(r"[^,]*(\d,\d[^,]*)+")
-SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)")
 _SAMPLE = 200
 MOST_TITLE_ROWS = 30
 
 
+def _never(row: Row) -> bool:
+    return False
+
+
 @dataclass(frozen=True)
 class Table:
-    """A file's cells, as trimmed text. Empty cells at the end of a row are left off.
+    """A file's or a DataFrame's cells, as trimmed text.
 
     Attributes:
         name: The file, for messages.
         rows: The rows that are neither comments nor empty.
-        lines: The line of the file on which each row begins.
         comments: The comment lines.
         how: What reading it involved, for a note.
         header: The columns' names, once `with_header` has found them.
+        titles: The rows above the header.
         stated_decimal: The decimal mark, if the user or the format gave it.
         separator: What stands between cells. A workbook has none.
+        objects: For a DataFrame, the value behind each of the rows' words.
     """
 
     name: str
-    rows: Sequence[Row]
-    lines: Sequence[int]
-    comments: Sequence[str]
-    how: tuple[str, ...]
+    rows: Cells
+    comments: Sequence[str] = ()
+    how: tuple[str, ...] = ()
     header: Row = ()
+    titles: Sequence[Row] = ()
     stated_decimal: str | None = None
     separator: str | None = None
+    objects: Sequence[Hashable] | None = None
 
     @cached_property
     def decimal(self) -> str | None:
         """The decimal mark, from the first number that leaves no doubt."""
-        cells = (cell for row in self.rows for cell in row if "," in cell or "." in cell)
-        marks = (decimal_mark(cell) for cell in cells if is_number(cell))
-        return self.stated_decimal or next(filter(None, marks), None)
+        if self.stated_decimal:
+            return self.stated_decimal
+        words = self.rows.texts(np.flatnonzero(self.rows.counts(self.rows.flat)))
+        numbers = (re.split(r" ?[\[(%]", word)[0] for word in words if "," in word or "." in word)
+        return next(filter(None, (decimal_mark(each) for each in numbers if is_number(each))), None)
+
+    @cached_property
+    def width(self) -> int:
+        """The commonest number of cells near the top, and of equally common ones the largest."""
+        widths = Counter(self.rows[:_SAMPLE].widths.tolist())
+        return int(max(widths, key=lambda width: (widths[width], width)))
 
     def place(self, row: int) -> str:
         """The file and line of a row, for a message."""
-        return f"{self.name}, line {self.lines[row]}"
+        if self.objects is not None:
+            return f"{self.name}, at index {self.rows.lines[row]}"
+        return f"{self.name}, line {self.rows.lines[row]}"
 
     def error(self, row: int, message: str) -> InputError:
         """An error that begins with the place of a row."""
         return InputError(f"{self.place(row)}: {message}")
 
-    def with_header(self, is_header: Callable[[Row], bool] = lambda row: False) -> Table:
-        """Set the header apart from the data, and drop any title rows above either.
+    def with_header(
+        self, is_header: Callable[[Row], bool] = _never, is_data: Callable[[Row], bool] = _never
+    ) -> Table:
+        """Set the header apart from the data, with any title rows above either.
 
         The header is the first row that `is_header` knows. Failing that, it is a row of words above
-        a column of numbers.
+        a column of numbers. No row that `is_data` knows is then taken for a header or a title.
         """
-        top = self.rows[:MOST_TITLE_ROWS]
-        width = commonest_width(self.rows)
+        if self.objects is not None:
+            return self
+        top, width = list(self.rows[:MOST_TITLE_ROWS]), self.width
         known = next((i for i, row in enumerate(top) if is_header(row)), None)
-        start = _first_data_row(self.rows, width) if known is None else known + 1
+        if known is None:
+            start = _first_data_row(list(self.rows[: _SAMPLE + MOST_TITLE_ROWS]), width)
+            start = next((i for i in range(start) if is_data(top[i])), start)
+        else:
+            start = known + 1
         above = top[start - 1] if start else ()
         is_wide = len(above) >= min(width, max(2, width - 1)) or above == ("x",)  # R's for a vector
         header = above if known is not None or is_wide else ()
-        titles = start - 1 if header else start
-        how = [f"{counted(titles, 'title row')} skipped"] if titles else []
+        titles = top[: start - 1 if header else start]
+        how = [f"{counted(len(titles), 'title row')} skipped"] if titles else []
         if not header:  # NumPy and SNAP write the header as the last comment
             remarks = (
                 tuple(re.split(r"\s*[,;|\t]\s*|\s+", c.lstrip('"#%/ ').strip('"')))
@@ -92,24 +110,28 @@ class Table:
         how.append("a header" if header else "no header")
         if start >= len(self.rows):
             raise InputError(f"{self.name}: there are no rows below the header.")
-        rows, lines = self.rows[start:], self.lines[start:]
+        rows = self.rows[start:]
         if header and _has_row_numbers(header, rows):
             header, how = ("", *header), [*how, "row numbers first"]
-        return replace(self, rows=rows, lines=lines, header=header, how=(*self.how, *how))
+        return replace(self, rows=rows, header=header, titles=titles, how=(*self.how, *how))
 
     def column_title(self, index: int) -> str:
         """A column's name, or its number if it has none."""
         return cell_at(self.header, index) or f"column {index + 1}"
 
+    def column_option(self, *indices: int) -> str:
+        """A mention of the option that chooses these columns: by name, if that is sure to work."""
+        names = [cell_at(self.header, index) for index in indices]
+        lowered = [name.lower() for name in self.header]
+        if all(re.fullmatch(r"[^\d,][^,]*", n) and lowered.count(n.lower()) == 1 for n in names):
+            return mention("columns", names)
+        if self.objects is not None and self.header == tuple(map(str, range(len(self.header)))):
+            return mention("columns", list(indices))
+        return mention("columns", [index + 1 for index in indices])
+
     def column_index(self, column: str | int) -> int:
         """The place of a column that is given by name, or by number from 1."""
-        width = max(len(self.header), commonest_width(self.rows))
-        return find_column(self.name, self.header, width, column)
-
-
-def cell_at(row: Row, column: int) -> str:
-    """A row's cell, which is empty if the row ends before it."""
-    return row[column] if column < len(row) else ""
+        return find_column(self.name, self.header, max(len(self.header), self.width), column)
 
 
 def find_column(source: str, header: Row, width: int, column: str | int) -> int:
@@ -117,37 +139,20 @@ def find_column(source: str, header: Row, width: int, column: str | int) -> int:
     text, names = str(column).strip(), [name.lower() for name in header]
     if text.isdecimal() and len(text) < 9 and 1 <= int(text) <= width:
         return int(text) - 1
+    if header.count(text) > 1:
+        raise InputError(f"{source} has two columns named {quoted(text)}. Give its number.")
     if text.lower() in names:
-        return names.index(text.lower())
+        return header.index(text) if text in header else names.index(text.lower())
     choices = [*filter(None, header), *map(str, range(1, width + 1))]
     raise InputError(f"{source}: {unknown('column', text, choices).template}")
 
 
-def _has_row_numbers(header: Row, rows: Sequence[Row]) -> bool:
+def _has_row_numbers(header: Row, rows: Cells) -> bool:
     """R writes them in a first column, for which the header has no cell."""
-    if not all(
-        len(row) == len(header) + 1 and re.fullmatch("[1-9][0-9]{0,9}", row[0]) for row in rows
-    ):
+    if (rows.widths != len(header) + 1).any():
         return False
-    return len({row[0] for row in rows}) == len(rows)
-
-
-def column_list(columns: Columns | None, sizes: tuple[int, ...] = (2,)) -> list[str]:
-    """The option `columns` as a list of names or numbers, whose length is one of `sizes`."""
-    if columns is None:
-        return []
-    parts = columns.split(",") if isinstance(columns, str) else columns
-    if not isinstance(parts, Sequence) or len(parts) not in sizes:
-        raise InputError(
-            f"{mention('columns')} takes two columns, such as 2,3, not {quoted(columns)}."
-        )
-    return [str(part).strip() for part in parts]
-
-
-def commonest_width(rows: Sequence[Row]) -> int:
-    """The commonest number of cells, and of equally common ones the largest."""
-    widths = Counter(map(len, rows[:_SAMPLE]))
-    return max(widths, key=lambda width: (widths[width], width))
+    first = rows.texts(rows.column(0))
+    return len(set(first)) == len(first) and all(re.fullmatch("[1-9][0-9]{0,9}", n) for n in first)
 
 
 def read_table(path: FilePath) -> Table:
@@ -157,109 +162,66 @@ def read_table(path: FilePath) -> Table:
 
 def as_table(source: Contents | TextFile) -> Table:
     """The table in a file that has been read already."""
-    if isinstance(source, Contents) and source.is_workbook:
-        from siasim.files.workbook import sheet_rows
-
-        title, rows = sheet_rows(source)
-        comments = ["\t".join(row) for row in rows if _is_comment("".join(row[:1]))]
-        numbered = ((i, row) for i, row in enumerate(rows, 1) if not _is_comment("".join(row[:1])))
-        # A sheet's numbers were made text here, and with a point.
-        return replace(
-            _table(source.name, numbered, comments, [f"sheet {title}"]), stated_decimal="."
-        )
-    file = as_text(source) if isinstance(source, Contents) else source
-    cells = sum(map(file.text.count, _SEPARATORS)) + 3 * file.text.count("\n")
-    require_memory(80.0 * cells, f"reading {file.name}", "Use a smaller file.")
-    lines = file.text.split("\n")
-    declared = re.fullmatch(r'"?sep=([^\w"])"?', lines[0].strip(" "), re.IGNORECASE)
-    lines[0] = "" if declared else lines[0]
-    comments = []
-    for i, line in enumerate(lines):
-        if _is_comment(line):
-            comments.append(line.strip())
-            lines[i] = ""
-    separator = declared[1] if declared else _separator(lines)
-    how = [*file.how, f"separated by {_SEPARATORS.get(separator, repr(separator))}"]
-    table = _table(file.name, _split(file.name, lines, separator), comments, how)
-    return replace(table, separator=separator)
+    table = _of_sheet(source) if isinstance(source, Contents) and source.is_workbook else None
+    if table is None:
+        file = as_text(source) if isinstance(source, Contents) else source
+        split = split_text(file.name, file.text)
+        separated = f"separated by {SEPARATORS.get(split.separator, repr(split.separator))}"
+        how = (*file.how, separated)
+        table = Table(file.name, split.cells, split.comments, how, separator=split.separator)
+    if not len(table.rows):
+        raise InputError(f"{table.name}: there is nothing in it but comments and empty rows.")
+    if not table.comments:
+        return table
+    skipped = f"{counted(len(table.comments), 'comment line')} skipped"
+    return replace(table, how=(*table.how, skipped))
 
 
-def _is_comment(line: str) -> bool:
-    start = line.lstrip(' \t"')
-    return start.startswith(_COMMENT) and not SPREADSHEET_ERROR.match(start)
+def _of_sheet(source: Contents) -> Table:
+    from siasim.files.workbook import sheet_rows
 
-
-def _table(
-    name: str, numbered: Iterable[tuple[int, list[str]]], comments: list[str], how: list[str]
-) -> Table:
-    rows, lines = [], []
-    for line, cells in numbered:
-        while cells and not cells[-1].strip():
-            cells.pop()
-        if cells:
-            rows.append(tuple(map(str.strip, cells)))
-            lines.append(line)
-    if not rows:
-        raise InputError(f"{name}: there is nothing in it but comments and empty rows.")
-    if comments:
-        how.append(f"{counted(len(comments), 'comment line')} skipped")
-    return Table(name, rows, lines, comments, tuple(how))
-
-
-def _separator(lines: Iterable[str]) -> str:
-    """The first separator that most lines hold, outside quotes and NetworkX's {attributes}."""
-    filled = (line.strip(" ") for line in lines if line.strip())
-    pairs = zip(filled, range(_SAMPLE), strict=False)
-    sample = [re.sub(r'"[^"]*"|\{.*\}$', "x", line) for line, _ in pairs]
-    found = {mark: sum(mark in line for line in sample) for mark in _SEPARATORS}
-    best = next(mark for mark in _SEPARATORS if found[mark] >= 0.5 * max(found.values()))
-    with_commas = [line for line in sample if "," in line]
-    if best == "," and all(" " in line and _DECIMAL_COMMAS.fullmatch(line) for line in with_commas):
-        numbers_only = all(all(map(is_number, line.split())) for line in with_commas)
-        return " " if numbers_only else ","
-    return best
-
-
-def _split(name: str, lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
-    if separator == " ":
-        lines = (line.replace("\t", " ") for line in lines)
-    if separator == "\t":  # a row that was typed in by hand
-        lines = (
-            line
-            if "\t" in line or not all(map(is_number, line.split()))
-            else "\t".join(line.split())
-            for line in lines
-        )
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    line = 0
-    try:
-        for cells in reader:
-            if reader.line_num > line + 1 and len(cells) <= 2:
-                raise csv.Error
-            yield line + 1, cells
-            line = reader.line_num
-    except csv.Error:
-        raise InputError(
-            f"{name}, line {line + 1}: a quotation mark is not closed, or a cell is far too long."
-        ) from None
+    title, rows = sheet_rows(source)
+    comments = ["\t".join(row) for row in rows if is_comment("".join(row[:1]))]
+    cells = Cells.of_rows(
+        (line, row) for line, row in enumerate(rows, 1) if not is_comment("".join(row[:1]))
+    )
+    # A sheet's numbers were made text here, and with a point.
+    return Table(source.name, cells, comments, (f"sheet {title}",), stated_decimal=".")
 
 
 def _first_data_row(rows: Sequence[Row], width: int) -> int:
     """Pass over narrow rows, and rows with no number where the rest of the table has numbers."""
-    body = [row for row in rows[: _SAMPLE + MOST_TITLE_ROWS] if len(row) == width]
-    numeric = [i for i in range(width) if all(is_number(row[i]) for row in body[len(body) // 2 :])]
+    body = [row for row in rows if len(row) == width]
+    numeric = []
+    for i in range(width):
+        cells = [row[i] for row in body[len(body) // 2 :] if not is_gap(row[i])]
+        if cells and all(map(is_number, cells)):
+            numeric.append(i)
     for start, row in enumerate(rows[:MOST_TITLE_ROWS]):
-        numbers = [i < len(row) and is_number(row[i]) for i in numeric]
+        numbers = [is_number(cell_at(row, i)) for i in numeric]
         if all(numbers) and sum(map(bool, row)) >= min(width, 2) and (numeric or len(row) >= width):
             return start
         if len(row) > 1 and any(numbers) and (numbers[0] or len(row) == width):
             return start
+        if len(row) == width and numeric and all(row[i] and is_gap(row[i]) for i in numeric):
+            return start
     return 0
+
+
+def refuse_error(table: Table, row: int, cell: str, wanted: str) -> None:
+    """Raise if a cell holds a failed formula, and not what is `wanted`, such as "an id"."""
+    if cell.startswith("#UNCOMPUTED"):
+        raise table.error(
+            row, "a formula has no stored value. Open the workbook in Excel and save it."
+        )
+    if SPREADSHEET_ERROR.match(cell):
+        raise table.error(row, f"{cell} is a spreadsheet's error, not {wanted}.")
 
 
 def plain_number(table: Table, row: int, cell: str, whole: bool = False) -> str:
     """A cell's number as Python spells it. In a `whole` number, 1,234 can only be a thousand."""
     if not is_number(cell):
+        refuse_error(table, row, cell, "a number")
         raise table.error(row, f"{quoted(cell)} is not a number.")
     mark = decimal_mark(cell) or table.decimal
     is_european = table.separator == ";"
@@ -275,5 +237,5 @@ def plain_number(table: Table, row: int, cell: str, whole: bool = False) -> str:
 
 
 def read_cell_number(table: Table, row: int, cell: str, whole: bool = False) -> float:
-    """A cell's number as a float. See `plain_number`."""
-    return float(plain_number(table, row, cell, whole))
+    """A cell's number as a float, without any % after it. See `plain_number`."""
+    return float(plain_number(table, row, cell.removesuffix("%").rstrip(), whole))

@@ -12,7 +12,7 @@ from equations.base.mentions import mention
 from equations.model.definition import FlowModel, Rule
 from equations.model.derive import equation_model
 from siasim.inputs.model import Model, model_and_timeline
-from siasim.inputs.network import Network, one_graph
+from siasim.inputs.network import network_of, one_graph
 from siasim.inputs.values import assignments, listed
 from siasim.requests.equations import AutomatonRequest
 from siasim.requests.kinds import ModelLike
@@ -101,7 +101,7 @@ def make_space(request: AutomatonRequest) -> tuple[Space, list[str]]:
         distance = exact("D", changes.pop("D", DEFAULT_D))
     automaton, notes = make_automaton(SIA_MAP, changes, request.init, request.rule)
     assert request.network is not None
-    source = Network(request.network, columns=request.columns, bipartite=request.bipartite)
+    source = network_of(request.network, request)
     network, network_notes = source.prepared()
     graph, seed_notes = one_graph(network, request.agents, _DEFAULT_CELLS, request.seed)
     cells = _first_cells(graph, request.cells)

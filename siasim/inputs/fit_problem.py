@@ -20,7 +20,8 @@ from equations.model.definition import Model
 from equations.model.derive import equation_model
 from equations.model.expressions import Expression, Name
 from equations.model.parser import parse
-from siasim.files.series import read_series, time_column
+from siasim.files.series import read_series
+from siasim.files.series.values import Series
 from siasim.inputs.data_times import DataTimes, data_times
 from siasim.inputs.model import form_of, model_and_timeline
 from siasim.inputs.values import assignments, listed, names_of, span_of
@@ -58,13 +59,14 @@ def make_problem(request: FitRequest) -> tuple[Problem, Observations, list[str]]
     # `until` is in the data's terms, and says only how far to forecast.
     model, timeline, notes = model_and_timeline(replace(request, until=0))
     form = equation_model(model, form_of(request.form)).form
-    name, frame, file_notes = _frame(request)
-    quantities = _quantities(model, frame, request.observe)
-    unused = [str(column) for column in frame.columns if column not in quantities]
-    frame = frame[list(quantities)].dropna(how="all").sort_index(kind="stable")
+    name, series = _series(request)
+    quantities = _quantities(model, series.names, request.observe)
+    unused = [column for column in series.names if column not in quantities]
+    frame, cell_notes = series.frame(list(quantities))
+    frame = frame.dropna(how="all").sort_index(kind="stable")
     clock, clock_notes = data_times(frame.index, model)
     seen = _split(name, frame, clock, request.train, request.origin)
-    notes += file_notes
+    notes += [*series.notes, *cell_notes]
     if unused:
         notes.append(
             f"columns that are not used: {', '.join(unused[:10])}. See {mention('observe')}."
@@ -112,31 +114,19 @@ def make_problem(request: FitRequest) -> tuple[Problem, Observations, list[str]]
     return problem, seen, notes
 
 
-def _frame(request: FitRequest) -> tuple[str, pd.DataFrame, list[str]]:
-    """The data's name, their columns by time, and the notes on reading them."""
+def _series(request: FitRequest) -> tuple[str, Series]:
+    """The data's name, and the series that the request selects from them."""
     data, decimal = request.data, request.decimal
-    if not isinstance(data, pd.DataFrame):
-        if decimal not in (None, *_MARKS):
-            raise unknown(mention("decimal"), decimal, _MARKS)
-        select = [str(text) for text in listed(request.select)]
-        frame, notes = read_series(data, select, _MARKS.get(decimal or ""))
-        return ", ".join([Path(data).name, *select]), frame, notes
-    time = time_column([str(name) for name in data.columns])
-    if time is None or request.select is not None or not data.columns.is_unique:
-        raise InputError("a DataFrame needs a column named time, no name twice, and no select.")
-    frame = (
-        data.set_index(data.columns[time]).select_dtypes("number").rename(columns=str).astype(float)
-    )
-    if frame.index.dtype.kind not in "iufM" or frame.index.hasnans:
-        raise InputError("the DataFrame's times must all be numbers or dates.")
-    if frame.index.isin([-math.inf, math.inf]).any() or np.isinf(frame).any(axis=None):
-        raise InputError("the DataFrame's times and values must be finite.")
-    return "the data", frame, []
+    if decimal not in (None, *_MARKS):
+        raise unknown(mention("decimal"), decimal, _MARKS)
+    select = [str(text) for text in listed(request.select)]
+    series = read_series(data, select, _MARKS.get(decimal or ""))
+    name = "the data" if isinstance(data, pd.DataFrame) else Path(data).name
+    return ", ".join([name, *select]), series
 
 
-def _quantities(model: Model, frame: pd.DataFrame, observe: object) -> dict[str, Expression]:
+def _quantities(model: Model, columns: list[str], observe: object) -> dict[str, Expression]:
     """What each column that is used observes. One that bears a state's name observes that state."""
-    columns = [str(name) for name in frame.columns]
     stated: dict[str, Expression] = {}
     for text in listed(observe):
         with located(mention("observe")):

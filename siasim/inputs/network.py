@@ -15,11 +15,13 @@ from abm.networks.graph import Graph
 from abm.streams import keys, stream
 from equations.base.errors import InputError, unknown
 from equations.base.mentions import mention, spelled
+from siasim.files.choices import TableChoices
 from siasim.files.output import as_path
 from siasim.files.packed import split_part
 from siasim.inputs.model import names_a_file
 from siasim.inputs.values import seed_of
-from siasim.requests.kinds import Columns, NetworkLike
+from siasim.requests.kinds import Columns, NetworkLike, Recodes
+from siasim.requests.shared import TableOptions
 from siasim.spelling import as_flag
 
 SURVEY = "degrees:"
@@ -32,8 +34,7 @@ class NetworkFile:
     path: Path
     sha256: str
     is_survey: bool
-    columns: Columns | None
-    bipartite: bool
+    choices: TableChoices
 
 
 class Network:
@@ -45,6 +46,10 @@ class Network:
             `Network`. What is in memory is copied, so a later change to it has no effect.
         columns: The two columns that hold the nodes, by name or counted from 1.
         bipartite: The two sides number their nodes separately.
+        layout: What a table's rows are, where it does not show that itself: `"edges"`,
+            `"adjacency"`, `"nominations"` or `"matrix"`; for a survey `"respondents"` or
+            `"counts"`.
+        recode: What an answer in a survey stands for, as in `{"5+": 8, "99": "NA"}`.
 
     Example:
         >>> import siasim
@@ -54,8 +59,15 @@ class Network:
     """
 
     def __init__(
-        self, source: NetworkLike, *, columns: Columns | None = None, bipartite: bool = False
+        self,
+        source: NetworkLike,
+        *,
+        columns: Columns | None = None,
+        bipartite: bool = False,
+        layout: str | None = None,
+        recode: Recodes | None = None,
     ) -> None:
+        choices = TableChoices.of(columns, bipartite, layout, recode)
         self.file: NetworkFile | None = None
         self._prepared: dict[tuple[str, ...], tuple[mixing.Network, list[str]]] = {}
         is_text = isinstance(source, str)
@@ -63,24 +75,20 @@ class Network:
             path = source.removeprefix(SURVEY)
             if not os.path.exists(split_part(as_path(path))[0]):  # noqa: PTH110 (never raises)
                 raise InputError(f"{path}: there is no such file.")
-            self.file = _file(path, True, columns, bipartite)
-            self._survey = path, columns
+            self.file = _file(path, True, choices)
+            self._survey = path, choices
         elif isinstance(source, Network | mixing.Network) or (is_text and _is_name(str(source))):
-            if columns is not None or bipartite:
-                raise InputError(
-                    f"{mention('columns')} and {mention('bipartite')} describe a network file or "
-                    "a table, and none was given."
-                )
+            choices.refuse_all_but("anything but a network file or a table")
             self._adopt(source)
         elif isinstance(source, str | os.PathLike):
             from siasim.files.networks import read_network_file
 
-            self._prepared[()] = read_network_file(source, columns, bool(bipartite))
-            self.file = _file(source, False, columns, bipartite)
+            self._prepared[()] = read_network_file(source, choices)
+            self.file = _file(source, False, choices)
         else:
             from siasim.files.in_memory import network_from_data
 
-            self._prepared[()] = network_from_data(source, columns, bool(bipartite))
+            self._prepared[()] = network_from_data(source, choices)
 
     @property
     def name(self) -> str:
@@ -122,13 +130,13 @@ class Network:
         """It must still be the file whose digest a record would hold."""
         from siasim.files.partners import read_partner_counts
 
-        path, columns = self._survey
+        path, choices = self._survey
         if self.file is not None:
             if digest_of(self.file.path) != self.file.sha256:
                 raise InputError(f"{path} has changed since this Network was made. Make it again.")
             if as_path(path).absolute() != self.file.path:  # the current folder has changed
                 path = str(self.file.path)
-        return read_partner_counts(path, columns, list(groups))
+        return read_partner_counts(path, choices, list(groups))
 
     def _adopt(self, source: object) -> None:
         if isinstance(source, Network):
@@ -141,18 +149,23 @@ class Network:
             raise unknown("network", source, [*spec.EXAMPLES.values(), f"{SURVEY}FILE"])
 
 
+def network_of(source: NetworkLike, request: TableOptions) -> Network:
+    """A network, read as a request says."""
+    return Network(source, **{name: getattr(request, name) for name in TableOptions.options()})
+
+
 def _is_name(text: str) -> bool:
     return spec.is_spec(text) or not names_a_file(text)
 
 
 def _file(
-    source: str | os.PathLike[str], is_survey: bool, columns: Columns | None, bipartite: bool
+    source: str | os.PathLike[str], is_survey: bool, choices: TableChoices
 ) -> NetworkFile | None:
     """None for a pipe, which cannot be read twice."""
     path = as_path(source).absolute()
     if not os.path.isfile(split_part(path)[0]):  # noqa: PTH113 (never raises)
         return None
-    return NetworkFile(path, digest_of(path), is_survey, columns, bool(bipartite))
+    return NetworkFile(path, digest_of(path), is_survey, choices)
 
 
 def digest_of(path: Path) -> str:

@@ -16,8 +16,9 @@ from equations.base.mentions import mention
 from equations.model.builtin import builtin_names
 from equations.model.definition import FlowModel
 from equations.solving.timeline import Timeline
+from siasim.files.choices import TableChoices
 from siasim.inputs.model import Model, model_and_timeline, with_agents
-from siasim.inputs.network import Network
+from siasim.inputs.network import network_of
 from siasim.inputs.values import assignments, listed
 from siasim.notes import Caveat
 from siasim.requests.shared import ClassOptions, ScenarioOptions
@@ -34,8 +35,8 @@ def with_inputs_read(request: Options) -> Options:
     """The request with a `Model` and a `Network`, so that its variants read no file again."""
     model = Model(request.model)
     with_agents(model.definition)
-    network = Network(request.network, columns=request.columns, bipartite=request.bipartite)
-    return replace(request, model=model, network=network, columns=None, bipartite=False)
+    network = network_of(request.network, request)
+    return replace(request, model=model, network=network, **TableChoices().as_options())
 
 
 def make_scenario(
@@ -47,7 +48,7 @@ def make_scenario(
     """
     definition, timeline, notes = model_and_timeline(request)
     model = with_agents(definition)
-    source = Network(request.network, columns=request.columns, bipartite=request.bipartite)
+    source = network_of(request.network, request)
     network, network_notes = source.prepared(list(model.groups))
     notes += network_notes
     if network is not MIXED and not model.infectious:

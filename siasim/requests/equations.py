@@ -104,7 +104,9 @@ class FitRequest(ProgressOptions, PlotOptions, ScheduleOptions):
         "[COLUMN=]FORMULA",
     )
     select: Texts | None = option(
-        "Keep the rows with this cell, such as a country.", Typed.TEXTS, "TEXT"
+        "Keep the rows with this cell, such as a country. COLUMN=CELL says where it is.",
+        Typed.TEXTS,
+        "TEXT",
     )
     train: str | tuple[float, float] | None = option(
         "Fit these times alone, and hold out the rest.", Typed.TEXT, "T1:T2"

@@ -15,6 +15,7 @@ Places: TypeAlias = Mapping[str, str | Sequence[Hashable]]
 Integers: TypeAlias = Mapping[str, int | float | str]
 """An automaton's values: integers of any size, text that spells one, or −∞."""
 ShowProgress: TypeAlias = bool | Callable[[float], None]
+Recodes: TypeAlias = Mapping[str, str | int]
 
 if TYPE_CHECKING:
     import networkx as nx

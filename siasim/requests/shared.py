@@ -15,6 +15,7 @@ from siasim.requests.kinds import (
     NetworkLike,
     Numbers,
     Places,
+    Recodes,
     ShowProgress,
     Texts,
 )
@@ -74,10 +75,24 @@ class TableOptions(Request):
     """How a network is read from a table."""
 
     columns: Columns | None = of_people(
-        "The two columns that hold a network's nodes, by name or counted from 1.", Typed.TEXT, "A,B"
+        "The two columns that hold a network's nodes, by name or counted from 1. A third is one "
+        "whose 0 marks a pair as no edge.",
+        Typed.TEXT,
+        "A,B",
     )
     bipartite: bool = of_people(
         "A network's two sides number their nodes separately.", Typed.SWITCH, default=False
+    )
+    layout: str | None = of_people(
+        "What a table's rows are: edges, adjacency, nominations or matrix; for a survey, "
+        "respondents or counts. Default: what the table shows.",
+        Typed.TEXT,
+        "KIND",
+    )
+    recode: Recodes | None = of_people(
+        "What an answer in a survey stands for: a number, a range or NA, as in 5+=5-12.",
+        Typed.TEXTS_BY_NAME,
+        "ANSWER=VALUE",
     )
 
 

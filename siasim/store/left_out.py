@@ -10,6 +10,7 @@ from typing import Any
 
 from abm.networks.spec import is_spec
 from equations.base.mentions import mention
+from siasim.files.choices import TableChoices
 from siasim.files.output import as_path
 from siasim.inputs.model import Model
 from siasim.inputs.network import Network
@@ -83,7 +84,8 @@ def _not_default(
     defaults_of = settings_of(command).items()
     known = {name: v for name, v in defaults_of if v is not None and name not in OPEN_DEFAULTS}
     definition = model.definition
-    known |= {"network": "mixed", "columns": None, "during": [], "place": {}, "reference_set": {}}
+    known |= {"network": "mixed", "during": [], "place": {}, "reference_set": {}}
+    known |= TableChoices().as_options()
     known |= {
         "until": definition.until,
         "dt": definition.dt,

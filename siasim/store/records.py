@@ -20,6 +20,7 @@ from equations.base.errors import InputError, quoted, read_number
 from equations.base.mentions import mention
 from equations.model.definition import EquationModel, FlowModel
 from siasim import __version__
+from siasim.files.choices import TableChoices
 from siasim.files.output import as_path
 from siasim.files.packed import split_part
 from siasim.files.text import read_text
@@ -71,8 +72,7 @@ def make_record(
         "agents": scenario.agents,
         "turnover": scenario.turnover,
         "place": _places(scenario),
-        "columns": file and file.columns,
-        "bipartite": bool(file and file.bipartite),
+        **(file.choices if file else TableChoices()).as_options(),
         "engine": ensemble.engine.value,
         "replicates": ensemble.replicates,
         "seed": ensemble.seed,

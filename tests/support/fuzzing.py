@@ -6,9 +6,11 @@ from pathlib import Path
 
 import siasim
 from equations.model.builtin import builtin_text
+from siasim.files.choices import TableChoices
 from siasim.files.partners import read_partner_counts
 from siasim.files.series import read_series
 from tests.siasim.files.test_network_files import FORMS
+from tests.support.inputs import FILES
 
 _TOKENS = [
     *(
@@ -53,8 +55,18 @@ _NETWORKS = [
     "0 1 1\n1 0 0\n1 0 0\n",
 ]
 
+
+def _samples(kind):
+    return [path.read_bytes() for path in sorted((FILES / kind).iterdir())]
+
+
+def _series(path):
+    series = read_series(path, [], None)
+    series.frame(series.names)
+
+
 PARSERS = {
-    "network": (siasim.network, _NETWORKS),
+    "network": (siasim.network, [*_NETWORKS, *_samples("networks")]),
     "two-sided network": (
         lambda path: siasim.network(path, bipartite=True),
         [*_NETWORKS, ",a,b,c\nx,1,1,0\ny,0,1,1\n"],
@@ -68,12 +80,16 @@ PARSERS = {
         ["step,X,Y,Z\n0,10,5,-1\n1,5,10,2\n3,-10,-inf,5\n", "1 2 3\n4 5 6\n"],
     ),
     "survey": (
-        lambda path: read_partner_counts(path, None, ["men", "women"]),
-        ["partners,men,women\n0,1,3\n2,3,1\n", "1\n2\n2\n"],
+        lambda path: read_partner_counts(path, TableChoices(), ["men", "women"]),
+        ["partners,men,women\n0,1,3\n2,3,1\n", "1\n2\n2\n", *_samples("surveys")],
     ),
     "series": (
-        lambda path: read_series(path, [], None),
-        ["geo,time,I\na,1990-01-05,1.5\na,1991,\n", "Title\nCountry,1990,1991,1992\nA,1,..,3\n"],
+        _series,
+        [
+            "geo,time,I\na,1990-01-05,1.5\na,1991,\n",
+            "Title\nCountry,1990,1991,1992\nA,1,..,3\n",
+            *_samples("series"),
+        ],
     ),
 }
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+FILES = ROOT / "tests" / "data" / "files"
 SIR = str(ROOT / "examples" / "sir.toml")
 
 

@@ -19,6 +19,7 @@ from viz.view.wording import Problem
 Value = TypeVar("Value")
 
 AUTOMATIC = "automatic"
+_LAYOUTS = ("edges", "adjacency", "nominations", "matrix")
 _NUMBERS = (
     "agents",
     "turnover",
@@ -75,7 +76,8 @@ class Form:
             for name, text in self.fields.items()
             if text.strip() not in ("", AUTOMATIC)
         }
-        fields.pop("agents" if from_file else "columns", None)
+        for unused in ("agents",) if from_file else ("columns", "layout"):
+            fields.pop(unused, None)
         spec = self.network if from_file else f"{self.network}:{self.settings.strip()}".rstrip(":")
         numbers = {
             name: _number(name, name, text) for name, text in fields.items() if name in _NUMBERS
@@ -221,6 +223,7 @@ def NetworkPicker(backend: Backend, form: Any, kinds: Mapping[str, str]) -> None
         _Menu("network", texts, form.value.network, pick)
         if form.value.network in form.value.networks:
             Field(form, "columns")
+            Choice(form, "layout", [AUTOMATIC, *_LAYOUTS], AUTOMATIC)
         elif kinds[form.value.network]:
             _Text(
                 "settings", form.value.settings, lambda text: edit(form, settings=text), "network"
@@ -248,7 +251,7 @@ def Drop(backend: Backend, form: Any, takes_networks: bool = True) -> None:
                 form,
                 network=path,
                 networks=(*now.networks, path),
-                fields={**now.fields, "columns": ""},
+                fields={**now.fields, "columns": "", "layout": AUTOMATIC},
             )
 
     kinds = "a network file or a model file" if takes_networks else "a model file"

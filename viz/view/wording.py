@@ -12,7 +12,7 @@ _HEADINGS = {"set": "the parameters", "init": "the starting values"}
 """Options that have a control for each of the model's names."""
 _CONTROLS = {
     *("model", "network", "columns", "agents", "turnover", "seed", "engine", "dt", "until"),
-    *("rule", "replicates", "tolerance", "against", "mean", "variance", "steps"),
+    *("rule", "replicates", "tolerance", "against", "mean", "variance", "steps", "layout"),
 }
 
 

@@ -14,7 +14,8 @@ import numpy as np
 from abm.networks.graph import Graph, from_networkx, require_network_memory
 from equations.base.errors import InputError, quoted
 from equations.base.mentions import mention
-from siasim.files.in_memory.edges import chosen_columns, read_edges, refuse_measurements
+from siasim.files.choices import TableChoices
+from siasim.files.in_memory.edges import read_edges, refuse_measurements
 from siasim.files.in_memory.frames import from_frame
 from siasim.files.in_memory.matrices import (
     is_matrix,
@@ -24,24 +25,22 @@ from siasim.files.in_memory.matrices import (
     require_entries,
     require_rows_and_columns,
 )
-from siasim.files.in_memory.reading import GRAPH_NAME, Reading
-from siasim.files.networks import reading_note
-from siasim.files.table import Columns, column_list
+from siasim.files.network_tables.edges import different_places
+from siasim.files.network_tables.ids import GRAPH_NAME
+from siasim.files.reading import Reading
 
 
-def network_from_data(
-    source: object, columns: Columns | None, bipartite: bool
-) -> tuple[Graph, list[str]]:
+def network_from_data(source: object, choices: TableChoices) -> tuple[Graph, list[str]]:
     """The graph that a Python object holds, and notes on how it was read and what was dropped.
 
     Args:
         source: A NetworkX graph; a list or tuple of pairs; a DataFrame or NumPy array with an edge
             in each row; or an adjacency matrix, as a DataFrame, NumPy array or SciPy sparse matrix.
-        columns: The two columns of ids, by name or counted from 1. With them, each row is an edge.
-        bipartite: Whether the two columns, or a matrix's rows and columns, are different people.
+        choices: How to read it. With `columns`, each row is an edge.
 
     Example:
-        >>> graph, notes = network_from_data([("ann", "bo"), ("bo", 7), (7, "bo")], None, False)
+        >>> pairs = [("ann", "bo"), ("bo", 7), (7, "bo")]
+        >>> graph, notes = network_from_data(pairs, TableChoices())
         >>> graph.labels
         ['ann', 'bo', 7]
         >>> notes
@@ -49,13 +48,14 @@ def network_from_data(
     """
     data: Any = source
     if _is_instance(source, "networkx", "Graph"):
-        return _from_networkx(data, columns, bipartite)
+        return _from_networkx(data, choices)
+    if _is_instance(source, "pandas", "DataFrame"):
+        found = from_frame("the DataFrame", data, choices)
+        return found.graph, [found.note("the DataFrame")]
     if isinstance(source, list | tuple):
         name, read = "the list", _from_list
     elif isinstance(source, np.ndarray):
         name, read = "the array", _from_array
-    elif _is_instance(source, "pandas", "DataFrame"):
-        name, read = "the DataFrame", from_frame
     elif "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
         name, read = "the sparse matrix", _from_sparse
     else:
@@ -63,8 +63,9 @@ def network_from_data(
             "a network is a name, a file, a NetworkX graph, a DataFrame, a list of pairs, or a "
             f"NumPy or SciPy matrix, not {quoted(source)}."
         )
-    found = read(name, data, column_list(columns), bipartite)
-    return found.graph, [reading_note(name, found.graph, found.kind, found.how, found.dropped)]
+    choices.refuse_all_but(name, "columns", "bipartite")
+    found = read(name, data, choices.column_list(range(2, 3)), choices.bipartite)
+    return found.graph, [found.note(name)]
 
 
 def _is_instance(source: object, module: str, class_name: str) -> bool:
@@ -73,10 +74,9 @@ def _is_instance(source: object, module: str, class_name: str) -> bool:
     return package is not None and isinstance(source, getattr(package, class_name))
 
 
-def _from_networkx(data: Any, columns: Columns | None, bipartite: bool) -> tuple[Graph, list[str]]:
-    if columns is not None:
-        raise InputError(f"a NetworkX graph has no columns. Leave out {mention('columns')}.")
-    if bipartite:
+def _from_networkx(data: Any, choices: TableChoices) -> tuple[Graph, list[str]]:
+    choices.refuse_all_but("a NetworkX graph", "bipartite")
+    if choices.bipartite:
         raise InputError(
             f"a NetworkX graph states its own sides. Leave out {mention('bipartite')}, and give "
             "each node the attribute 'bipartite', 0 or 1."
@@ -101,7 +101,7 @@ def _from_list(name: str, data: Any, chosen: list[str], bipartite: bool) -> Read
                 f"{name} has {len(row)} values at index {index}, and an edge has two ends. Choose "
                 f"them, as in {mention('columns', [1, 2])}. For a matrix, pass a NumPy array."
             )
-    a, b = chosen_columns(name, (), min(map(len, rows)), chosen) if chosen else (0, 1)
+    a, b = different_places(name, (), min(map(len, rows)), chosen) if chosen else (0, 1)
     left, right = [row[a] for row in rows], [row[b] for row in rows]
     return read_edges(name, left, right, max(map(len, rows)), bipartite)
 
@@ -114,7 +114,7 @@ def _from_array(name: str, data: Any, chosen: list[str], bipartite: bool) -> Rea
     width = array.shape[1]
     if not chosen and is_matrix(name, array, bipartite, first_two=[1, 2]):
         return read_dense_matrix(name, array, bipartite)
-    a, b = chosen_columns(name, (), width, chosen) if chosen else (0, 1)
+    a, b = different_places(name, (), width, chosen) if chosen else (0, 1)
     left, right = array[:, a].tolist(), array[:, b].tolist()
     if not chosen:
         refuse_measurements(name, left + right)

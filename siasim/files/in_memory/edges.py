@@ -1,9 +1,8 @@
-"""Two columns of ids, with an edge in each row."""
+"""Pairs of ids from a list or an array, each of which is an edge."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,37 +10,9 @@ import numpy as np
 from abm.networks.graph import require_network_memory, simple_graph
 from equations.base.errors import InputError, quoted
 from equations.base.mentions import mention
-from siasim.files.edgelist import (
-    refuse_same_column,
-)
-from siasim.files.in_memory.reading import GRAPH_NAME, Reading
-from siasim.files.matrix import names_of_two_sides
-from siasim.files.table import Row, find_column
-
-
-def chosen_columns(name: str, header: Row, width: int, chosen: list[str]) -> tuple[int, int]:
-    """The places of two columns, given by name or counted from 1.
-
-    A DataFrame's columns may be named 0, 1, 2, and then a number could mean either.
-    """
-    for title in chosen:
-        if header.count(title) > 1:
-            raise InputError(f"{name} has two columns named {quoted(title)}. Rename one.")
-    if not all(title in header for title in chosen):
-        a, b = (find_column(name, header, width, title) for title in chosen)
-    else:
-        a, b = map(header.index, chosen)
-        counted = [a, b]
-        if any(map(str.isdecimal, chosen)):
-            with suppress(InputError):
-                counted = [find_column(name, (), width, title) for title in chosen]
-        if counted != [a, b]:
-            raise InputError(
-                f"{name} has numbers as its columns' names, so {mention('columns')} could name "
-                "them or count from 1. Pass a DataFrame of the two id columns alone."
-            )
-    refuse_same_column(a, b)
-    return a, b
+from siasim.files.network_tables.ids import GRAPH_NAME
+from siasim.files.network_tables.matrix import names_of_two_sides
+from siasim.files.reading import Reading
 
 
 def read_edges(

@@ -1,4 +1,4 @@
-"""A DataFrame, as a labelled adjacency matrix or with an edge in each row."""
+"""A DataFrame, as a labelled adjacency matrix or as a table like a file's."""
 
 from __future__ import annotations
 
@@ -9,45 +9,40 @@ from numpy.typing import NDArray
 
 from equations.base.errors import InputError
 from equations.base.mentions import mention
-from siasim.files.edgelist import (
-    named_id_columns,
-    refuse_shared_ids,
-    refuse_table_of_people,
-)
-from siasim.files.in_memory.edges import chosen_columns, read_edges, refuse_measurements
+from siasim.files.cells import Row
+from siasim.files.choices import Layout, TableChoices
+from siasim.files.frame_table import frame_table
+from siasim.files.header_words import NAMED_PAIRS, named_columns
 from siasim.files.in_memory.matrices import (
+    FOR_A_MATRIX,
+    NUMERIC_KINDS,
     is_binary,
     is_matrix,
     read_dense_matrix,
     require_rows_and_columns,
 )
-from siasim.files.in_memory.reading import FOR_A_MATRIX, NUMERIC_KINDS, Reading
-from siasim.files.matrix import refuse_bad_names
-from siasim.files.table import Row
+from siasim.files.network_tables import read_network_table
+from siasim.files.network_tables.matrix import refuse_bad_names
+from siasim.files.reading import Reading
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def from_frame(name: str, data: Any, chosen: list[str], bipartite: bool) -> Reading:
-    """Read a DataFrame. With `chosen` columns, it is never taken for a matrix."""
+def from_frame(name: str, data: Any, choices: TableChoices) -> Reading:
+    """Read a DataFrame. Unless it is a matrix, that is by the rules for a file's table."""
     frame: pd.DataFrame = data
     require_rows_and_columns(name, frame.shape)
     header = tuple(map(str, frame.columns))
-    if chosen:
-        a, b = chosen_columns(name, header, len(header), chosen)
-    elif matrix := _frame_as_matrix(name, frame, header, bipartite):
-        return matrix
-    else:
-        a, b = _id_columns(name, frame, header)
-    left, right = frame.iloc[:, a].tolist(), frame.iloc[:, b].tolist()
-    reading = read_edges(name, left, right, len(header), bipartite)
-    if not chosen:
-        refuse_measurements(name, left + right)
-    if not bipartite:
-        refuse_shared_ids(name, header, (header[a], header[b]), left, right)
-    reading.how.insert(0, f"ids in the columns {header[a]} and {header[b]}")
-    return reading
+    if choices.columns is None and choices.layout in (None, Layout.MATRIX):
+        if matrix := _frame_as_matrix(name, frame, header, choices.bipartite):
+            return matrix
+        if choices.layout is Layout.MATRIX:
+            raise InputError(
+                f"{name} needs the same labels on its rows and columns. {FOR_A_MATRIX}"
+            )
+        _refuse_ids_in_the_index(name, frame, header)
+    return read_network_table(frame_table(name, frame), choices)
 
 
 def _frame_as_matrix(
@@ -66,7 +61,7 @@ def _frame_as_matrix(
     # Labels are compared as text, since `read_csv` gives numbers down the side and text across.
     row_titles = list(map(str, down))
     has_same_labels = sorted(row_titles) == sorted(header)
-    if cells is None or (named_id_columns(header) and not has_same_labels):
+    if cells is None or (named_columns(header, NAMED_PAIRS) and not has_same_labels):
         return None
     only_marks_edges = cells.dtype.kind == "b" or (is_binary(cells) and cells.size > 2)
     if not (has_same_labels or only_marks_edges):
@@ -104,25 +99,16 @@ def _numbers_of(frame: pd.DataFrame) -> NDArray[Any] | None:
     return cells.astype(bool) if kinds == {"b"} and is_binary(cells) else cells
 
 
-def _id_columns(name: str, frame: pd.DataFrame, header: Row) -> tuple[int, int]:
-    """The columns whose names say that they hold ids, or else the only two."""
-    if named := named_id_columns(header):
-        return named
-    refuse_table_of_people(name, header)
-    if len(header) < 2:
-        raise InputError(
-            f"{name} has one column, and an edge needs two ids. If its index holds ids, use "
-            "reset_index()."
-        )
+def _refuse_ids_in_the_index(name: str, frame: pd.DataFrame, header: Row) -> None:
     index_is_named = any(level is not None for level in frame.index.names)
-    index_may_hold_ids = index_is_named or frame.index.dtype.kind == "O"  # text, or tuples
-    if len(header) > 2 or index_may_hold_ids:
+    may_hold_ids = index_is_named or frame.index.dtype.kind == "O"  # text, or tuples
+    if (may_hold_ids or len(header) < 2) and not named_columns(header, NAMED_PAIRS):
         raise InputError(
-            f"{name} does not say which two columns hold the ids. Choose them, as in "
-            f"{mention('columns', _first_two(frame))}. A matrix needs the same labels on its rows "
-            f"and columns, or else only 0 and 1 and {mention('bipartite', True)}."
+            f"{name} does not say which two columns hold the ids. If its index holds some, use "
+            f"reset_index(). Else choose them, as in {mention('columns', _first_two(frame))}. A "
+            "matrix needs the same labels on its rows and columns, or else only 0 and 1 and "
+            f"{mention('bipartite', True)}."
         )
-    return 0, 1
 
 
 def _first_two(frame: pd.DataFrame) -> list[str | int]:

@@ -11,8 +11,12 @@ from numpy.typing import NDArray
 from abm.networks.graph import require_network_memory
 from equations.base.errors import InputError
 from equations.base.mentions import mention
-from siasim.files.in_memory.reading import FOR_A_MATRIX, GRAPH_NAME, NUMERIC_KINDS, Reading
-from siasim.files.matrix import matrix_graph
+from siasim.files.network_tables.ids import GRAPH_NAME
+from siasim.files.network_tables.matrix import matrix_graph
+from siasim.files.reading import Reading
+
+NUMERIC_KINDS = "biuf"  # NumPy's codes for booleans, integers with and without a sign, and floats
+FOR_A_MATRIX = "For a matrix, pass it as True and False, as in data != 0."
 
 Names = tuple[Sequence[Hashable], Sequence[Hashable] | None]
 """The names of a matrix's rows, and of its columns if those are other people."""

@@ -130,7 +130,7 @@ def test_dates_need_the_models_unit_of_time(write):
         ("date,I\n2020-01-01,5\n7,6\n", "line 3: '7' is not a date"),
         ("date,I\n43891,5\n43898,9\n", "origin=43891"),
         ("time,cases\n1,5\n2,6\n", "no column is named for a state.*observe="),
-        ("time,I\n1,5\n2,<0.1\n3,6\n", "line 3: '<0.1' is not a number"),
+        ("time,I\n1,5\n2,a few\n3,6\n", "line 3: 'a few' is not a number"),
         ("time;I\n1;1,234\n2;2,345\n", "line 2: .*decimal='comma' or decimal='point'"),
     ],
 )

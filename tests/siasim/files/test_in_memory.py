@@ -10,6 +10,7 @@ import pytest
 from scipy import sparse
 
 from siasim import InputError
+from siasim.files.choices import TableChoices
 from siasim.files.in_memory import network_from_data
 
 NAMED = nx.Graph([("a", "b"), ("b", 7), (7, "u"), ("u", "v"), ("v", "b")])
@@ -22,7 +23,7 @@ WEIGHTED = np.array([[0, 1, 5], [1, 2, 3], [2, 3, 4]])
 
 
 def read(source, columns=None, bipartite=False):
-    graph, notes = network_from_data(source, columns, bipartite)
+    graph, notes = network_from_data(source, TableChoices(columns, bipartite))
     return graph.to_networkx(), " ".join(notes)
 
 
@@ -129,16 +130,16 @@ def test_a_stored_zero_is_no_edge_and_the_callers_matrix_is_left_alone():
         (INCIDENCE, {}, "3 by 4.*bipartite=True"),
         (sparse.csr_array(INCIDENCE), {}, "3 by 4.*bipartite=True"),
         (pd.DataFrame(INCIDENCE, columns=[*"abcd"]), {}, "different labels.*bipartite=True"),
-        (pd.DataFrame(WEIGHTED, columns=[*"abc"]), {}, r"columns=\['a', 'b'\]"),
+        (pd.DataFrame(WEIGHTED, columns=[*"pqr"]), {}, r"columns=\['p', 'q'\]"),
         (pd.DataFrame(WEIGHTED, columns=[*"abc"]).set_index("a"), {}, "which two columns"),
         (pd.DataFrame(WEIGHTED[:, :2], [*"abc"], [*"xy"]), {"bipartite": True}, "which two"),
         (pd.DataFrame(WEIGHTED), {"columns": [1, 2]}, "could name them or count from 1"),
         (pd.DataFrame(WEIGHTED, columns=[*"aab"]), {"columns": "a,b"}, "two columns named 'a'"),
         (pd.DataFrame({"man": [1, 1], "woman": [1, 2]}), {}, "give bipartite=True"),
         (pd.DataFrame({"Id": [1, 2], "Label": ["al", "bo"]}), {}, "a table of people"),
-        (pd.DataFrame({"x": [1, 2], "y": [0.5, 2]}), {}, "0.5, which looks like a measurement"),
-        (pd.DataFrame({"from": [1, 2], "to": [2, None]}), {}, "a gap at index 1"),
-        (pd.DataFrame({"from": [1, 2], "to": [2, None]}, dtype="Int64"), {}, "a gap at index 1"),
+        (pd.DataFrame({"x": [1, 2], "y": [0.5, 2]}), {}, "'0.5' in y, which looks like a measure"),
+        (pd.DataFrame({"from": [1, 2], "to": [2, None]}), {}, "index 1: column 2 has no id"),
+        (pd.DataFrame({"from": [1, 2], "to": [2, None]}, dtype="Int64"), {}, "2 has no id"),
         (nx.to_pandas_adjacency(NAMED, nonedge=np.nan), {}, "gaps.*Put 0"),
         (nx.to_pandas_edgelist(NAMED), {"columns": "source,traget"}, "Did you mean 'target'"),
         (nx.to_pandas_edgelist(NAMED), {"columns": "source,1"}, "one column twice"),
@@ -165,8 +166,8 @@ def test_data_in_doubt_is_refused_with_what_would_work(source, options, message)
 
 def test_pairs_are_read_without_networkx_or_scipys_matrices():
     script = (
-        "import sys; from siasim.files.in_memory import network_from_data;"
-        "network_from_data([(1, 2)], None, False);"
+        "import sys; from siasim.files.in_memory import TableChoices, network_from_data;"
+        "network_from_data([(1, 2)], TableChoices());"
         "assert not {'networkx', 'scipy.sparse'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

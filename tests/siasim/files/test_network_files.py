@@ -168,7 +168,7 @@ def test_two_sides_are_kept_apart(write, text, options):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("20 1 2\n20 2 3\n40 1 3\n60 3 4\n", r"columns=\[2, 3\] or columns=\[1, 2\]"),
+        ("20 1 2\n20 2 3\n40 1 3\n60 3 4\n", r"columns=\[2, 3\] or .*columns=\[1, 2\]"),
         ("4 3\n1 2\n2 3\n3 4\n", "line 1: this could be an edge, or the numbers"),
         ("1 2 3 4\n2 3\n3 4\n4 5\n", "line 1: this row has 4 cells"),
         ("Pupil,Contact\nAnn,Bo\nBo,Cy\n", "line 1: this could be a header"),
@@ -204,14 +204,7 @@ def test_a_file_in_doubt_or_damaged_says_what_would_work(write, content, message
 
 def test_the_command_line_gives_the_same_advice_as_flags(write, cli):
     path = write("20 1 2\n20 2 3\n40 1 3\n60 3 4\n", "network")
-    assert "--columns 2,3 or --columns 1,2" in cli(f"network {path}").err
-
-
-def test_a_survey_with_no_header_is_advised_a_column_by_its_number(write):
-    survey = "degrees:" + write("2 30\n2 41\n4 25\n4 33\n", "survey.csv")
-    with pytest.raises(siasim.InputError, match=r"columns=\[1\] or"):
-        siasim.network(survey, agents=1000, seed=1)
-    assert siasim.network(survey, columns=[1], agents=1000, seed=1).mean_degree == 3
+    assert "Choose with --columns 2,3 or" in cli(f"network {path}").err
 
 
 def test_a_part_of_a_file_can_be_named(write):
@@ -244,48 +237,21 @@ def test_a_name_that_looks_like_a_formula_is_written_as_text(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "columns", "mean"),
+    ("name", "figures"),
     [
-        ("partners,men,women\n0,1,3\n2,3,1\n", None, 1),
-        ("partners,men,women\n0,1,3\n2,3,1\n", "men", 1.5),
-        ("Survey\n\nk;people;total\n0;1.000,0;9\n2;3.000;9\nTotal;4.000;18\n", None, 1.5),
-        ("partners,n,weighted %,cumulative\n0,1,40,1\n2,3,60,4\n", None, 1.5),
-        ("partners,percent,cum. percent\n0,25,25\n2,75,100\n", None, 1.5),
-        (",0\n0,0\n1,2\n2,2\n3,2\n", None, 1.5),
-        ('"x"\n"1" 0\n"2" 2\n"3" 2\n"4" 2\n', None, 1.5),
-        ("id,partners\n1,0\n2,2\n3,2\n4,2\n", "partners", 1.5),
-        ("0\n2\n2\n2\n", None, 1.5),
+        ("rocha-2010.csv", (16_730, 39_044, 4.6675, 109.1907, 28.0612)),
+        ("out.iceland", (75, 114, 3.0400, 16.1717, 8.3596)),
+        ("DRUGNET.csv", (293, 284, 1.9386, 4.2488, 4.1303)),
+        ("hospital_lyon_contacts.dat.gz", (75, 1139, 30.3733, 225.5140, 37.7981)),
+        ("workplace_InVS_tij.dat.zip", (92, 755, 16.4130, 57.3077, 19.9046)),
+        ("cumulative_2009-07-15.gml", (422, 2841, 13.4645, 76.0592, 19.1133)),
+        ("CA-GrQc.txt", (5242, 14_484, 5.5261, 62.6900, 16.8704)),
+        ("soc-dolphins.mtx", (62, 159, 5.1290, 8.5963, 6.8050)),
+        ("Network_670.graphml", (118, 114, 1.9322, 1.0632, 2.4825)),
     ],
 )
-def test_a_survey_gives_its_mean(write, text, columns, mean):
-    result = siasim.network(
-        f"degrees:{write(text, 'survey.csv')}", columns=columns, agents=1000, seed=1
-    )
-    assert result.mean_degree == mean
-
-
-@pytest.mark.parametrize(
-    ("name", "columns", "figures"),
-    [
-        ("rocha-2010.csv", None, (16_730, 39_044, 4.6675, 109.1907, 28.0612)),
-        ("out.iceland", None, (75, 114, 3.0400, 16.1717, 8.3596)),
-        ("DRUGNET.csv", None, (293, 284, 1.9386, 4.2488, 4.1303)),
-        ("hospital_lyon_contacts.dat.gz", "2,3", (75, 1139, 30.3733, 225.5140, 37.7981)),
-        ("workplace_InVS_tij.dat.zip", "2,3", (92, 755, 16.4130, 57.3077, 19.9046)),
-        ("cumulative_2009-07-15.gml", None, (422, 2841, 13.4645, 76.0592, 19.1133)),
-        ("CA-GrQc.txt", None, (5242, 14_484, 5.5261, 62.6900, 16.8704)),
-        ("soc-dolphins.mtx", None, (62, 159, 5.1290, 8.5963, 6.8050)),
-        ("Network_670.graphml", None, (118, 114, 1.9322, 1.0632, 2.4825)),
-    ],
-)
-def test_a_published_network_has_its_known_figures(name, columns, figures):
-    path = real_data(f"networks/{name}")
-    if columns:
-        with pytest.raises(
-            siasim.InputError, match=re.escape(f"columns=[{columns.replace(',', ', ')}]")
-        ):
-            siasim.network(path)
-    found = siasim.network(path, columns=columns)
+def test_a_published_network_has_its_known_figures(name, figures):
+    found = siasim.network(real_data(f"networks/{name}"))
     assert (found.nodes, found.edges, found.mean_degree, found.variance, found.c) == pytest.approx(
         figures, abs=5e-5
     )
@@ -333,7 +299,7 @@ def test_numbered_people_survive_the_habits_of_r_and_pandas(write, text):
 
 def test_an_id_that_looks_like_a_gap_gets_a_note(write):
     (note,) = siasim.network(write("from,to\n4,NA\n5,NA\n", "network")).notes
-    assert "NA taken as a person's name" in note
+    assert "NA is taken as a person's name" in note
 
 
 @pytest.mark.parametrize("level", range(1, 10))

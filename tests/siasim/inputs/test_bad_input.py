@@ -148,7 +148,7 @@ def test_quoted_cells_read_back_under_any_separator(rows, separator):
     text = "".join(
         separator.join('"' + cell.replace('"', '""') + '"' for cell in row) + "\n" for row in rows
     )
-    assert as_table(TextFile("table", text, ())).rows == rows
+    assert list(as_table(TextFile("table", text, ())).rows) == rows
 
 
 @pytest.mark.parametrize("option", ["--plot", "--out"])

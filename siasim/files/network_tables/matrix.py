@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,10 @@ from numpy.typing import NDArray
 from abm.networks.graph import Codes, Graph, simple_graph
 from equations.base.errors import InputError, quoted
 from equations.base.mentions import mention
+from siasim.files.cells import Row
 from siasim.files.numbers import is_number
-from siasim.files.table import MOST_TITLE_ROWS, Row, Table, read_cell_number
+from siasim.files.reading import Reading
+from siasim.files.table import MOST_TITLE_ROWS, Table, read_cell_number
 
 _NONE = {"", "-", "na", "nan", "false"}
 _ZERO = re.compile(r"0*[.,]?0*([eE][-+]?0+)?")
@@ -90,12 +93,12 @@ def refuse_bad_names(source: str, names: Sequence[str]) -> None:
         )
 
 
-def read_matrix(table: Table, bipartite: bool) -> tuple[Graph, list[str], list[str]] | None:
-    """The graph, how the table was read, and what was dropped. None if it is no matrix."""
-    layout = _layout(table, bipartite)
+def read_matrix(table: Table, bipartite: bool, is_stated: bool) -> Reading | None:
+    """The graph of a matrix. None if the table is none, unless the user has said that it is."""
+    layout = _stated_layout(table, bipartite) if is_stated else _layout(table, bipartite)
     if layout is None:
         return None
-    body = table.rows[layout.top :]
+    body = list(table.rows[layout.top :])
     down = [row[0] for row in body] if layout.left else None
     numbers = [str(i + 1) for i in range(max(len(body), layout.width))]
     across = list(layout.across or (down if down and not bipartite else numbers[: layout.width]))
@@ -118,7 +121,7 @@ def read_matrix(table: Table, bipartite: bool) -> tuple[Graph, list[str], list[s
         Path(table.name).name, rows, columns, values, down, across if bipartite else None
     )
     names = "with names" if layout.left or layout.across else "without names"
-    return graph, [*table.how, names], dropped
+    return Reading(graph, "a matrix", [*table.how, names], dropped)
 
 
 def _entry(table: Table, row: int, cell: str) -> float:
@@ -142,7 +145,7 @@ def _is_zero(cell: str) -> bool:
 
 
 def _is_entry(cell: str) -> bool:
-    return is_number(cell) or cell.lower() in _NONE or cell.lower() == "true"
+    return is_number(cell.removesuffix("%")) or cell.lower() in _NONE or cell.lower() == "true"
 
 
 def _is_binary(rows: Sequence[Row], left: int) -> bool:
@@ -157,6 +160,28 @@ def _layout(table: Table, bipartite: bool) -> _Layout | None:
         if sum(map(bool, rows[top])) > 1 and len(rows[top]) >= len(rows[-1]) - 1:
             return _oblong(table, top, bipartite)
     return None
+
+
+def _stated_layout(table: Table, bipartite: bool) -> _Layout:
+    """For a table that is known to be a matrix. Its entries can then be any numbers."""
+    with suppress(InputError):
+        if layout := _layout(table, bipartite):
+            return layout
+    first, rows = table.rows[0], table.rows
+    width = int(rows.widths.max())
+    left = int(not first[0] or not all(_is_entry(row[0]) for row in rows[1:]))
+    top = int(not first[0] or not all(map(_is_entry, first[left:])))
+    across = first[-(width - left) :] if top else None
+    fits = len(rows) > top and width > left and (across is None or len(across) == width - left)
+    if fits and not bipartite:
+        names = {_plain(row[0]) for row in rows[top:]} if top and left else None
+        fits = len(rows) - top == width - left and names in (None, set(map(_plain, across or ())))
+    if not fits:
+        raise InputError(
+            f"{table.name} is not a matrix whose rows and columns match. If they are different "
+            f"people, give {mention('bipartite', True)}."
+        )
+    return _Layout(top, left, width - left, across)
 
 
 def _named(table: Table, top: int) -> _Layout | None:
@@ -198,7 +223,7 @@ def _bare(table: Table, top: int) -> _Layout | None:
     """A square of numbers with no header, and perhaps a name before each row."""
     body = table.rows[top:]
     left = len(body[-1]) - len(body)
-    if left not in (0, 1) or len(body) < 2 + left or any(len(row) != len(body[-1]) for row in body):
+    if left not in (0, 1) or len(body) < 2 + left or len(set(body.widths.tolist())) > 1:
         return None
     if not all(_is_entry(cell) for row in body[:5] for cell in row[left:]):
         return None
@@ -206,15 +231,15 @@ def _bare(table: Table, top: int) -> _Layout | None:
     if len(body) == 2:  # as likely two edges, unless they would be nothing but loops
         is_adjacency = binary and body[0][1] == body[1][0] and body[0][0] == body[1][1] == "0"
         return _Layout(top, 0, 2, None) if is_adjacency else None
-    mirrored = all(
-        body[i][left + j] == body[j][left + i] for i in range(min(len(body), 30)) for j in range(i)
-    )
+    corner = [row[left:] for row in body[:30]]
+    mirrored = all(corner[i][j] == corner[j][i] for i in range(len(corner)) for j in range(i))
     if binary or mirrored or (len(body) > 4 and _has_empty_diagonal(body, left)):
         return _Layout(top, left, len(body), None)
     if len(body) > 4 or _has_empty_diagonal(body, left):
         raise InputError(
             f"{table.name} could be a matrix or a list of edges. For a list, give "
-            f"{mention('columns', [1, 2])}. For a matrix, add a row and a column of names."
+            f"{mention('columns', [1, 2])}. For a matrix, give {mention('layout', 'matrix')}, "
+            f"and for each person's partners {mention('layout', 'adjacency')}."
         )
     return None
 
@@ -225,7 +250,7 @@ def _oblong(table: Table, top: int, bipartite: bool) -> _Layout | None:
     width = max(map(len, table.rows[top : top + 300]))
     if width < 3 or not _is_binary(rest, 1):
         return None
-    left = int(not _is_binary([row[:1] for row in rest], 0))
+    left = int(not _is_binary([row[:1] for row in rest[:300]], 0))
     across = None if _is_binary([first], left) else first[-(width - left) :]
     if not any(_is_zero(cell) for row in rest[:300] for cell in row[2:]) and width == 3:
         return None  # a short list of edges, each of weight 1

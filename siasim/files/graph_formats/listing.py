@@ -1,0 +1,65 @@
+"""Nodes and edges as a file lists them, in any order, on their way to a graph."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from abm.networks.graph import simple_graph
+from equations.base.errors import InputError
+from siasim.files.reading import Reading
+from siasim.results.prose import counted
+
+
+def damaged(kind: str, detail: object) -> InputError:
+    """The error for a file that breaks the rules of its format."""
+    words = " ".join(str(detail).split())[:120].rstrip(".")
+    return InputError(f"it is {kind}, but damaged or cut off: {words}.")
+
+
+@dataclass
+class Listing:
+    """What has been read so far.
+
+    Attributes:
+        kind: The format.
+        nodes: The id of each node that is declared.
+        labels: The label of each that has one, by id.
+        sides: Likewise the attribute `bipartite`, which NetworkX and siasim write.
+        ends: The ids of each edge's two ends, one after the other.
+        dropped: What the file has that a simple graph leaves out.
+    """
+
+    kind: str
+    nodes: list[str] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+    sides: dict[str, str] = field(default_factory=dict)
+    ends: list[str] = field(default_factory=list)
+    dropped: set[str] = field(default_factory=set)
+
+    def check_count(self, what: str, stated: str | None, found: int) -> None:
+        """Raise if the file states how many nodes or edges it has, and has another number."""
+        if stated is not None and stated.strip() != str(found):
+            raise damaged(self.kind, f"it states {stated} {what}, and has {found}")
+
+    def reading(self, name: str) -> Reading:
+        """The graph. Labels name the nodes only if every node has its own."""
+        number = {node: i for i, node in enumerate(dict.fromkeys(self.nodes))}
+        declared, doubts = len(number), []
+        if declared < len(self.nodes):
+            twins = counted(len(self.nodes) - declared, "node")
+            doubts.append(f"It gives {twins} the id of another, and they are taken as one.")
+        ends = np.array([number.setdefault(end, len(number)) for end in self.ends], dtype=np.int64)
+        if declared and len(number) > declared:
+            extra = counted(len(number) - declared, "node")
+            doubts.append(f"Its edges name {extra} that it does not list.")
+        labels = [self.labels[node] for node in number if node in self.labels]
+        names = labels if len(set(labels)) == len(number) else list(number)
+        marks = [_SIDES.get(self.sides.get(node, "").strip().lower()) for node in number]
+        side = None if None in marks else np.array(marks, dtype=np.int8)
+        graph, repeats = simple_graph(name, len(number), ends.reshape(-1, 2), names, side)
+        return Reading(graph, self.kind, [], [*repeats, *sorted(self.dropped)], doubts)
+
+
+_SIDES = {"0": 0, "1": 1, "0.0": 0, "1.0": 1, "false": 0, "true": 1}
