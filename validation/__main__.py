@@ -17,6 +17,7 @@ PARTS = (
     "approximations",
     "intervals",
     "fit_intervals",
+    "tables",
     "parsers",
 )
 
