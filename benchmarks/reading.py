@@ -1,4 +1,4 @@
-"""Reading files: the cost of one ten times the size, and of refusing one past the limit."""
+"""Reading files: beside pandas, at ten times the size, and when one is past the limit."""
 
 from __future__ import annotations
 
@@ -12,11 +12,12 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 
 import siasim
 from abm.networks.graph import Graph
 from benchmarks import workload
-from benchmarks.measure import Row, in_turn, timed
+from benchmarks.measure import Row, in_turn, require_close, timed
 from benchmarks.processes import peak_bytes
 
 _FORMATS: dict[str, Callable[[Graph, Path], object]] = {
@@ -30,8 +31,30 @@ def _edges(path: Path, seed: int) -> float:
     return siasim.network(path).edges
 
 
+def _beside_pandas(folder: str) -> Iterator[Row]:
+    """A plain CSV with a header, in random order. pandas makes numbers of it, and no graph."""
+    path = Path(folder, "edges.csv")
+    for nodes in (100_000, 1_000_000):
+        edges = np.random.default_rng(1).permutation(workload.random_graph(nodes).edges())
+        pd.DataFrame(edges, columns=["source", "target"]).to_csv(path, index=False)
+        ours, theirs = in_turn([partial(_prepared, path), lambda _: len(pd.read_csv(path))], 5)
+        require_close("The edge list", ours.outcome, theirs.outcome, 0)
+        work = f"A list of {round(len(edges), -5):,} edges to a graph ÷ `pandas.read_csv`"
+        yield Row(work, f"{ours}, {theirs}", ours.seconds / theirs.seconds, at_most=6)
+    peak = peak_bytes([sys.executable, "-m", "siasim", "network", str(path)], 0)
+    work = "Peak memory of `siasim network` on those 5,000,000 edges, in GB"
+    yield Row(work, f"{peak / 1e6:.0f} MB", peak / 1e9, at_most=1)
+
+
+def _prepared(path: Path, seed: int) -> float:
+    graph, _ = siasim.Network(path).prepared()
+    assert isinstance(graph, Graph)
+    return graph.edge_count
+
+
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
+        yield from _beside_pandas(folder)
         for kind, save in _FORMATS.items():
             paths = {nodes: Path(folder, str(nodes)) for nodes in (8000, 80_000)}
             for nodes, path in paths.items():
