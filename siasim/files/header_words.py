@@ -17,7 +17,10 @@ _ATTRIBUTES = "age sex gender weight count frequency censored status score race"
 _LESSER_ATTRIBUTES = "start end begin stop t type kind value label note group class role length"
 _OF_AN_EDGE = re.compile(r"(edge|row|tie|link|pair|couple|dyad|event|partnership)(id)?")
 
-SEXES = (("man", "woman"), ("men", "women"), ("male", "female"), ("husband", "wife"))
+SEXES = (
+    *(("man", "woman"), ("men", "women"), ("male", "female"), ("husband", "wife")),
+    *(("manid", "womanid"), ("maleid", "femaleid"), ("husbandid", "wifeid")),
+)
 NAMED_PAIRS = (
     ("source", "target"),
     ("from", "to"),
@@ -39,6 +42,10 @@ NAMED_PAIRS = (
     *SEXES,
     ("id", "partner"),
     ("id", "partnerid"),
+    ("id", "infector"),
+    ("id", "infectedby"),
+    ("id", "recruiterid"),
+    ("sus", "inf"),  # EpiModel's table of transmissions
 )
 """Names that can only be those of an edge's two ends."""
 LETTER_PAIRS = (("i", "j"), ("u", "v"), ("a", "b"), ("v1", "v2"))
@@ -84,6 +91,11 @@ def names_an_edge(name: str) -> bool:
 
 def names_people(name: str) -> bool:
     return not may_name_an_attribute(name) and not {*words_of(name)}.isdisjoint(_PEOPLE.split())
+
+
+def is_only_headings(row: Row) -> bool:
+    """Whether a row of more than two cells has nothing but words for people and attributes."""
+    return len(row) > 2 and all(names_people(name) or may_name_an_attribute(name) for name in row)
 
 
 def _is_about(name: str, subjects: str) -> bool:

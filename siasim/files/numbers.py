@@ -41,3 +41,8 @@ _GAP_WORDS = re.compile(
 def is_gap(cell: str) -> bool:
     """Whether a cell says that there is no value: a blank, NA, "Data not available" and so on."""
     return bool(_GAP_WORDS.fullmatch(cell))
+
+
+def names_nobody(cell: str) -> bool:
+    """Whether a cell that should hold a partner has a gap, or a word such as "anonymous"."""
+    return is_gap(cell) or cell.lower() in ("none", "nobody", "anonymous", "anon", "seed")

@@ -16,7 +16,7 @@ from equations.base.mentions import mention
 from siasim.files.cells import cell_at
 from siasim.files.choices import TableChoices
 from siasim.files.numbers import is_gap, is_number
-from siasim.files.survey_layout import TOTAL_NAME, survey_columns, with_survey_header
+from siasim.files.survey_layout import TOTAL_NAME, survey_columns, weight_column, with_survey_header
 from siasim.files.table import Table, read_cell_number, read_table, refuse_error
 from siasim.notes import Caveat
 from siasim.results.prose import readable
@@ -27,6 +27,7 @@ _OPEN_BAND = re.compile(
     r"|(?:>|more than|over)\s*(\d{1,7})",
     re.IGNORECASE,
 )
+_SEX = re.compile(r"(wo)?m[ae]n|(fe)?males?", re.IGNORECASE)
 _LIKE_A_CODE = re.compile(r"9+[789]|(77|88)[78]*")
 
 
@@ -53,14 +54,22 @@ def read_partner_counts(
     people = " and ".join(" + ".join(map(title, side)) for side in sides)
     counted = f"people in {people}" if count_columns else "one person in each row"
     note = f"{table.name}: partners in {title(degree_column)}, {counted} ({', '.join(table.how)})."
+    doubts = []
     if len(sides[0]) > 1:
         note += f" Choose one with {mention('columns')}."
+        if not all(_SEX.fullmatch(title(column)) for column in sides[0]):
+            doubts.append("They are added up as if each counted other people.")
+    if not count_columns and (weights := weight_column(table)) is not None:
+        advice = table.column_option(degree_column, weights)
+        doubts.append(f"If {title(weights)} holds sampling weights, give {advice} to use them.")
     if answers.gaps:
         gaps = "1 gap is" if answers.gaps == 1 else f"{readable(answers.gaps)} gaps are"
         note += f" {gaps} left out."
     if answers.bands:
         bands = ", ".join(answers.bands)
-        note = Caveat(f"{note} People are spread evenly over {bands}. See {mention('recode')}.")
+        doubts.append(f"People are spread evenly over {bands}. See {mention('recode')}.")
+    if doubts:
+        note = Caveat(" ".join([note, *doubts]))
     which = f" ({people})" if chosen and count_columns else ""
     return Configuration(f"{Path(table.name).name}{which}", *laws), [note]
 
@@ -116,6 +125,8 @@ class _Answers:
         table, meaning = self._table, self._recode.get(answer, answer)
         if is_gap(meaning):
             return range(0)
+        if meaning.lower() == "none":
+            return range(1)
         if band := _CLOSED_BAND.fullmatch(meaning):
             low, high = int(band[1]), int(band[2])
             if low <= high <= MAX_DEGREE:
@@ -137,7 +148,8 @@ class _Answers:
         raise table.error(
             row,
             f"{quoted(meaning)} is not a whole number from 0 to {MAX_DEGREE:,}. Say what it stands "
-            f"for: a number, or for no answer {mention('recode', {answer: 'NA'})}.",
+            f"for: a number, a range such as 2-3, or for no answer "
+            f"{mention('recode', {answer: 'NA'})}.",
         )
 
     def _refuse_codes(self) -> None:

@@ -21,7 +21,7 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": 
 _ERRORS = r"(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|UNCOMPUTED!)"
 SPREADSHEET_ERROR = re.compile(f"#{_ERRORS}")
 
-_COMMENT = re.compile(rf'^[ \t"]*(#(?!{_ERRORS})|%|//).*', re.MULTILINE)
+_COMMENT = re.compile(rf'^[ \t"]*(#(?!{_ERRORS})|%|//|```).*', re.MULTILINE)
 _COMMENT_AMONG_HASHTAGS = re.compile(r'^[ \t"]*(#(?!\w)|%|//).*', re.MULTILINE)
 _DECLARED = re.compile(r' *"?sep=([^\w"\n])"? *$', re.IGNORECASE | re.MULTILINE)
 _DECIMAL_COMMAS = re.compile(r"[^,]*(\d,\d[^,]*)+")
@@ -60,7 +60,7 @@ def split_text(name: str, text: str) -> Split:
 
 def _split(name: str, text: str, separator: str | None, comment: re.Pattern[str]) -> Split:
     # Comments are mostly at the top, so the search for them ends at the last mark.
-    last_mark = max(map(text.rfind, ("#", "%", "//")))
+    last_mark = max(map(text.rfind, ("#", "%", "//", "```")))
     end = 0 if last_mark < 0 else text.find("\n", last_mark) % (len(text) + 1)
     comments = [line[0].strip() for line in comment.finditer(text, 0, end)]
     data = comment.sub("", text[:end]) + text[end:] if comments else text

@@ -29,6 +29,11 @@ _COUNT_NAME = re.compile(
     re.IGNORECASE,
 )
 _RUNNING_NAME = re.compile(r"cumul|\bcum(?![a-z])", re.IGNORECASE)
+_STATISTIC_NAME = re.compile(
+    r"(?<![a-z])(mean|median|average|lower|upper|[lu]?ci|se|sd|year|wave)(?![a-z])", re.IGNORECASE
+)
+_UNWEIGHTED_NAME = re.compile(r"unweighted|unwt", re.IGNORECASE)
+_WEIGHT_NAME = re.compile(r"(.*[\W_])?(weights?|wt|wgt)([\W_].*)?", re.IGNORECASE)
 _SHARE_NAME = re.compile(r"%|per ?cent|pct|share|proportion|fraction", re.IGNORECASE)
 _ID_NAME = re.compile(r"(\w*id|respondent|participant|subject|person|case|name|no|nr)")
 _BAND = re.compile(r"[>≥=]*\s*\d{1,3}\s*(\+|or more|(-|–|to)\s*\d{1,3})?")
@@ -72,6 +77,7 @@ def survey_columns(table: Table, chosen: list[str], layout: Layout | None) -> tu
         if places[0] == places[1] or layout is Layout.RESPONDENTS:
             raise InputError(f"two {mention('columns')} are those of partners, and then of people.")
         return places[0], places[1:]
+    _refuse_partners_across(table)
     columns = columns_of(table, _MOST_COLUMNS)
     if table.header and not columns[0].name and len(columns) > 1:
         columns = columns[1:]  # the index that pandas and R write under an empty name
@@ -86,10 +92,29 @@ def survey_columns(table: Table, chosen: list[str], layout: Layout | None) -> tu
         return degree.index, [pick.index]
     if not counts:
         raise InputError(f"{table.name} has no counts of people beside {degree.title}.")
-    # Running sums, totals and shares restate the counts, so they are the last resort.
-    for restates in (_RUNNING_NAME.search, TOTAL_NAME.fullmatch, _SHARE_NAME.search):
+    # Other statistics are no counts at all, and the rest only restate them.
+    last_resorts = (_STATISTIC_NAME.search, _RUNNING_NAME.search, TOTAL_NAME.fullmatch)
+    for restates in (*last_resorts, _SHARE_NAME.search, _UNWEIGHTED_NAME.search):
         counts = [i for i in counts if not restates(table.column_title(i))] or counts
     return degree.index, counts
+
+
+def _refuse_partners_across(table: Table) -> None:
+    first = table.header or table.rows[0]
+    if (
+        first[1:4] == ("0", "1", "2")
+        and not is_number(first[0])
+        and not _DEGREE_NAME.search(first[0])
+    ):
+        raise InputError(
+            f"{table.name} seems to have the numbers of partners across the top. Transpose it, so "
+            "that they run down the first column."
+        )
+
+
+def weight_column(table: Table) -> int | None:
+    """Among respondents' columns, one that may hold a survey's sampling weights."""
+    return next((i for i, name in enumerate(table.header) if _WEIGHT_NAME.fullmatch(name)), None)
 
 
 def _holds_numbers(column: Column) -> bool:
@@ -113,7 +138,10 @@ def _is_of_a_person(column: Column) -> bool:
 
 def _degree_column(numbers: list[Column]) -> Column:
     """In a table of counts."""
-    return next((c for c in numbers if _is_of_degrees(c) and c.is_unique), numbers[0])
+    named = [column for column in numbers if _is_of_degrees(column)]
+    if named and words.names_a_time(numbers[0].name):
+        return named[0]
+    return next((column for column in named if column.is_unique), numbers[0])
 
 
 def _layout(

@@ -12,7 +12,7 @@ from equations.base.mentions import mention
 from siasim.files.cells import Row
 from siasim.files.choices import Layout, TableChoices
 from siasim.files.frame_table import frame_table
-from siasim.files.header_words import NAMED_PAIRS, named_columns
+from siasim.files.header_words import NAMED_PAIRS, named_columns, names_people
 from siasim.files.in_memory.matrices import (
     FOR_A_MATRIX,
     NUMERIC_KINDS,
@@ -41,7 +41,10 @@ def from_frame(name: str, data: Any, choices: TableChoices) -> Reading:
             raise InputError(
                 f"{name} needs the same labels on its rows and columns. {FOR_A_MATRIX}"
             )
-        _refuse_ids_in_the_index(name, frame, header)
+        if not _has_people_in_the_index(frame):
+            _refuse_ids_in_the_index(name, frame, header)
+    if choices.columns is None and _has_people_in_the_index(frame):
+        frame = frame.reset_index()
     return read_network_table(frame_table(name, frame), choices)
 
 
@@ -97,6 +100,14 @@ def _numbers_of(frame: pd.DataFrame) -> NDArray[Any] | None:
         return None
     cells = frame.to_numpy(dtype=np.float64, na_value=np.nan)
     return cells.astype(bool) if kinds == {"b"} and is_binary(cells) else cells
+
+
+def _has_people_in_the_index(frame: pd.DataFrame) -> bool:
+    """Whether an index named "id" or the like stands beside columns such as partner1, partner2."""
+    title = frame.index.name
+    if not isinstance(title, str) or title in frame.columns or not names_people(title):
+        return False
+    return any(str(column).endswith("1") for column in frame.columns)
 
 
 def _refuse_ids_in_the_index(name: str, frame: pd.DataFrame, header: Row) -> None:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import filterfalse
@@ -15,7 +13,7 @@ from equations.base.mentions import mention
 from siasim.files import header_words as words
 from siasim.files.cells import EMPTY, Codes, Row
 from siasim.files.column import Column, Kind
-from siasim.files.network_tables.first_rows import first_row_doubts
+from siasim.files.network_tables.doubts import commented_edges, doubts_on_ids
 from siasim.files.network_tables.id_columns import IdColumns, id_columns
 from siasim.files.network_tables.ids import graph_of
 from siasim.files.network_tables.matrix import resembles_matrix
@@ -65,9 +63,9 @@ def read_edges(table: Table, chosen: list[str], bipartite: bool, is_each_an_edge
         dropped.append(f"{counted(int(np.sum(~is_edge)), 'row')} that {tie.title} marks as no edge")
     if table.width > (2 if tie is None else 3):
         dropped.append("the other columns")
-    doubts = [*read.doubts, *_commented_edges(table, a, b)]
+    doubts = [*read.doubts, *commented_edges(a, b)]
     if not chosen:
-        doubts += first_row_doubts(table, a, b)
+        doubts += doubts_on_ids(a, b, bipartite)
     if found.doubt:
         doubts.append(found.doubt)
     if tie is None and not is_each_an_edge:
@@ -188,14 +186,3 @@ def _gap_codes(table: Table) -> list[int]:
     all_words = table.rows.words
     gaps = filter(is_gap, filterfalse(str.isdigit, all_words))
     return [all_words.index(word) for word in gaps if word]
-
-
-def _commented_edges(table: Table, a: Column, b: Column) -> Iterator[str]:
-    """Comment lines that would be rows like the others, but for their mark."""
-    rows = [re.split(r"[\s,;|]+", line.lstrip('"#%/ ')) for line in table.comments[:1000]]
-    is_size = stated_size(table) is not None
-    rows = [row for row in rows if len(row) == table.width > max(a.index, b.index) and not is_size]
-    if rows:
-        ids = set(table.rows.texts(np.flatnonzero(a.counts + b.counts)))
-        if count := sum(row[a.index] in ids and row[b.index] in ids for row in rows):
-            yield f"Of the comment lines, {count:,} could be edges. They are left out."

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from equations.base.errors import InputError
 from equations.base.mentions import mention
 from siasim.files import header_words as words
 from siasim.files.cells import Row, cell_at
@@ -16,7 +17,9 @@ from siasim.files.column import NO, YES, Column
 from siasim.files.network_tables.stated_sizes import stated_size
 from siasim.files.numbers import is_gap, is_number
 from siasim.files.table import Table
+from siasim.results.prose import counted
 
+_FOOTNOTE = re.compile(r"(data )?(source|note)s?: ", re.IGNORECASE)
 _SAMPLE = 1000
 _MANY_ROWS = 30
 _MANY_CELLS = 8
@@ -29,7 +32,7 @@ def with_network_header(table: Table, layout: Layout | None, chosen: list[str]) 
     if layout is Layout.ADJACENCY:
         return replace(table, how=(*table.how, "no header"))
     names = [name.lower() for name in chosen if not name.isdecimal()]
-    table = _without_attributes(table)
+    table = _without_footnotes(_without_attributes(table))
 
     def is_header(row: Row) -> bool:
         if names:
@@ -38,6 +41,8 @@ def with_network_header(table: Table, layout: Layout | None, chosen: list[str]) 
         return is_pandas_default or words.named_columns(row, words.NAMED_PAIRS) is not None
 
     found = table.with_header(is_header, lambda row: _is_among_the_data(table, row))
+    if not found.header and len(found.rows) == 1 and words.is_only_headings(found.rows[0]):
+        raise InputError(f"{table.name}: there are no rows below the header.")
     if found.header or len(found.rows) < 2:
         return found
     if hidden := _header_above_lone_people(found):
@@ -49,6 +54,22 @@ def with_network_header(table: Table, layout: Layout | None, chosen: list[str]) 
     if is_stated or _begins_with_a_header(found, is_sure=bool(chosen or stated_size(found))):
         return table.with_header(lambda row: row == first)
     return found
+
+
+def _without_footnotes(table: Table) -> Table:
+    """A table may end with its source, or with a row of totals."""
+    stop = len(table.rows)
+    while stop > 2:
+        row = table.rows[stop - 1]
+        is_no_edge = (len(row) > 2 and not row[1]) or is_number(table.rows[stop - 2][0])
+        is_total = row[0].lower() == "total" and is_no_edge
+        if not (is_total or _FOOTNOTE.match(" ".join(row))):
+            break
+        stop -= 1
+    if stop == len(table.rows):
+        return table
+    skipped = f"{counted(len(table.rows) - stop, 'row')} of notes or totals skipped"
+    return replace(table, rows=table.rows[:stop], how=(*table.how, skipped))
 
 
 def _without_attributes(table: Table) -> Table:
@@ -149,19 +170,7 @@ def _numbers_two_ends(first: Row, cells: list[str]) -> bool:
     )
 
 
-def first_row_doubts(table: Table, a: Column, b: Column) -> list[str]:
-    """Two words that appear nowhere else could be a header, if few other rows are like that."""
-    first = table.rows[0]
-    if table.header or a.is_numeric or re.search(r"\d", "".join(first)):
-        return []
-    is_lone = _is_a_lone_couple(a, b)
-    if not is_lone[0] or is_lone.mean() > 0.2:
-        return []
-    advice = mention("columns", [first[a.index], first[b.index]])
-    return [f"Its first row is taken as two people. If it is a header, give {advice}."]
-
-
-def _is_a_lone_couple(a: Column, b: Column) -> NDArray[np.bool_]:
+def is_a_lone_couple(a: Column, b: Column) -> NDArray[np.bool_]:
     """For each row, whether its two people appear nowhere else."""
     is_once = a.counts + b.counts == 1
     return np.asarray(is_once[a.codes] & is_once[b.codes])
@@ -171,7 +180,7 @@ def _is_the_only_lone_couple(table: Table) -> bool:
     """Whether, among many rows, only the first has two people who appear nowhere else."""
     if len(table.rows) <= _MANY_ROWS or re.search(r"\d", "".join(table.rows[0])):
         return False
-    return int(_is_a_lone_couple(Column(table, 0), Column(table, 1)).sum()) == 1
+    return int(is_a_lone_couple(Column(table, 0), Column(table, 1)).sum()) == 1
 
 
 def _could_count_the_rest(table: Table) -> bool:

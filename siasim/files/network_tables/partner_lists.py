@@ -22,7 +22,7 @@ from siasim.files.column import Column, Kind
 from siasim.files.network_tables.edges import chosen_places
 from siasim.files.network_tables.ids import graph_of
 from siasim.files.network_tables.stated_sizes import stated_size
-from siasim.files.numbers import is_gap
+from siasim.files.numbers import is_gap, names_nobody
 from siasim.files.reading import Reading
 from siasim.files.table import Table
 from siasim.results.prose import counted
@@ -129,7 +129,7 @@ def _is_adjacency_of_couples(table: Table) -> bool:
 def _is_adjacency_list(table: Table) -> bool:
     """Whether each row begins with a new person, and its further cells are people too."""
     rows, people = table.rows, Column(table, 0)
-    if not people.is_unique or _ends_in_colons(people):
+    if not people.is_unique or _has_colons(people):
         return people.is_unique
     row_of, place = _places(rows)
     partners, is_further = rows.flat[place > 0], place[place > 0] > 1
@@ -160,8 +160,9 @@ def _is_mutual(people: Codes, partners: Codes) -> bool:
     return all((b, a) in pairs for a, b in pairs)
 
 
-def _ends_in_colons(people: Column) -> bool:
-    return bool(people.sample) and all(re.fullmatch(r".+:", word) for word in people.sample)
+def _has_colons(people: Column) -> bool:
+    """As in "ann: bo, cy". A comma may leave the first partner in the person's cell."""
+    return bool(people.sample) and all(re.fullmatch(r"[^:]+:( .+)?", w) for w in people.sample)
 
 
 def _lists_within_cells(table: Table) -> bool:
@@ -195,7 +196,7 @@ def _is_nobody(table: Table, person: Column) -> NDArray[np.bool_]:
         for code in np.flatnonzero(person.counts == 0).tolist():
             word = table.rows.words[code].removesuffix(".0")
             is_code = has_codes and _NOBODY_CODE.fullmatch(word) and not 0 < float(word) < largest
-            is_nobody[code] = is_gap(word) or word.lower() == "none" or bool(is_code)
+            is_nobody[code] = names_nobody(word) or bool(is_code)
     return is_nobody
 
 
@@ -219,7 +220,10 @@ def read_partner_lists(table: Table, chosen: list[str], bipartite: bool) -> Read
 
     person = Column(table, 0)
     if person.has_blanks:
-        raise table.error(int(np.argmax(person.codes == EMPTY)), "this row names no person.")
+        raise table.error(
+            int(np.argmax(person.codes == EMPTY)),
+            "this row names no person. Fill in each row's id.",
+        )
     row_of, place = _places(table.rows)
     is_nobody, cells = _is_nobody(table, person), table.rows.flat
     # A row's own first cell makes its person a node, whether or not they have a partner.
@@ -243,7 +247,7 @@ def read_partner_lists(table: Table, chosen: list[str], bipartite: bool) -> Read
 def _person_first(table: Table, places: list[int]) -> Table:
     """The table with just these columns, and with one id in each cell, spelled in one way."""
     person, is_split = Column(table, places[0]), _lists_within_cells(table)
-    has_colons, is_numbered = _ends_in_colons(person), person.kind is Kind.WHOLE
+    has_colons, is_numbered = _has_colons(person), person.kind is Kind.WHOLE
     is_mixed = is_numbered and any(word.endswith(".0") for word in table.rows.words)
     is_as_it_stands = places == list(range(len(places)))
     keeps_all = is_as_it_stands and len(places) >= table.rows.widths.max()
@@ -262,7 +266,7 @@ def _person_first(table: Table, places: list[int]) -> Table:
         if is_split:
             cells[1:] = _WITHIN_A_CELL.split(" ".join(cells[1:]))
         if has_colons:
-            cells[0] = cells[0].removesuffix(":")
+            cells[:1] = filter(None, map(str.strip, cells[0].split(":", 1)))
         return [cell.removesuffix(".0") for cell in cells] if is_numbered else cells
 
     lines = table.rows.lines.tolist()

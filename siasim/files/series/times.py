@@ -23,6 +23,8 @@ _TIME_NAMES = (
 )
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?)?")
 _NOTED_YEAR = re.compile(r"(\d{4})\s*(\(.*\)|[*†]+|[a-z])")
+_TWO_YEARS = re.compile(r"(\d{4})[-–/](\d\d|\d{4})")
+_PACKED_DATE = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)?")
 _QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])")
 _MONTHS = {
     name.lower(): str(number)
@@ -67,7 +69,7 @@ def time_columns(table: Table, first: int) -> dict[str, int]:
 
 def is_time(cell: str) -> bool:
     """Whether a cell could be a time by itself."""
-    patterns = (_DATE, _NOTED_YEAR, _QUARTER)
+    patterns = (_DATE, _NOTED_YEAR, _QUARTER, _TWO_YEARS)
     return is_number(cell) or any(pattern.fullmatch(cell) for pattern in patterns)
 
 
@@ -75,6 +77,8 @@ def read_times(table: Table, rows: list[int], columns: dict[str, int]) -> pd.Ind
     """The time of each of these rows: dates, or numbers under a name that may give their unit."""
     first, *_ = columns.values()
     cells = [(row, cell_at(table.rows[row], first)) for row in rows]
+    if len(columns) == 1:
+        cells = _respelled(next(iter(columns)), cells)
     if len(columns) == 1 and _DATE.fullmatch(cells[0][1]):
         return pd.DatetimeIndex([_date(table, row, cell) for row, cell in cells])
     numbers = [_number(table, row, cell) for row, cell in cells]
@@ -84,12 +88,26 @@ def read_times(table: Table, rows: list[int], columns: dict[str, int]) -> pd.Ind
         texts = (f"{y:04.0f}-{m:02}-{d:02}" for y, m, d in zip(numbers, months, days, strict=True))
         return pd.DatetimeIndex([_date(table, r, t) for r, t in zip(rows, texts, strict=True)])
     for part in parts:
-        in_a_year = _PARTS_OF_A_YEAR[part][1]
-        numbers = [
-            year + (_part(table, row, part, columns[part]) - 1) / in_a_year
-            for row, year in zip(rows, numbers, strict=True)
+        most, usual = _PARTS_OF_A_YEAR[part]
+        pairs = [
+            (y, _part(table, r, part, columns[part])) for r, y in zip(rows, numbers, strict=True)
         ]
+        long_years = {year for year, count in pairs if count == most}  # such as with a week 53
+        numbers = [year + (n - 1) / (most if year in long_years else usual) for year, n in pairs]
     return pd.Index(numbers, name=table.header[first])
+
+
+def _respelled(name: str, cells: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """A fiscal year such as 2010-11 becomes its first year, and 202011 a month, by the name."""
+    spans = [_TWO_YEARS.fullmatch(cell) for _, cell in cells]
+    are_fiscal = all(span and (int(span[1]) + 1) % 100 == int(span[2]) % 100 for span in spans)
+    if are_fiscal and name not in ("date", "month"):
+        return [(row, cell[:4]) for row, cell in cells]
+    packed = [_PACKED_DATE.fullmatch(cell) for _, cell in cells]
+    if name in ("date", "month", "period") and all(packed):
+        texts = ("-".join(filter(None, each.groups())) for each in packed if each)
+        return [(row, text) for (row, _), text in zip(cells, texts, strict=True)]
+    return cells
 
 
 def _number(table: Table, row: int, cell: str) -> float:

@@ -158,3 +158,57 @@ def test_a_folder_remembers_how_its_file_was_read(tmp_path, network, options):
     options = {"init": {"S": 7, "I": 2}, "replicates": 3, "seed": 1, **options}
     first = siasim.run(SIR, network=network, out=out, **options)
     assert siasim.repeat(out).table.equals(first.table)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice", "options", "right"),
+    [
+        (
+            "case_id,source_id\nC1,unknown\nC2,C1\nC3,C1\nC4,C3\nC5,unknown\n",
+            "--layout nominations",
+            {"layout": "nominations"},
+            (5, 3),
+        ),
+        (
+            "id,age,infector\n1,30,0\n2,25,1\n3,41,1\n4,22,3\n5,33,0\n",
+            "--layout nominations --columns id,infector",
+            {"layout": "nominations", "columns": "id,infector"},
+            (5, 3),
+        ),
+        (
+            "client_id,sex_worker_id\n1,2\n1,3\n2,3\n3,1\n4,1\n",
+            "--bipartite",
+            {"bipartite": True},
+            (7, 5),
+        ),
+    ],
+)
+def test_a_likely_misreading_has_a_caveat_that_leads_to_the_right_graph(
+    write, text, advice, options, right
+):
+    path = write(text, "list.csv")
+    assert advice in caveats(siasim.network(path))[0]
+    assert size(path, **options) == right
+
+
+def test_the_serial_numbers_of_partners_are_doubted(write):
+    path = write("ego_id,alter_num\n1,1\n1,2\n2,1\n3,1\n3,2\n3,3\n4,1\n", "alters.csv")
+    assert "may only count each person's partners" in caveats(siasim.network(path))[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "index,contact\nann,bo\nbo,cy\ncy,di\nann,cy\n\nSource: a clinic, 2019\n",
+        "from,to,n\nann,bo,1\nbo,cy,2\ncy,di,1\nann,cy,3\nTotal,,7\n",
+        "```\nid,partner1,partner2,partner3\n1,2,3,\n2,3,,\n3,4,,\nTotal,9,3,\n```\n",
+        "ann: bo, cy\nbo: ann, cy\ncy: ann, bo, di\ndi: cy\n",
+    ],
+)
+def test_footnotes_totals_and_colons_make_no_people(write, text):
+    assert size(write(text, "list")) == (4, 4)
+
+
+def test_the_index_of_a_nomination_table_holds_its_people():
+    columns = {"id": [1, 2, 3], "partner1": [2, 3, 4], "partner2": [3, None, None]}
+    assert size(pd.DataFrame(columns).set_index("id")) == (4, 4)

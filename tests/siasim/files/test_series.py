@@ -87,3 +87,15 @@ def test_a_column_that_is_not_used_cannot_refuse_a_table(write):
     assert read(path, "Y")[0] == {0: 1, 1: 2, 2: 4}
     with pytest.raises(siasim.InputError, match="line 3: #DIV/0!"):
         read(path, "other")
+
+
+@pytest.mark.parametrize(
+    ("text", "times"),
+    [
+        ("year,Y\n2009-10,3\n2010-11,5\n2011-12,9\n", [2009, 2010, 2011]),
+        ("year,week,Y\n2020,52,3\n2020,53,5\n2021,1,9\n", [2020 + 51 / 53, 2020 + 52 / 53, 2021]),
+        ("month,Y\n202012,5\n202101,9\n", list(pd.to_datetime(["2020-12-01", "2021-01-01"]))),
+    ],
+)
+def test_fiscal_years_long_years_and_packed_months_keep_their_spacing(write, text, times):
+    assert list(read(write(text, "data.csv"), "Y")[0]) == times

@@ -90,3 +90,27 @@ def test_a_survey_with_no_header_is_advised_a_column_by_its_number(write):
     with pytest.raises(siasim.InputError, match=r"columns=\[1\] or"):
         survey(path)
     assert survey(path, columns=[1]).mean_degree == 3
+
+
+def test_sampling_weights_are_pointed_out_and_can_be_used(write):
+    path = write("id,partners,weight\n1,0,3.0\n2,1,2.5\n3,1,0.5\n4,6,0\n", "survey.csv")
+    assert "--columns partners,weight" in caveats(survey(path))[0]
+    assert survey(path, columns="partners,weight").mean_degree == 0.5
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "partners,percent,lower,upper\n0,25,15,35\n2,75,45,85\n",
+        "partners,n,mean_age\n0,25,22\n2,75,35\n",
+        "partners,unweighted_n,weighted_n\n0,60,25\n2,40,75\n",
+        "Partners,N\nNone,25\n2,75\n",
+    ],
+)
+def test_only_people_are_counted_as_people(write, text):
+    assert survey(write(text, "survey.csv")).mean_degree == 1.5
+
+
+def test_partners_across_the_top_are_refused(write):
+    with pytest.raises(siasim.InputError, match="Transpose it"):
+        survey(write("sex,0,1,2,3\nmen,20,50,20,10\nwomen,20,50,20,10\n", "survey.csv"))
