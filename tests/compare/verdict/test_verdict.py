@@ -104,9 +104,9 @@ def test_mesa_agents_agree():
     assert result.verdict == "agree"
 
 
-def test_a_real_sexual_network_disagrees_through_its_variance(cli, tmp_path):
+def test_a_real_sexual_network_leaves_the_mixed_equations_through_its_variance(cli, tmp_path):
     rocha, figure = real_data("networks/rocha-2010.csv"), tmp_path / "sia.png"
-    outcome = cli(f"compare sia --network {rocha} --plot {figure} --seed 1")
+    outcome = cli(f"compare sia --network {rocha} --against mixed --plot {figure} --seed 1")
     assert outcome.status == 1
     assert "16,730 nodes and 39,044 edges" in outcome.err
     assert "c = 28.06 against m = 4.67" in outcome.out
