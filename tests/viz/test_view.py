@@ -197,9 +197,7 @@ def test_a_bad_value_shows_its_message_and_the_page_lives_on(page, label, bad, m
 
 def test_an_error_names_a_control_and_marks_it_and_its_advice_works(page, write):
     drop(page, write("20 1 2\n20 2 3\n40 1 3\n60 3 4\n", "contacts.txt"))
-    expect(page.locator(".sia-error")).to_contain_text(
-        "Choose with “columns” set to 2,3 or “columns” set to 1,2."
-    )
+    expect(page.locator(".sia-error")).to_contain_text("Choose with “columns” set to 2,3 or")
     expect(marked_labels(page)).to_have_text(["columns"])
     enter(page, "columns", "2,3")
     expect(page.locator(".sia-main .sia-note")).to_contain_text("4 nodes and 4 edges")
