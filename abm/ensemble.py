@@ -222,11 +222,12 @@ class Ensemble:
         scenario = self.scenario
         if self.engine is Engine.MESA:
             return max(1, 200_000 // max(scenario.agents, 1000))
+        most = max(1, min(_STEPS_AT_ONCE, _CELLS_IN_A_BATCH // len(scenario.model.terms)))
         if not scenario.has_edges:
-            return _STEPS_AT_ONCE
+            return most
         cost_of_entries = 10 if scenario.model.has_entries else 0
         cost = scenario.agents * (1 + 50 * scenario.ending_chance + cost_of_entries)
-        return max(1, min(_STEPS_AT_ONCE, int(100_000_000 / cost)))
+        return max(1, min(most, int(100_000_000 / cost)))
 
     @cached_property
     def _batch_size(self) -> int:

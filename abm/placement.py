@@ -34,6 +34,11 @@ class Placement:
     nodes: tuple[int, ...] = ()
 
 
+def code_type(states: int) -> type[np.int8 | np.int16]:
+    """The narrowest type that holds a compartment, since a large network is bound by memory."""
+    return np.int8 if states <= np.iinfo(np.int8).max else np.int16
+
+
 def place(
     nodes: Nodes, counts: Ints, side_of: Ints, placements: Sequence[Placement], rng: Generator
 ) -> Codes:
@@ -43,7 +48,7 @@ def place(
     """
     from abm.scatter import scatter  # imports Numba
 
-    placed = np.full(len(nodes), -1, dtype=np.int8)
+    placed = np.full(len(nodes), -1, dtype=code_type(len(counts)))
     if nodes.side is None and not placements:
         scatter(placed, counts, rng)
         return placed
@@ -58,7 +63,7 @@ def place(
         placed[chosen], unplaced[c] = c, 0
     for group in np.unique(side_of):
         free = np.flatnonzero((placed < 0) & (side == group))
-        rest = np.empty(len(free), dtype=np.int8)
+        rest = np.empty(len(free), dtype=placed.dtype)
         scatter(rest, np.where(side_of == group, unplaced, 0), rng)
         placed[free] = rest
     return placed

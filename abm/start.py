@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from abm.networks.graph import Codes, DegreeClasses, Graph, Nodes
-from abm.placement import place
+from abm.placement import code_type, place
 from abm.scenario import Scenario
 from equations.base.arrays import Ints
 
@@ -41,7 +41,7 @@ class Start:
         if self.placed is not None:
             return self.placed
         counts = self.scenario.counts
-        return np.repeat(np.arange(len(counts), dtype=np.int8), counts)
+        return np.repeat(np.arange(len(counts), dtype=code_type(len(counts))), counts)
 
     def census(self) -> Ints:
         """The number of agents by degree class and compartment."""

@@ -24,6 +24,7 @@ from siasim.requests.kinds import (
     Numbers,
     Places,
     Recodes,
+    Tables,
     Texts,
 )
 from siasim.requests.shared import ScenarioOptions
@@ -71,6 +72,7 @@ class EpidemicModel(Population):
         set: Numbers | None = None,
         init: Numbers | None = None,
         during: Texts | None = None,
+        follow: Tables | None = None,
         until: float | None = None,
         dt: float | None = None,
         every: int = 1,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
@@ -11,9 +12,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from equations.base.arrays import Floats
+from equations.model.common import Meaning
+from equations.model.strata import whole_of
 from viz.style import BLUE, INK, PALETTE, amount_axis, colours, new_figure, plain_labels, time_label
 
 _MOST_RATIO = 40
+_MOST_PANELS = 16
 _DASHES = ("-", "--", ":", "-.")
 
 
@@ -26,6 +30,8 @@ def path_figure(
     names: Sequence[str],
     label: str = "amount, in the model's units",
     theory: tuple[Floats, Floats] | None = None,
+    meanings: Mapping[str, Meaning] | None = None,
+    has_panels: bool = False,
 ) -> Figure:
     """A line for each state over time. States of very different sizes get a panel each.
 
@@ -38,10 +44,14 @@ def path_figure(
         names: What the columns of `path` are.
         label: The label of the amounts' axis.
         theory: Other times and amounts, to draw as thin dashed lines.
+        meanings: The labels and units of the model's names.
+        has_panels: Whether the columns have different units, so that each needs a panel.
     """
-    peaks = np.abs(path[:, : len(names)]).max(axis=0)
+    peaks = np.nan_to_num(np.abs(path[:, : len(names)])).max(axis=0)
     smallest_peak = peaks[peaks > 0].min(initial=np.inf)
     apart = len(names) <= 6 and peaks.max() > _MOST_RATIO * smallest_peak
+    apart |= has_panels and len(names) <= _MOST_PANELS
+    known = [(meanings or {}).get(whole_of(name), Meaning()) for name in names]
     height = max(4.5, 0.8 + 1.3 * len(names)) if apart else 4.5
     with new_figure(8, height, title) as figure:
         panels = figure.subplots(len(names) if apart else 1, sharex=True, squeeze=False)[:, 0]
@@ -51,15 +61,30 @@ def path_figure(
             dashes = _DASHES[i // len(PALETTE) % len(_DASHES)]  # new dashes when colours repeat
             lines += axes.plot(times, path[:, i], color=colour, linestyle=dashes)
             if spread is not None:
-                low, high = np.maximum(path[:, i] - spread[:, i], 0), path[:, i] + spread[:, i]
+                low, high = path[:, i] - spread[:, i], path[:, i] + spread[:, i]
+                low = np.where(path[:, i] < 0, low, np.maximum(low, 0))
                 axes.fill_between(times, low, high, color=colour, alpha=0.25, linewidth=0)
             if theory is not None:
                 axes.plot(theory[0], theory[1][:, i], color=colour, linewidth=0.8, linestyle="--")
-            amount_axis(axes, name if apart else label)
+            amount_axis(axes, f"{name}\n{known[i].unit}".rstrip() if apart else label)
+            if apart and known[i].label:
+                axes.set_title(known[i].label, loc="left", fontsize="small")
         panels[-1].set_xlabel(time_label(time_unit))
         if not apart:
-            figure.legend(lines, names, loc="outside right center", ncols=1 + len(names) // 18)
+            keys = [_key(name, meaning) for name, meaning in zip(names, known, strict=True)]
+            figure.legend(
+                lines,
+                keys if len(names) <= 8 else names,
+                loc="outside right center",
+                ncols=1 + len(names) // 18,
+            )
     return figure
+
+
+def _key(name: str, meaning: Meaning) -> str:
+    """A name with its label, short enough for a legend."""
+    text = f"{name}: {meaning.label}" if meaning.label else name
+    return textwrap.fill(text, 24, max_lines=3, placeholder=" …")
 
 
 def phase_figure(title: str, pair: pd.DataFrame) -> Figure:

@@ -32,7 +32,7 @@ class TurnoverAxis:
     def around(cls, timeline: Timeline, turnovers: Iterable[float]) -> TurnoverAxis:
         """From partnerships that outlast the run to those of one step, and over all `turnovers`."""
         given = [turnover for turnover in turnovers if 0 < turnover < math.inf]
-        slowest = min([1 / max(timeline.until, timeline.dt), *given])
+        slowest = min([1 / max(timeline.duration, timeline.dt), *given])
         fastest = max([2 / timeline.dt, *given])
         return cls(math.floor(math.log10(slowest)), math.ceil(math.log10(fastest)))
 

@@ -98,20 +98,21 @@ def _draw_moves(
     own = 0 if people.meets_self else 1
     # Summed from the last term back, since taking a large hazard off the total loses small ones.
     total = 0.0
-    for j in range(len(tables.terms) - 1, -1, -1):
-        hazard, infector = 0.0, tables.terms[j, INFECTOR]
-        if tables.terms[j, SOURCE] == c:
-            hazard = rates.hazard[j]
-            if infector != NONE:
-                infective = people.slots[infector] - own * (infector == c)
-                others = people.all_slots[tables.side_of[infector]] - own
-                hazard *= rates.degrees[k] * infective / others if others > 0 else 0.0
+    first, stop = tables.first_out[c], tables.first_out[c + 1]
+    for place in range(stop - 1, first - 1, -1):
+        j = tables.by_source[place]
+        hazard, infector = rates.hazard[j], tables.terms[j, INFECTOR]
+        if infector != NONE:
+            infective = people.slots[infector] - own * (infector == c)
+            others = people.all_slots[tables.side_of[infector]] - own
+            hazard *= rates.degrees[k] * infective / others if others > 0 else 0.0
         people.hazard[j], people.later_hazard[j] = hazard, total
         total += hazard
     if total == 0:
         return
     leaving = binomial(people.census[k, c], leaving_odds(total, tables.rational), rng)
-    for j in range(len(tables.terms)):
+    for place in range(first, stop):
+        j = tables.by_source[place]
         if leaving and people.hazard[j] > 0:
             if people.later_hazard[j] == 0:  # the last term takes all who are left
                 people.moves[j, k] = leaving

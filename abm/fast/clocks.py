@@ -229,13 +229,13 @@ def _hazard(
     tables: FlowTables, rates: Rates, roster: Roster, net: Partners, agent: int, look: bool
 ) -> float:
     """An agent's total hazard, or with no `look` at its partners, the most that it could be."""
-    total = 0.0
-    for j in range(len(tables.terms)):
-        if tables.terms[j, SOURCE] == roster.compartment[agent]:
-            infector = tables.terms[j, INFECTOR]
-            clocks = 1 if infector == NONE else net.degree[agent]
-            if look and infector != NONE:
-                for slot in range(net.first[agent], net.first[agent] + net.degree[agent]):
-                    clocks -= roster.compartment[at(net.partner[at(slot)])] != infector
-            total += clocks * rates.hazard[j]
+    total, c = 0.0, roster.compartment[agent]
+    for place in range(tables.first_out[c], tables.first_out[c + 1]):
+        j = tables.by_source[place]
+        infector = tables.terms[j, INFECTOR]
+        clocks = 1 if infector == NONE else net.degree[agent]
+        if look and infector != NONE:
+            for slot in range(net.first[agent], net.first[agent] + net.degree[agent]):
+                clocks -= roster.compartment[at(net.partner[at(slot)])] != infector
+        total += clocks * rates.hazard[j]
     return total

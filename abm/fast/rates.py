@@ -13,6 +13,7 @@ from abm.scenario import MAX_AGENTS, Scenario
 from equations.base.arrays import Floats, Ints
 from equations.base.compiled import helper
 from equations.model.definition import Incidence, Rule
+from equations.model.machine import run_program
 
 NONE = -1
 """No compartment, agent or partner."""
@@ -23,8 +24,6 @@ DONE, BAD_RATE, EXPLODED, FULL = range(4)
 SOURCE, TARGET, INFECTOR, OUTPUT = range(4)
 """The columns of `FlowTables.terms`: three compartments, and the register of the coefficient."""
 
-_OPERATIONS = ("+", "-", "*", "/", "^", "neg", "exp", "log", "sqrt", "min", "max")
-_ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _NEGATE, _EXP, _LOG, _SQRT, _MIN, _MAX = range(11)
 _NEVER, _CERTAIN = 1e-200, 1e200  # hazards that leave no doubt, and that do not overflow in use
 
 
@@ -33,6 +32,8 @@ class FlowTables(NamedTuple):
 
     Attributes:
         terms: A row for each term, with the columns SOURCE, TARGET, INFECTOR and OUTPUT.
+        by_source: The terms, sorted by the compartment that they lead from.
+        first_out: Where each compartment's begin in `by_source`, and where the last one's end.
         side_of: Each compartment's side.
         instructions: The program that gives the coefficients: an operation and two registers a row.
         parameters: Their values, by period and parameter.
@@ -45,6 +46,8 @@ class FlowTables(NamedTuple):
     """
 
     terms: Ints
+    by_source: Ints
+    first_out: Ints
     side_of: Ints
     instructions: Ints
     parameters: Floats
@@ -79,11 +82,14 @@ def make_tables(scenario: Scenario) -> FlowTables:
         (code[term.source], code[term.target], code[term.infector], program.outputs[term.index])
         for term in model.terms
     ]
-    instructions = [(_OPERATIONS.index(op), args[0], args[-1]) for op, args in program.instructions]
+    sources = np.array([source for source, *_ in terms])
+    by_source = np.argsort(sources, kind="stable")
     return FlowTables(
         terms=np.array(terms, dtype=np.int64),
+        by_source=by_source,
+        first_out=sources[by_source].searchsorted(np.arange(len(model.states) + 1)),
         side_of=scenario.side_of,
-        instructions=np.array(instructions, dtype=np.int64).reshape(-1, 3),
+        instructions=program.encoded,
         parameters=scenario.timeline.parameter_table(model.parameters),
         times=scenario.timeline.times,
         periods=scenario.timeline.periods,
@@ -97,16 +103,22 @@ def make_tables(scenario: Scenario) -> FlowTables:
 def make_rates(scenario: Scenario, classes: DegreeClasses) -> Rates:
     """The working space for a replicate that starts with these degrees."""
     model, program, dt = scenario.model, scenario.model.coefficients, scenario.timeline.dt
+    sides = range(len(model.sides))
+    per_partner = [
+        [_per_partner(dt, near, far, scenario, classes) for far in sides] for near in sides
+    ]
     scale = np.full(len(model.terms), dt)
     for term in model.terms:
         if term.source is None:
             scale[term.index] /= scenario.weight
         elif term.infector is not None:
-            scale[term.index] = _per_partner(dt, term.source, term.infector, scenario, classes)
-    inputs = np.zeros(len(program.inputs) - 1)  # the last input is dt, which never changes
-    results = np.zeros(len(program.instructions))
+            scale[term.index] = per_partner[model.side_of[term.source]][
+                model.side_of[term.infector]
+            ]
+    registers = program.registers()
+    registers[len(program.inputs) - 1] = dt  # the last input, which never changes
     return Rates(
-        registers=np.array([*inputs, dt, *program.constants, *results]),
+        registers=registers,
         scale=scale,
         hazard=np.zeros_like(scale),
         degrees=classes.degrees,
@@ -116,17 +128,17 @@ def make_rates(scenario: Scenario, classes: DegreeClasses) -> Rates:
 
 
 def _per_partner(
-    amount: float, source: str, infector: str, scenario: Scenario, classes: DegreeClasses
+    amount: float, near: int, far: int, scenario: Scenario, classes: DegreeClasses
 ) -> float:
-    """The contact law: divide by the mean degree on the side of `source`.
+    """The contact law: divide by the mean degree on the `near` side, where those at risk are.
 
-    Under density incidence, also multiply by the starting total on the side of `infector`.
+    Under density incidence, also multiply by the starting total on the `far` side.
     """
     model = scenario.model
-    mean_degree = float(classes.means[model.side_of[source]])
+    mean_degree = float(classes.means[near])
     amount *= 1 / mean_degree if mean_degree else 0
     if model.incidence is Incidence.DENSITY:
-        amount *= scenario.sizes[model.side_of[infector]] * scenario.weight
+        amount *= scenario.sizes[far] * scenario.weight
     return amount
 
 
@@ -141,7 +153,7 @@ def set_hazards(tables: FlowTables, rates: Rates, counts: Ints, step: int) -> in
     for p in range(parameters):
         registers[states + p] = tables.parameters[tables.periods[step], p]
     registers[states + parameters] = tables.times[step]
-    _run_program(tables.instructions, registers)
+    run_program(tables.instructions, registers)
 
     for j in range(len(tables.terms)):
         coefficient = registers[tables.terms[j, OUTPUT]]
@@ -173,36 +185,3 @@ def leaving_odds(hazard: float, rational: bool) -> float:
 def leaving_probability(hazard: float, rational: bool) -> float:
     """The chance of leaving within the step, given the step's total hazard."""
     return hazard / (1 + hazard) if rational else -np.expm1(-hazard)
-
-
-@helper
-def _run_program(instructions: Ints, registers: Floats) -> None:
-    results = len(registers) - len(instructions)
-    for i in range(len(instructions)):
-        a, b = registers[instructions[i, 1]], registers[instructions[i, 2]]
-        registers[results + i] = _apply(instructions[i, 0], a, b)
-
-
-@helper
-def _apply(operation: int, a: float, b: float) -> float:
-    if operation == _ADD:
-        return a + b
-    if operation == _SUBTRACT:
-        return a - b
-    if operation == _MULTIPLY:
-        return a * b
-    if operation == _DIVIDE:
-        return a / b
-    if operation == _POWER:
-        return float(a**b)
-    if operation == _NEGATE:
-        return -a
-    if operation == _EXP:
-        return float(np.exp(a))
-    if operation == _LOG:
-        return float(np.log(a))
-    if operation == _SQRT:
-        return float(np.sqrt(a))
-    if a != a or b != b:  # NaN must reach the check on rates
-        return a + b
-    return a if (a < b) == (operation == _MIN) else b

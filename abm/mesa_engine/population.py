@@ -55,11 +55,12 @@ class Population(mesa.Model):
         model = setup.model
         self.setup, self.agent_class, self.screen = setup, agent_class, screen
         self.dt, self.rule = setup.timeline.dt, model.rule
-        self.clock = 0.0
+        self.clock = setup.timeline.start
         self.parameters = dict(model.parameters)
-        self.ways_out = {
-            s: [term for term in model.terms if term.source == s] for s in model.states
-        }
+        self.ways_out: dict[str, list[Term]] = {state: [] for state in model.states}
+        for term in model.terms:
+            if term.source is not None:
+                self.ways_out[term.source].append(term)
         self.rates = [0.0] * len(model.terms)
         self.infective_share = [0.0] * len(model.terms)
         self.moves: list[Move] = []
@@ -73,7 +74,8 @@ class Population(mesa.Model):
         self._starting_slots = self._slots_by_side()
         self.running = setup.timeline.steps > 0
         reporters = {"time": "clock"} | {
-            state: partial(_amount_in, state) for state in model.states
+            name: partial(_amount_in, model.states_named(name))
+            for name in (*model.compartments, *model.states)
         }
         self.datacollector = mesa.DataCollector(model_reporters=reporters)
         self.datacollector.collect(self)
@@ -161,7 +163,7 @@ class Population(mesa.Model):
         )
         density = model.incidence is Incidence.DENSITY
         all_slots = self._starting_slots if density else self._slots_by_side()
-        for term, value in zip(model.terms, model.coefficients(inputs), strict=True):
+        for term, value in zip(model.terms, model.coefficients.at(inputs), strict=True):
             if not 0 <= value < np.inf:
                 raise model.bad_rate(term.index, value, self.clock)
             rate = float(value)
@@ -236,5 +238,5 @@ class Population(mesa.Model):
             self.grid.arrive(person)
 
 
-def _amount_in(compartment: str, population: Population) -> float:
-    return population.census.counts[compartment] * population.setup.weight
+def _amount_in(states: list[str], population: Population) -> float:
+    return sum(population.census.counts[state] for state in states) * population.setup.weight

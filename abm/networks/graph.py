@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
 Indices = NDArray[np.int32]
-Codes = NDArray[np.int8]
+Codes = NDArray[np.int8 | np.int16]
+"""A side or a compartment for each node."""
 
 MAX_SLOTS = 2**31 - 1
 

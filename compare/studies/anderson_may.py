@@ -21,6 +21,7 @@ from compare.theory.reference import Reference
 from equations.base.errors import InputError
 from equations.invasion.generations import Linearised, linearise
 from equations.invasion.infection import Infection
+from equations.model.changes import held
 from equations.model.definition import Form
 
 ENSEMBLES_IN_A_CELL = 3
@@ -102,7 +103,10 @@ def anderson_may(
 ) -> Study:
     """With `to_the_end`, an epidemic that must burn out is run until it has."""
     first = scenarios[0]
-    infection = Infection(first.model.with_parameters(first.timeline.in_force(0)))
+    start = first.timeline.start
+    at_first = first.rounded_model if first.model.initial_formulas else first.model
+    at_first = at_first.with_parameters(first.timeline.in_force(start))
+    infection = Infection(held(at_first, start))
     check_spreads_among_people(infection)
     outcomes, linear = Outcomes(infection), linearise(infection, Form.MAP)
     to_the_end = to_the_end and outcomes.is_one_wave

@@ -11,24 +11,16 @@ import numpy as np
 from abm.ensemble import Batch, Ensemble
 from abm.moments import Moments
 from abm.scenario import Scenario
-from compare.studies.estimates import Estimate, Totals, Unseen, is_infection, ratio_of
+from compare.studies.estimates import Estimate, Totals, Unseen, ratio_of
 from compare.verdict.bands import band
 from equations.base.arrays import Floats
-from equations.invasion.infection import Infection
+from equations.invasion.infection import counted_as_infected
+from equations.solving.readouts import is_infection
 
 
 def infected_in_all(scenarios: Collection[Scenario]) -> list[str]:
     """The infected compartments, less any that a scenario fills on purpose, as with a vaccine."""
-    infections = [
-        Infection(scenario.model.with_parameters(scenario.timeline.in_force(time)))
-        for scenario in scenarios
-        for time in scenario.timeline.changes
-    ]
-    model = infections[0].model
-    people = [s for s in model.states if s not in infections[0].routes.reservoirs]
-    ever = [s for s in people if any(s in each.infected for each in infections)]
-    kept = [s for s in ever if not any(s in each.background for each in infections)]
-    return list(model.infected) or kept or ever
+    return list(counted_as_infected((each.model, each.timeline) for each in scenarios))
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +116,8 @@ def _steps_alike(a: Scenario, b: Scenario) -> int:
     """For how many steps two scenarios are the same, so that one seed gives them the same path."""
     same_start = a.weight == b.weight and np.array_equal(a.counts, b.counts)
     if not (same_start and a.effective_placements == b.effective_placements):
+        return 0
+    if a.model.coefficients != b.model.coefficients:  # a formula was set, or a table is followed
         return 0
     ours, theirs = (
         s.timeline.parameter_table(s.model.parameters)[s.timeline.periods[:-1]] for s in (a, b)

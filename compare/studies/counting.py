@@ -9,13 +9,14 @@ import numpy as np
 
 from abm.ensemble import Batch, Ensemble
 from abm.scenario import Scenario
-from compare.studies.estimates import Estimate, is_infection, ratio_of, share_of
+from compare.studies.estimates import Estimate, ratio_of, share_of
 from compare.theory.generation_tags import by_generation
 from equations.base.arrays import Ints
 from equations.invasion.generations import Generations, Linearised
 from equations.invasion.infection import Infection
 from equations.model.definition import FlowModel
 from equations.model.modelfile import MAX_STATES
+from equations.solving.readouts import is_infection
 from equations.solving.timeline import MAX_STEPS, Timeline
 
 _DEPLETION = 0.004
@@ -68,7 +69,7 @@ class OutbreakCount:
         growth = expected.growth_rate
         until = (math.log(self._size) + _SLOW_START) / growth if growth > 0 else 0
         until = min(until, _MOST_GENERATIONS * expected.infectious_time)
-        until = max(until, scenario.timeline.until)
+        until = max(until, scenario.timeline.duration)
         scenario = _seeded(scenario, linear, infection.model, starter_of(infection), 1, until)
         self.ensemble = replace(ensemble, scenario=scenario, by_degree=False)
         self._cases = [infection.cases[term.flow] for term in infection.model.terms]

@@ -20,6 +20,7 @@ _SECONDS_FOR_A_RUN = 2.0
 _SECONDS_FOR_A_VERDICT = 55.0
 _SECONDS = {"agent": 15e-6, "move": 9e-6, "node": 35e-6, "edge": 12e-6, "edge and step": 0.25e-6}
 _SECONDS_FOR_AN_AGENTS_STEP = 3e-6
+_SECONDS_FOR_A_TERM = 4e-6
 _TOLERANCES = (DEFAULT_TOLERANCE, 0.03, 0.05, 0.08, 0.1, 0.12, 0.15, 0.2)
 _PILOT_REPLICATES = 100
 
@@ -87,7 +88,8 @@ def mesa_seconds(scenario: Scenario, own_classes: bool = False) -> float:
         seconds += _SECONDS["node"] * agents + _SECONDS["edge"] * formed
         if scenario.turnover:
             seconds += _SECONDS["edge and step"] * edges * timeline.steps
-    return float(seconds) + 1e-4 * (1 + timeline.steps)
+    for_rates = max(1e-4, _SECONDS_FOR_A_TERM * len(scenario.model.terms))
+    return float(seconds) + for_rates * (1 + timeline.steps)
 
 
 def mesa_agents(scenario: Scenario, own_classes: bool = False) -> int:
@@ -112,7 +114,7 @@ def study_replicates(scenario: Scenario, engine: Engine) -> int:
     return max(20, min(200, 400_000 // max(scenario.agents, 1) * 10))
 
 
-def mesa_tolerance(ensemble: Ensemble, against: Against) -> float:
+def mesa_tolerance(ensemble: Ensemble, against: Against, by: tuple[str, ...] = ()) -> float:
     """The finest round tolerance that so few replicates can resolve.
 
     It comes from the spread of a pilot on the fast engine, without any classes of the user's. The
@@ -120,6 +122,6 @@ def mesa_tolerance(ensemble: Ensemble, against: Against) -> float:
     """
     pilot = replace(ensemble.on_fast_engine(), replicates=_PILOT_REPLICATES)
     finest = compare(
-        pilot, against, DEFAULT_TOLERANCE, {}, map(pilot.run, pilot.pieces())
+        pilot, against, DEFAULT_TOLERANCE, {}, map(pilot.run, pilot.pieces()), by=by
     ).judgement.resolution(max(ensemble.replicates, 2))
     return next((tolerance for tolerance in _TOLERANCES if tolerance >= finest), _TOLERANCES[-1])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from abm.scenario import Scenario
 from compare.verdict.bands import CONFIDENCE, band, unseen_chance
 from compare.verdict.extinction import Extinction
 from equations.base.arrays import Floats
-from equations.model.definition import FlowModel
+from equations.solving.readouts import is_infection
 
 _MOST_DOUBLINGS = 40
 
@@ -101,11 +101,6 @@ class Unseen:
         """The mean of an outcome at the end of the run, with its `limits`."""
         low, high = self.limits(outcome, everyone, most)
         return Estimate(float(outcome.mean), float(low), float(high))
-
-
-def is_infection(model: FlowModel, infected: Collection[str]) -> list[bool]:
-    """For each term, whether it makes a new case."""
-    return [term.target in infected and term.source not in infected for term in model.terms]
 
 
 def share_of(count: int, size: int) -> Estimate:

@@ -18,7 +18,9 @@ from compare.theory.reproduction import uninfected_sort_themselves
 from equations.base.arrays import Floats
 from equations.invasion.generations import linearise
 from equations.invasion.infection import Infection
+from equations.model.common import Meaning
 from equations.model.definition import FlowModel, Form
+from equations.model.strata import whole_of
 from equations.solving.timeline import Window
 
 _SECONDS_FOR_EQUATIONS = 1.0
@@ -84,7 +86,7 @@ class LiveRun:
         return moves
 
     def restart(self, parameters: Mapping[str, float] | None = None) -> None:
-        """Start again from time 0, with the parameters now in force as the defaults."""
+        """Start again from the first time, with the parameters now in force as the defaults."""
         scenario = self.ensemble.scenario
         model = scenario.model.with_parameters(parameters or self.parameters)
         scenario = replace(scenario, model=model, timeline=replace(scenario.timeline, windows=()))
@@ -120,12 +122,16 @@ class LiveRun:
 def slider_range(model: FlowModel, name: str) -> tuple[float, float]:
     """A round range about a parameter's value. It ends at 1 if more would make a rate negative."""
     value = model.parameters[name]
+    if stated := model.meanings.get(whole_of(name), Meaning()).range:
+        return min(stated[0], value), max(stated[1], value)
     unit = 10 ** math.floor(math.log10(3 * abs(value))) if value else 1
     top = max(math.ceil(round(3 * abs(value) / unit, 9)), 1) * unit
 
+    start = model.initial.values()
+
     def is_sound(trial: float) -> bool:
-        values = model.with_parameters({name: trial}).values_at(model.initial.values())
-        return bool(np.min(model.coefficients(values)) >= 0)
+        values = replace(model, parameters={**model.parameters, name: trial}).values_at(start)
+        return bool(model.coefficients.at(np.array(values)).min() >= 0)
 
     is_share = 0 <= value <= 1 and is_sound(1) and not is_sound(1.5)
     low = -top if value < 0 else 0

@@ -86,15 +86,14 @@ class Outcomes:
 
 def until_over(reference: Reference, infection: Infection) -> float:
     """A time by which the epidemic has ended in these equations."""
-    timeline, until = reference.timeline, reference.timeline.until
-    while until < _LONGEST * timeline.until:
+    timeline = reference.timeline
+    while timeline.duration < _LONGEST * reference.timeline.duration:
         # A rough path will do, so no time is spent on cohorts.
-        longer = replace(reference, timeline=replace(timeline, until=until), seconds=0)
-        path = longer.solution.path
+        path = replace(reference, timeline=timeline, seconds=0).solution.path
         if path[-1, infection.columns].sum() <= _OVER * path[0].sum():
             break
-        until *= 2
-    return until
+        timeline = timeline.lasting(2 * timeline.duration)
+    return timeline.until
 
 
 def measured(reference: Reference, outcomes: Outcomes) -> tuple[dict[str, float], Curves]:

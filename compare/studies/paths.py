@@ -1,22 +1,27 @@
-"""An ensemble's paths: the amounts in each compartment, or along each flow, over time."""
+"""An ensemble's paths: the columns of a table, such as the compartments, over time."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abm.ensemble import Batch, Ensemble
 from abm.moments import Moments
-from equations.base.arrays import Floats
+from abm.scenario import Scenario
+from equations.base.arrays import Floats, Ints
 from equations.base.memory import require_memory
 from equations.base.mentions import mention
+from equations.solving.course import Course
+from equations.solving.readouts import Moved, Readout, Report
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """In the model's units. The last two axes are the time, and the compartment or flow."""
+    """In the model's units. The last two axes are the time, and the table's column."""
 
     times: Floats
     mean: Floats
@@ -25,21 +30,46 @@ class Paths:
     """By replicate first. It is empty if they were not kept."""
 
 
-def paths(
-    ensemble: Ensemble, batches: Iterable[Batch], *, of_flows: bool, keep_each: bool
-) -> Paths:
-    """Without `keep_each`, memory does not grow with the replicates."""
-    scenario, model = ensemble.scenario, ensemble.scenario.model
-    times = scenario.timeline.times[scenario.timeline.recorded]
-    columns = len(model.flows if of_flows else model.states)
+def to_be_run(ensemble: Ensemble, readout: Readout) -> Ensemble:
+    """A flow's rate is over the step just ended, so a report of flows needs every step recorded."""
+    if not (isinstance(readout, Report) and readout.tallies.names):
+        return ensemble
+    timeline = replace(ensemble.scenario.timeline, every=1)
+    return replace(ensemble, scenario=replace(ensemble.scenario, timeline=timeline))
+
+
+def reported(scenario: Scenario, batch: Batch, report: Report, steps: Ints) -> Floats:
+    """A report at some steps, by replicate, of a batch that is as `to_be_run` asks."""
+    timeline, states = scenario.timeline, scenario.amounts(batch.counts)
+    if report.tallies.names:
+        moved = scenario.amounts(report.tallies.of(batch.moved[:, 1:]))
+        course = Course.of_steps(timeline, states, moved).at_rows(steps)
+    else:
+        states = states[:, timeline.recorded.searchsorted(steps)]
+        course = Course(timeline.times[steps], states, states[..., :0], states[..., :0])
+    return report.read(scenario.model, timeline, course)
+
+
+def paths(ensemble: Ensemble, batches: Iterable[Batch], readout: Readout, keep_each: bool) -> Paths:
+    """The paths of the batches of `to_be_run`. Without `keep_each`, memory does not grow."""
+    scenario, recorded = ensemble.scenario, ensemble.scenario.timeline.recorded
+    times, columns = scenario.timeline.times[recorded], len(readout.names)
     kept = ensemble.replicates if keep_each else 0
     remedy = f"Use {mention('summary', True)}, or raise {mention('every')}."
     require_memory(24.0 * kept * len(times) * (columns + 2), "the table", remedy)
 
+    def values_of(batch: Batch) -> NDArray[Any]:
+        if isinstance(readout, Report):
+            return reported(scenario, batch, readout, recorded)
+        if isinstance(readout, Moved):
+            return readout.tallies.of(batch.moved)
+        return readout.sums.of(batch.counts)
+
+    # Agents are added up as whole numbers, and only then put in the model's units.
+    in_units = np.asarray if isinstance(readout, Report) else scenario.amounts
     moments, each = Moments(), np.empty((kept, len(times), columns))
-    for batch in batches:
-        counts = model.by_flow(batch.moved) if of_flows else batch.counts
+    for values in map(values_of, batches):
         if keep_each:
-            each[moments.count : moments.count + len(counts)] = scenario.amounts(counts)
-        moments.add(counts)
-    return Paths(times, scenario.amounts(moments.mean), scenario.amounts(moments.sd), each)
+            each[moments.count : moments.count + len(values)] = in_units(values)
+        moments.add(values)
+    return Paths(times, in_units(moments.mean), in_units(moments.sd), each)

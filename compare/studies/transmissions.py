@@ -30,7 +30,7 @@ def transmission_table(ensemble: Ensemble, progress: Progress = no_progress) -> 
         history = follow(ensemble, r)
         for person in np.flatnonzero(np.isin(history.compartment, carriers)).tolist():
             compartment = model.states[history.compartment[person]]
-            rows.append((r, 0.0, None, history.name(person), None, compartment))
+            rows.append((r, timeline.start, None, history.name(person), None, compartment))
         for time in timeline.times[1:].tolist():
             moves = history.step()
             these = listed[moves.term]

@@ -21,6 +21,7 @@ from compare.theory.message import message_bytes, message_seconds
 from equations.base.errors import InputError
 from equations.base.mentions import mention
 from equations.model.definition import FlowModel, Rule
+from equations.model.strata import whole_of
 
 SECONDS_FOR_EQUATIONS = 30.0
 """No default asks for equations that would take longer than this to solve."""
@@ -101,8 +102,9 @@ def closure_faults(model: FlowModel) -> list[str]:
     """What in the model makes a person's lasting partners depend on each other."""
     reasons = []
     if entered := entered_from_within(model):
+        names = " and ".join(dict.fromkeys(map(whole_of, entered)))
         reasons.append(
-            f"people move into {' and '.join(entered)}, where they can be infected, and their past "
+            f"people move into {names}, where they can be infected, and their past "
             "ties their partners' states together"
         )
     if model.rule is Rule.RATIONAL:

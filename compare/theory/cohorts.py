@@ -7,11 +7,14 @@ the path settles, or until that would take too long.
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from compare.theory.classes import DegreeStart, Solution, distance
 from compare.theory.departures import Ways
 from compare.theory.pair import pair_equations, with_cohorts
+from equations.base.errors import InputError
+from equations.base.mentions import mention
 from equations.solving.solve import Progress, no_progress
 from equations.solving.timeline import Timeline
 
@@ -19,7 +22,10 @@ SETTLED = 0.001
 """The path has settled when a doubling moves it by less than this share of a peak."""
 
 _USUAL_COHORTS = 32
-_SECONDS = {"step": 5e-4, "power": 1.5e-8, "pair and way": 1.5e-8}
+_SECONDS = {"step": 5e-4, "power": 1.5e-8, "pair and way": 1.5e-8, "routing": 1.5e-10}
+_MANY_STATES = 40
+_LONGEST_OVERRUN = 4
+"""With strata and many states, equations that would take this many times too long are refused."""
 
 
 def settled_pair_equations(
@@ -40,6 +46,7 @@ def settled_pair_equations(
     cohorts = _USUAL_COHORTS
     while cohorts > 1 and not is_affordable(cohorts):
         cohorts //= 2
+    _refuse_if_too_large(start, timeline, cohorts, _LONGEST_OVERRUN * max(seconds, 2))
     fine = pair_equations(start, timeline, turnover, cohorts, progress)
     if fine.cohorts in (0, timeline.steps):
         return fine
@@ -52,6 +59,17 @@ def settled_pair_equations(
     return replace(fine, error=moved)
 
 
+def _refuse_if_too_large(start: DegreeStart, timeline: Timeline, cohorts: int, most: float) -> None:
+    model, seconds = start.model, pair_seconds(start, timeline.steps, cohorts)
+    if model.strata and len(model.states) > _MANY_STATES and seconds > most:
+        raise InputError(
+            f"{model.name} has {len(model.states):,} states, and the equations for lasting "
+            f"partners follow every pair of them, which would take about {seconds:,.0f} s. Use "
+            f"{mention('turnover', math.inf)}, fewer levels or fewer steps. siasim run needs no "
+            "equations."
+        )
+
+
 def pair_seconds(start: DegreeStart, steps: int, cohorts: int) -> float:
     """About how long one solution takes. It is a formula, so that no result hangs on a clock."""
     ways = Ways(start.model)
@@ -60,4 +78,5 @@ def pair_seconds(start: DegreeStart, steps: int, cohorts: int) -> float:
     compartments, most_ways = ways.flows.shape
     pairs = compartments**2 * most_ways + compartments * added + added**2 / 3
     each = _SECONDS["step"] + _SECONDS["power"] * powers
+    each += _SECONDS["routing"] * compartments**3 * most_ways**2
     return float(steps * (each + _SECONDS["pair and way"] * pairs * most_ways))

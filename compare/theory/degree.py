@@ -17,7 +17,8 @@ from __future__ import annotations
 import numpy as np
 
 from compare.theory.classes import DegreeStart, Solution
-from equations.model.definition import Incidence
+from equations.base.arrays import Floats
+from equations.model.definition import Flow, Incidence
 from equations.model.derive import one_step
 from equations.model.expressions import Name
 from equations.model.program import flatten, share
@@ -33,23 +34,30 @@ def degree_equations(start: DegreeStart, timeline: Timeline) -> Solution:
     program = flatten([*step.after.values(), *step.moved], [*model.states, "dt", *map(str, rates)])
 
     states = len(model.states)
+    codes = {state: code for code, state in enumerate([*model.states, None])}
+    infectors = np.array([codes[term.infector] for term in model.terms])
+    by_degree = np.array([_by_degree(start, flow) for flow in model.flows])
     amounts, starting_slots = start.amounts, degrees @ start.amounts @ members
     path = np.tile(amounts.sum(axis=0), (timeline.steps + 1, 1))
     moved = np.zeros((timeline.steps, len(model.flows)))
+    steps = np.full(len(degrees), timeline.dt)
     for n in range(timeline.steps):
         slots = degrees @ amounts
         all_slots = starting_slots if model.incidence is Incidence.DENSITY else slots @ members
-        theta = dict(zip(model.states, share(slots, members @ all_slots), strict=True))
-        hazards = np.zeros((len(model.flows), len(degrees)))
+        theta = share(slots, members @ all_slots)
         values = checked_coefficients(model, timeline, n, path[n]) * start.per_partner
-        for term, value in zip(model.terms, values, strict=True):
-            if term.infector:
-                hazards[term.flow] += value * degrees * theta[term.infector]
-            elif term.source:
-                hazards[term.flow] = value
-            elif term.target:
-                hazards[term.flow] = value * start.classes.shares[model.side_of[term.target]]
-        results = np.array(program([*amounts.T, np.float64(timeline.dt), *hazards]))
+        by_flow = model.by_flow(values * np.append(theta, 1)[infectors])
+        hazards = by_flow[:, np.newaxis] * by_degree
+        results = program.at_rows(np.column_stack([amounts, steps, hazards.T])).T
         amounts = results[:states].T
         path[n + 1], moved[n] = np.split(results.sum(axis=1), [states])
     return Solution(path, moved, amounts)
+
+
+def _by_degree(start: DegreeStart, flow: Flow) -> Floats:
+    """What multiplies a flow's rate in each class: k for a contact, and its share for an entry."""
+    if flow.contact:
+        return start.degrees.astype(np.float64)
+    if flow.source is None and flow.target is not None:
+        return np.asarray(start.classes.shares[start.model.side_of[flow.target]])
+    return np.ones(len(start.degrees))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from equations.invasion.infection import Infection
 from equations.model.definition import Flow, FlowModel
-from equations.model.expressions import Name, total
+from equations.model.expressions import Name, rewriter, total
 
 
 def by_generation(infection: Infection, last: int) -> FlowModel:
@@ -24,7 +24,8 @@ def by_generation(infection: Infection, last: int) -> FlowModel:
 
     totals = {state: total(map(Name, copies(state))) for state in infected}
     flows: list[Flow] = []
-    for flow in (flow.replacing(totals) for flow in model.flows):
+    with_totals = rewriter(lambda node: totals.get(node.name) if isinstance(node, Name) else None)
+    for flow in (flow.rewritten(with_totals) for flow in model.flows):
         if infection.is_case(flow):
             for g in range(last):
                 contact = {f"{s} {g}": b for s, b in flow.contact.items() if s in infected}

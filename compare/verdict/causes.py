@@ -80,7 +80,7 @@ def _control(comparison: Comparison, make: Callable[[], Scenario], run: Runner) 
             return None
         control = Ensemble(scenario, Engine.FAST, replicates, ensemble.seed + 1)
         settings = comparison.reference.against, judgement.tolerance, comparison.changed
-        found = compare(control, *settings, run(control)).judgement
+        found = compare(control, *settings, run(control), by=comparison.by).judgement
     except InputError:
         return None
     cell = judgement.worst
@@ -123,16 +123,18 @@ def _engine(comparison: Comparison, run: Runner) -> Cause | None:
 def _parameters(comparison: Comparison) -> Cause | None:
     """Different parameters as the cause, if the equations with the agents' own come closer."""
     scenario, judgement = comparison.ensemble.scenario, comparison.judgement
-    of_agents = scenario.model.parameters
+    model = scenario.model
+    of_agents = {**model.at_start(model.derived), **model.parameters}
     differences = [
-        f"{name} is {value:g} in the equations and {of_agents[name]:g} for the agents"
+        f"{part} is {value:g} in the equations and {of_agents[part]:g} for the agents"
         for name, value in comparison.changed.items()
-        if value != of_agents[name]
+        for part in model.parameters_named(name)
+        if value != of_agents[part] or part in model.derived
     ]
     if not differences:
         return None
     own = Reference.of(comparison.ensemble, comparison.reference.against, scenario.rounded_model)
-    gap = comparison.mean - own.solution.path[scenario.timeline.recorded]
+    gap = comparison.mean - comparison.judged.of(own.solution.path[scenario.timeline.recorded])
     rest = _share_of_peak(comparison, gap[judgement.worst] / scenario.weight)
     if not _explains(comparison, rest):
         return None
@@ -151,7 +153,8 @@ def _closure(comparison: Comparison) -> Cause | None:
     sure_gap = _share_of_peak(comparison, max(judgement.low[cell], -judgement.high[cell]))
     if error < max(sure_gap - judgement.tolerance, _LEAST_EXPLAINED * sure_gap):
         return None
-    entered = " and ".join(entered_from_within(comparison.ensemble.scenario.model))
+    model = comparison.ensemble.scenario.model
+    entered = " and ".join(model.strata.wholes(entered_from_within(model)))
     evidence = (
         f"they are the doubtful party here, and not the agents. They keep little of the past of "
         f"those who move into {entered}, and may be off by {error:.1%} of a peak for that alone. "

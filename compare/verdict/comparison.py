@@ -21,6 +21,7 @@ from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, located
 from equations.base.mentions import mention
 from equations.invasion.routes import Routes
+from equations.model.strata import Sums
 from equations.solving.solve import solve
 from equations.solving.step_error import Gap
 
@@ -47,6 +48,8 @@ class Comparison:
     reference: Reference
     changed: Mapping[str, float]
     """The parameters that were given other values in the equations alone."""
+    by: tuple[str, ...]
+    """The strata whose levels are judged apart. In the others, only the totals are."""
     judgement: Judgement
     died_out: float
     """The share of runs in which the infection died out early."""
@@ -54,6 +57,12 @@ class Comparison:
     """The gap among the other runs alone, in agents. NaN if there are none."""
     degrees: DegreeStatistics
     """Those that the replicates really had, averaged."""
+
+    @cached_property
+    def judged(self) -> Sums:
+        """The sums of states that are judged. Here, each is what is meant by a compartment."""
+        model = self.ensemble.scenario.model
+        return model.strata.totals(model.states, self.by)
 
     @property
     def times(self) -> Floats:
@@ -64,7 +73,9 @@ class Comparison:
     @property
     def equations(self) -> Floats:
         """The equations' amounts, by recorded time and compartment."""
-        return self.reference.solution.path[self.ensemble.scenario.timeline.recorded]
+        return self.judged.of(
+            self.reference.solution.path[self.ensemble.scenario.timeline.recorded]
+        )
 
     @property
     def mean(self) -> Floats:
@@ -81,7 +92,7 @@ class Comparison:
         """The mixed equations with the agents' parameters, at every step. None if they blow up."""
         scenario = self.ensemble.scenario
         try:
-            return solve(scenario.rounded_model, scenario.timeline)[1]
+            return self.judged.of(solve(scenario.rounded_model, scenario.timeline)[1])
         except InputError:
             return None
 
@@ -102,11 +113,11 @@ class Comparison:
         """
         timeline = self.ensemble.scenario.timeline
         try:
-            ode = self.reference.ode().path[timeline.recorded]
+            ode = self.judged.of(self.reference.ode().path[timeline.recorded])
         except InputError:
             return None
-        model, peak = self.ensemble.scenario.model, self.reference.solution.path.max(axis=0)
-        return StepError(Gap.between(model, self.times, self.equations, ode, peak), ode)
+        names, peak = self.judged.names, self.judged.of(self.reference.solution.path).max(axis=0)
+        return StepError(Gap.between(names, self.times, self.equations, ode, peak), ode)
 
 
 def compare(
@@ -116,6 +127,7 @@ def compare(
     changed: Mapping[str, float],
     batches: Iterable[Batch],
     *,
+    by: tuple[str, ...] = (),
     stop_early: bool = False,
 ) -> Comparison:
     """Hold the batches against the equations, in which alone the `changed` parameters differ.
@@ -128,7 +140,7 @@ def compare(
         model = ensemble.scenario.rounded_model.with_parameters(changed)
     looks = planned_looks(ensemble.replicates) if stop_early else [ensemble.replicates]
     reference = Reference.of(ensemble, against, model)
-    evidence = _Evidence(ensemble, reference, changed, tolerance, len(looks))
+    evidence = _Evidence(ensemble, reference, changed, by, tolerance, len(looks))
     for batch in batches:
         before = evidence.replicates
         evidence.add(batch)
@@ -154,13 +166,16 @@ class _Evidence:
         ensemble: Ensemble,
         reference: Reference,
         changed: Mapping[str, float],
+        by: tuple[str, ...],
         tolerance: float,
         looks: int,
     ) -> None:
         self._ensemble, self._reference, self._changed = ensemble, reference, changed
         self._tolerance, self._looks = tolerance, looks
         scenario, model, solution = ensemble.scenario, reference.start.model, reference.solution
-        self._expected = solution.path / scenario.weight
+        self._by, self._judged = by, model.strata.totals(model.states, by)
+        self._by_state = solution.path / scenario.weight
+        self._expected = self._judged.of(self._by_state)
         self._moved = solution.moved / scenario.weight
         self._is_contact = [term.infector is not None for term in model.terms]
         self._is_carrier = np.isin(model.states, list(Routes(model).carriers))
@@ -174,13 +189,14 @@ class _Evidence:
         return self._counts.count
 
     def add(self, batch: Batch) -> None:
-        self._counts.add(batch.counts)
+        counts = self._judged.of(batch.counts)
+        self._counts.add(counts)
         self._degrees.add(batch.degrees)
         cases = batch.moved[:, :, self._is_contact].sum(axis=(1, 2))
         still_infected = batch.counts[:, -1, self._is_carrier].any(axis=1)
         lasted = still_infected | (cases >= MINOR_OUTBREAK * self._expected_cases)
         self._survivors += int(lasted.sum())
-        self._survivors_sum += batch.counts[lasted].sum(axis=0)
+        self._survivors_sum += counts[lasted].sum(axis=0)
 
     def judged(self) -> Comparison:
         counts, expected = self._counts, self._expected
@@ -188,7 +204,7 @@ class _Evidence:
         gap = counts.mean - expected[recorded]
         gap[0] = 0  # the two start alike, and the rest is rounding
         realised = DegreeStatistics(*self._degrees.mean.tolist())
-        extinction = Extinction(self._reference.start.model, expected, self._moved, realised)
+        extinction = Extinction(self._reference.start.model, self._by_state, self._moved, realised)
         judgement = Judgement(
             gap,
             counts.sd,
@@ -196,13 +212,14 @@ class _Evidence:
             counts.count,
             self._tolerance,
             counts.skew_scale,
-            partial(_agents_at_stake, extinction, recorded),
+            partial(_agents_at_stake, extinction, self._judged, recorded),
             self._looks,
         )
         return Comparison(
             replace(self._ensemble, replicates=counts.count),
             self._reference,
             self._changed,
+            self._by,
             judgement,
             died_out=(counts.count - self._survivors) / counts.count,
             survivors_gap=self._survivors_sum / (self._survivors or math.nan) - expected[recorded],
@@ -210,5 +227,7 @@ class _Evidence:
         )
 
 
-def _agents_at_stake(extinction: Extinction, recorded: Ints, replicates: int) -> Floats:
-    return extinction.agents_at_stake(replicates)[recorded]
+def _agents_at_stake(
+    extinction: Extinction, judged: Sums, recorded: Ints, replicates: int
+) -> Floats:
+    return judged.of(extinction.agents_at_stake(replicates)[recorded])

@@ -133,7 +133,8 @@ def _operations(groups: set[Any]) -> Operations:
 
         return operation
 
-    rounded = {name: of_numbers(name) for name in ("exp", "log", "sqrt", "min", "max", "exprel")}
+    functions = ("exp", "log", "sqrt", "sin", "cos", "min", "max", "exprel")
+    rounded = {name: of_numbers(name) for name in functions}
     return {**NUMERIC, **rounded, "number": _rational, "share": share, "^": power}
 
 

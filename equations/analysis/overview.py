@@ -9,12 +9,14 @@ import numpy as np
 from equations.analysis.equilibria import Equilibrium, equilibria, left_out
 from equations.analysis.orbits import lyapunov_exponent
 from equations.analysis.shares import SteadyShares, steady_shares
-from equations.analysis.system import Point, System, refuse_time_dependence
+from equations.analysis.system import Point, System
 from equations.invasion.rare import RareInfection, when_rare
 from equations.model.definition import EquationModel, FlowModel, Form
 from equations.model.derive import equation_model
 from equations.solving.solve import checked_coefficients
 from equations.solving.timeline import Timeline
+
+MOST_PARTS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,17 +36,21 @@ class Subject:
         form: Form | None,
         is_signed: bool,
     ) -> Subject:
-        """With no `form`, a flow model is taken as its ODE."""
+        """With no `form`, a flow model is taken as its ODE. It must not change in time."""
         start = np.array(list(model.initial.values()))
         equations = equation_model(
             model, form or (Form.ODE if isinstance(model, FlowModel) else None)
         )
-        refuse_time_dependence(equations)
         if isinstance(model, FlowModel):
             checked_coefficients(model, timeline, 0, start)
         rare = when_rare(model, equations.form)
         home = start if isinstance(rare, str) else rare.state
         return cls(model, System(equations, home, is_signed), rare)
+
+    @property
+    def is_too_large(self) -> bool:
+        """Whether strata make so many states that only R₀ is sought, and no equilibria."""
+        return bool(self.model.strata) and self.system.size > MOST_PARTS
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +67,11 @@ class Overview:
     """For a map."""
 
 
-def overview(system: System, lyapunov_steps: int) -> Overview:
-    """A system's equilibria and steady shares, and for a map its Lyapunov exponent."""
+def overview(subject: Subject, lyapunov_steps: int) -> Overview:
+    """A model's equilibria and steady shares, and for a map its Lyapunov exponent."""
+    if subject.is_too_large:
+        return Overview([], False, [], [], lyapunov_steps, None)
+    system = subject.system
     return Overview(
         *equilibria(system),
         [] if system.is_signed else left_out(system),

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from equations.base.arrays import Floats
-from equations.base.errors import InputError
 from equations.model.conserved import conserved_sums
 from equations.model.definition import EquationModel, Form
 from equations.model.derivatives import values_and_jacobian
@@ -24,12 +23,6 @@ NEUTRAL = 1e-10
 
 Overrides = Mapping[str, Any]
 """Other values for parameters or `dt`: one number, or one for each state in a stack."""
-
-
-def refuse_time_dependence(model: EquationModel) -> None:
-    """Raise an InputError if the equations hold the time t, and so have no equilibria."""
-    if model.uses_time:
-        raise InputError(f"{model.name} depends on the time, t, so it has no equilibria.")
 
 
 @dataclass(frozen=True, eq=False)

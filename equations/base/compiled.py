@@ -93,7 +93,8 @@ at: Callable[[Any], Any] = int if _INTERPRETED else np.uint64
 
 @cache
 def _digest(package: str) -> str:
-    """A short hash of a package's sources and this file, which changes when any of them does."""
-    folder = Path(__file__).parents[2] / package
-    sources = (path.read_bytes() for path in [Path(__file__), *sorted(folder.rglob("*.py"))])
+    """A short hash of a package's sources, and of what is compiled into it from this one."""
+    root = Path(__file__).parents[2]
+    shared = [Path(__file__), root / "equations" / "model" / "machine.py"]
+    sources = (path.read_bytes() for path in [*shared, *sorted((root / package).rglob("*.py"))])
     return hashlib.sha256(b"".join(sources)).hexdigest()[:8]

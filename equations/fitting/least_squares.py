@@ -22,8 +22,9 @@ from equations.base.errors import InputError
 from equations.fitting.intervals import FAILED, Intervals, Optimum, intervals
 from equations.model.definition import EquationModel, FlowModel, Form
 from equations.model.expressions import Expression
-from equations.model.program import flatten
-from equations.solving.solve import Progress, along, no_progress, solve_at
+from equations.solving.course import course_at
+from equations.solving.readouts import Report
+from equations.solving.solve import Progress, no_progress
 from equations.solving.timeline import Timeline
 
 _RESTARTS = 5
@@ -54,8 +55,9 @@ class Problem:
         unknowns: What is fitted. Every array of `values` is in this order.
         ties: Parameters or starting values that follow from others, each by a formula.
         quantities: What was observed, each as a formula in the model's names.
-        times: The times of the observations, from the model's start.
+        times: The times of the observations, on the model's clock.
         observed: The data, with the axes [time, quantity], and NaN for a gap.
+        infected: The states that the standard outputs count, if a quantity uses any.
     """
 
     model: FlowModel | EquationModel
@@ -66,21 +68,25 @@ class Problem:
     quantities: Sequence[Expression]
     times: Floats
     observed: Floats
+    infected: tuple[str, ...] = ()
 
     def model_at(self, values: Floats) -> FlowModel | EquationModel:
         """The model with these values for the unknowns, and the tied values that follow."""
         names = [unknown.name for unknown in self.unknowns]
         model = _assigned(self.model, dict(zip(names, map(float, values), strict=True)))
-        ties = flatten(list(self.ties.values()), model.symbols)
-        tied = ties(model.values_at(model.initial.values()))
-        return _assigned(model, dict(zip(self.ties, map(float, tied), strict=True)))
+        return _assigned(model, model.at_start(self.ties))
 
     def predicted(self, values: Floats, times: Floats) -> Floats:
         """What the model gives at these values of the unknowns, with the axes [time, quantity]."""
         model = self.model_at(values)
         timeline = replace(self.timeline, until=float(times.max()))
-        states = solve_at(model, timeline, self.form, times)
-        return along(flatten(self.quantities, model.symbols), model, timeline, times, states)
+        course = course_at(model, timeline, self.form, self._report.tallies, times)
+        return self._report.read(model, timeline, course)
+
+    @cached_property
+    def _report(self) -> Report:
+        formulas = {str(column): formula for column, formula in enumerate(self.quantities)}
+        return Report(self.model, formulas, self.infected)
 
     @cached_property
     def _is_observed(self) -> NDArray[np.bool_]:

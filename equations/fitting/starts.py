@@ -18,6 +18,7 @@ from equations.base.errors import InputError
 from equations.fitting.least_squares import Problem, Unknown
 from equations.model.definition import FlowModel
 from equations.model.expressions import Name
+from equations.model.strata import whole_of
 
 
 def observed_starts(problem: Problem, given: Collection[str]) -> dict[str, Unknown]:
@@ -68,6 +69,7 @@ def with_solvable_guesses(problem: Problem, starts: Collection[str]) -> Problem:
 
 
 def fixed_starts(problem: Problem) -> list[str]:
-    """The states whose starts are neither fitted nor tied."""
-    moving = {unknown.name for unknown in problem.unknowns} | set(problem.ties)
-    return [state for state in problem.model.states if state not in moving]
+    """The states whose starts are neither fitted nor tied, and follow no value that is."""
+    model, moving = problem.model, {unknown.name for unknown in problem.unknowns} | {*problem.ties}
+    moving |= {s for s, start in model.initial_formulas.items() if moving.intersection(start.names)}
+    return [state for state in model.states if moving.isdisjoint((state, whole_of(state)))]

@@ -22,10 +22,12 @@ def steady_without(model: EquationModel, infected: Collection[str], start: Float
     """
     free = ~np.isin(model.states, list(infected))
 
+    constants = np.array(model.values_at(()))
+
     def slope(state: Floats) -> Floats:
-        result = np.array(model.program(model.values_at(state * free)))
+        result = model.program.at(np.append(state * free, constants))
         if np.isnan(result).any():  # a share of nobody, which must not hide the births beside it
-            result = np.array(model.program(model.values_at((state + _NEXT_TO_NOBODY) * free)))
+            result = model.program.at(np.append((state + _NEXT_TO_NOBODY) * free, constants))
         change = (result - state) / model.dt if model.form is Form.MAP else result
         return np.asarray(np.nan_to_num(change) * free)
 

@@ -16,8 +16,9 @@ import numpy as np
 from equations.base.arrays import Floats
 from equations.invasion.absence import steady_without
 from equations.invasion.infection import Infection
-from equations.model.definition import Form, Model
-from equations.model.derivatives import values_and_jacobian
+from equations.model.common import Model
+from equations.model.definition import Form
+from equations.model.derivatives import slopes_along
 from equations.model.derive import equation_model, fluxes, hazards, one_step
 from equations.model.program import Program, flatten
 
@@ -46,14 +47,36 @@ class Generations:
 
     @property
     def r0(self) -> float:
-        size = len(self.new)
-        leaving = -self.onward if self.dt is None else np.eye(size) - self.onward
-        leak = _LEAK * max(np.abs(leaving).max(), np.abs(self.new).max(), 1e-200)
-        leaving = leaving + leak * np.eye(size)
+        leaving = self._leaving
         if np.linalg.eigvals(leaving).real.min() <= 0:  # it grows even without new cases
             return math.inf
         radius = _radius(self.new @ np.linalg.inv(leaving))
         return float(f"{radius:.9g}") if radius < _ENDLESS else math.inf  # the rest is rounding
+
+    @property
+    def _leaving(self) -> Floats:
+        """−T or 1 − T. Its inverse has the time that a case goes on to spend in each state."""
+        size = len(self.new)
+        leaving = -self.onward if self.dt is None else np.eye(size) - self.onward
+        leak = _LEAK * max(np.abs(leaving).max(), np.abs(self.new).max(), 1e-200)
+        return np.asarray(leaving + leak * np.eye(size))
+
+    @property
+    def r0_by_infector(self) -> Floats:
+        """R₀, split by the state that the infector is in. It is NaN if R₀ is infinite.
+
+        After some generations the new cases have a steady mix w, the leading eigenvector of the
+        next-generation matrix. They spend the times x = (−T)⁻¹·w in the states, and in state j make
+        (Σᵢ Fᵢⱼ)·xⱼ cases.
+        """
+        r0 = self.r0
+        if r0 in (0, math.inf):
+            return np.full(len(self.new), math.nan if r0 else 0.0)
+        time_spent = np.linalg.inv(self._leaving)
+        values, vectors = np.linalg.eig(self.new @ time_spent)
+        mix = np.abs(vectors[:, values.real.argmax()])
+        made = self.new.sum(axis=0) * (time_spent @ mix)
+        return np.asarray(r0 * made / made.sum())
 
     @property
     def growth_rate(self) -> float:
@@ -95,8 +118,8 @@ def response(
     """
     probes = state + trace * np.eye(len(state))[columns]
     constants = model.values_at(state)[len(state) :]
-    derivatives = values_and_jacobian(program, [*probes.T, *constants], columns)[1]
-    return np.asarray(np.einsum("joj->oj", derivatives))
+    directions = dict(zip(columns, np.eye(len(columns)), strict=True))
+    return slopes_along(program, [*probes.T, *constants], directions)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import chain, combinations, islice
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from equations.invasion.generations import TRACE, response
 from equations.invasion.stated import NOISE, Mask, StatedInfection, typical_amounts
 from equations.model.definition import EquationModel
-from equations.model.expressions import ZERO, Call, Expression, Name, Number
+from equations.model.expressions import ZERO, Expression, Name, Number
 
 Test = Callable[[StatedInfection], bool]
 
@@ -182,9 +181,4 @@ def _leaves(model: EquationModel) -> list[Expression]:
 
 
 def _zeroed(model: EquationModel, leaves: tuple[Expression, ...]) -> EquationModel:
-    def without(expression: Expression) -> Expression:
-        if isinstance(expression, Call):
-            return Call(expression.operation, tuple(map(without, expression.arguments)))
-        return ZERO if expression in leaves else expression
-
-    return replace(model, equations={name: without(e) for name, e in model.equations.items()})
+    return model.rewritten(lambda node: ZERO if node in leaves else None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from equations.base.arrays import Floats
 from equations.invasion.routes import Routes, reached, reversed_links
 from equations.model.definition import Flow, FlowModel
 from equations.model.expressions import ZERO, Call
+from equations.solving.timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +84,7 @@ class Infection:
     @cached_property
     def without_imports(self) -> Infection:
         """The same infection, in a model where every case comes from another."""
-        rates_off = self.model.with_parameters(dict.fromkeys(self._import_rates, 0))
+        rates_off = self._with_fixed_start.with_parameters(dict.fromkeys(self._import_rates, 0))
         rest = Infection(replace(rates_off, infected=self.infected))
         flows = [rest._spread_only(f) if self._enters(f) else f for f in self.model.flows]
         return Infection(replace(rest.model, flows=tuple(filter(None, flows))))
@@ -110,6 +112,10 @@ class Infection:
                 cleared += start[column] * weights / weights.sum()
         return cleared
 
+    @cached_property
+    def _with_fixed_start(self) -> FlowModel:
+        return replace(self.model, initial_formulas={})
+
     def _enters(self, flow: Flow) -> bool:
         return flow.target in self.infected and flow.source not in self.infected
 
@@ -131,7 +137,7 @@ class Infection:
         names = {name for flow in self.imports if flow.rate for name in flow.rate.names}
         found = []
         for name in filter(names.__contains__, model.parameters):
-            trial = Routes(model.with_parameters({name: 0}))
+            trial = Routes(self._with_fixed_start.with_parameters({name: 0}))
             lessens = trial.amounts(uninfected)[is_import].sum() < imported
             spread = trial.amounts(model.states) - trial.amounts(uninfected) * is_import
             if lessens and (spread > 0)[must_go_on].all():
@@ -156,3 +162,17 @@ class Infection:
 
     def _in_order(self, states: set[str]) -> tuple[str, ...]:
         return tuple(state for state in self.model.states if state in states)
+
+
+def counted_as_infected(runs: Iterable[tuple[FlowModel, Timeline]]) -> tuple[str, ...]:
+    """The infected compartments, less any that a run fills on purpose, as with a vaccine."""
+    infections = [
+        Infection(replace(model, initial_formulas={}).with_parameters(timeline.in_force(time)))
+        for model, timeline in runs
+        for time in timeline.changes
+    ]
+    model = infections[0].model
+    people = [s for s in model.states if s not in infections[0].routes.reservoirs]
+    ever = [s for s in people if any(s in each.infected for each in infections)]
+    kept = [s for s in ever if not any(s in each.background for each in infections)]
+    return tuple(model.infected or kept or ever)

@@ -15,6 +15,7 @@ from equations.invasion.infection import Infection
 from equations.invasion.stated import StatedInfection
 from equations.model.definition import EquationModel, Flow, FlowModel, Form
 from equations.model.derive import equation_model
+from equations.model.strata import whole_of
 
 _NAME_THEM = 'Name them in the model file, as in infected = ["E", "I"].'
 
@@ -85,16 +86,17 @@ def _from_flows(infection: Infection, form: Form) -> RareInfection | str:
         linear.state,
         equation_model(model, form),
         linear.mixed,
-        tuple(map(flow_words, compress(model.flows, cases))),
-        tuple(map(flow_words, infection.imports)),
+        tuple(dict.fromkeys(map(flow_words, compress(model.flows, cases)))),
+        tuple(dict.fromkeys(map(flow_words, infection.imports))),
     )
 
 
 def flow_words(flow: Flow) -> str:
-    """A flow, with what drives it, for a message."""
+    """A flow, with what drives it, for a message. Levels are left out."""
+    ends = " -> ".join(whole_of(end or "outside") for end in (flow.source, flow.target))
     if flow.contact:
-        return f"{flow} by contact with {' or '.join(flow.contact)}"
-    return f"{flow} at the rate {flow.rate}"
+        return f"{ends} by contact with {' or '.join(dict.fromkeys(map(whole_of, flow.contact)))}"
+    return f"{ends} at the rate {flow.rate}"
 
 
 def _from_equations(model: EquationModel) -> RareInfection | str:

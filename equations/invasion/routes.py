@@ -56,10 +56,19 @@ class Routes:
 
     def amounts(self, occupied: Collection[str], crowding: float = 1.0) -> Floats:
         """The amount along each flow in a unit of time, when only some compartments hold people."""
-        model = self.model
-        size = crowding * (sum(model.initial.values()) or 1) / len(model.states)
-        state = [size * (name in occupied) for name in model.states]
-        return np.asarray(np.nan_to_num(self._fluxes(model.values_at(state))))
+        key = frozenset(occupied), crowding
+        if key not in self._amounts_found:
+            model = self.model
+            size = crowding * (sum(model.initial.values()) or 1) / len(model.states)
+            state = [size * (name in key[0]) for name in model.states]
+            found = self._fluxes.at(np.array(model.values_at(state)))
+            self._amounts_found[key] = np.nan_to_num(found)
+        return self._amounts_found[key]
+
+    @cached_property
+    def _amounts_found(self) -> dict[tuple[frozenset[str], float], Floats]:
+        """The flows into each level of a compartment all ask the same questions."""
+        return {}
 
     @cached_property
     def transmissions(self) -> list[tuple[Flow, set[str]]]:
@@ -74,7 +83,7 @@ class Routes:
         }
         found = []
         for flow, drivers in suspects:
-            if flow.target and not flow.contact:
+            if drivers and flow.target and not flow.contact:
                 drivers = drivers & reached([flow.target], links)
             if drivers:
                 found.append((flow, drivers))

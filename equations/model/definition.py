@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from equations.base.errors import InputError, number, unknown
-from equations.base.mentions import mention
-from equations.model.expressions import DT, TIME, Expression
+from equations.base.errors import InputError, number
+from equations.model.common import Model, Rewrite, each_rewritten
+from equations.model.expressions import (
+    TIME,
+    Expression,
+    Number,
+    rewriter,
+    walk,
+)
 from equations.model.program import Program, flatten
 
 MAX_AMOUNT = 1e100
@@ -40,76 +46,17 @@ class Form(StrEnum):
     ODE = "ode"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Model:
-    """What both kinds of model have: named states and parameters, and a clock.
+@dataclass(frozen=True)
+class WrittenFlow:
+    """One table of [[flows]] as its file has it, before it is expanded. It is kept to be shown."""
 
-    Attributes:
-        name: What messages and results call the model.
-        parameters: Each parameter's value.
-        initial: Each state's starting value. Every array of states is in this order.
-        dt: The default length of a step.
-        until: The default time at which a run ends.
-        description: What the model is of, in the words of its file.
-        source: Where it was published.
-        time_unit: The unit of `dt`, `until` and the rates, such as "year".
-        text: The file that defined it, before any value was changed.
-        infected: The states that hold the infection. They are stated only where they cannot be
-            found from the flows or equations.
-        automaton_constants: Names for factors of the map, if it is ultradiscretized.
-        automaton_values: The integers, or −∞, that the file gives to the automaton's names.
-    """
-
+    sources: tuple[str, ...]
+    target: str | None
+    rate: Expression | None
+    contact: Mapping[str, Expression]
     name: str
-    parameters: Mapping[str, float]
-    initial: Mapping[str, float]
-    dt: float
-    until: float
-    description: str = ""
-    source: str = ""
-    time_unit: str = ""
-    text: str = field(default="", repr=False)
-    infected: tuple[str, ...] = ()
-    automaton_constants: Mapping[str, Expression] = field(default_factory=dict)
-    automaton_values: Mapping[str, int | float] = field(default_factory=dict)
-
-    @cached_property
-    def states(self) -> tuple[str, ...]:
-        """The names of the states, which in a flow model are its compartments."""
-        return tuple(self.initial)
-
-    @property
-    def symbols(self) -> tuple[str, ...]:
-        """Every name that an expression may use, in the order in which programs take them."""
-        return (*self.initial, *self.parameters, TIME.name, DT.name)
-
-    def values_at(self, state: Iterable[Any], time: float = 0.0) -> list[Any]:
-        """The values of `symbols` at a state."""
-        return list(np.array([*state, *self.parameters.values(), time, self.dt]))
-
-    def check_finite(self, state: NDArray[Any], time: float) -> None:
-        """Raise an InputError that names the first state that is infinite or undefined."""
-        if not np.isfinite(state).all():
-            index = np.flatnonzero(~np.isfinite(state))[0]
-            raise InputError(
-                f"{self.name}: {self.states[index]} becomes {state[index]} at time {time:g}. "
-                f"Check the parameters, or lower {mention('until')}."
-            )
-
-    def with_parameters(self, values: Mapping[str, object]) -> Self:
-        """A copy with other values for some parameters. An unknown name is refused."""
-        return replace(self, parameters=_changed("parameter", self.parameters, values))
-
-    def with_initial(self, values: Mapping[str, object]) -> Self:
-        """A copy with other starting values for some states. An unknown name is refused."""
-        return replace(self, initial=_changed("state", self.initial, values))
-
-
-def _changed(kind: str, old: Mapping[str, float], new: Mapping[str, object]) -> dict[str, float]:
-    for name in new:
-        if name not in old:
-            raise unknown(kind, name, old)
-    return {name: number(name, new.get(name, value)) for name, value in old.items()}
+    next: str
+    """The stratum through whose levels people move, if any."""
 
 
 @dataclass(frozen=True)
@@ -121,19 +68,21 @@ class Flow:
         target: The compartment that they join, or None for an exit.
         rate: The rate per head, or for an entry the total rate. None for a flow by contact.
         contact: A transmission coefficient for each compartment that infects.
+        name: Flows that share a name are added, in tables and in outputs.
+        number: Which of the file's flows it comes from, counted from 1.
     """
 
     source: str | None
     target: str | None
     rate: Expression | None = None
     contact: Mapping[str, Expression] = field(default_factory=dict)
+    name: str = ""
+    number: int = field(default=0, compare=False)
 
-    def replacing(self, names: Mapping[str, Expression]) -> Flow:
-        """The flow with expressions put in place of some names."""
-        rate = None if self.rate is None else self.rate.replacing(names)
-        contact = {
-            infector: coefficient.replacing(names) for infector, coefficient in self.contact.items()
-        }
+    def rewritten(self, rewrite: Rewrite) -> Flow:
+        """The flow with each of its expressions rewritten."""
+        rate = None if self.rate is None else rewrite(self.rate)
+        contact = each_rewritten(self.contact, rewrite)
         return replace(self, rate=rate, contact=contact)
 
     def __str__(self) -> str:
@@ -166,7 +115,8 @@ class FlowModel(Model):
     """Compartments and the flows between them, from which both equations and agents follow.
 
     Attributes:
-        flows: In the order of the model's file.
+        flows: In the order of the model's file, with one for each part that people leave or join.
+        written_flows: The same, as the file has them.
         rule: How a step turns hazards into a chance of leaving.
         incidence: Whether contact follows the infectives' share or their amount.
         agents: The default number of agents, if the file gives one.
@@ -175,6 +125,7 @@ class FlowModel(Model):
     """
 
     flows: tuple[Flow, ...]
+    written_flows: tuple[WrittenFlow, ...] = field(default=(), compare=False, repr=False)
     rule: Rule = Rule.EXPONENTIAL
     incidence: Incidence = Incidence.FREQUENCY
     agents: int | None = None
@@ -196,10 +147,18 @@ class FlowModel(Model):
                 terms.append(term)
         return tuple(terms)
 
+    @property
+    def dynamics(self) -> list[Expression]:
+        return [term.coefficient for term in self.terms]
+
+    def _rewritten_fields(self, rewrite: Rewrite) -> dict[str, Any]:
+        flows = tuple(flow.rewritten(rewrite) for flow in self.flows)
+        return super()._rewritten_fields(rewrite) | {"flows": flows}
+
     @cached_property
     def coefficients(self) -> Program:
         """Every term's coefficient, from the values of `symbols`."""
-        return flatten([term.coefficient for term in self.terms], self.symbols)
+        return flatten(self.dynamics, self.symbols)
 
     @cached_property
     def infectious(self) -> tuple[str, ...]:
@@ -236,8 +195,9 @@ class FlowModel(Model):
     def bad_rate(self, term: int, value: float, time: float) -> InputError:
         """The error for a coefficient that has turned negative, infinite or undefined."""
         index, coefficient = self.terms[term].flow, self.terms[term].coefficient
+        flow = self.flows[index]
         return InputError(
-            f"{self.name}, flow {index + 1} ({self.flows[index]}): {coefficient} is {value:g} "
+            f"{self.name}, flow {flow.number or index + 1} ({flow}): {coefficient} is {value:g} "
             f"at time {time:g}. A rate must stay finite and not negative."
         )
 
@@ -257,25 +217,35 @@ class EquationModel(Model):
             raise InputError(
                 f"{self.name} has no backward step. A map's file gives one in [backward]."
             )
-        equations = {
-            state: equation.replacing({TIME.name: -TIME})
-            for state, equation in self.backward.items()
+        mirrored = Number(2 * self.start) - TIME
+        rewrite = rewriter(lambda node: mirrored if node == TIME else None)
+        equations, outputs = (
+            each_rewritten(self.backward, rewrite),
+            each_rewritten(self.outputs, rewrite),
+        )
+        return replace(self, equations=equations, backward={}, outputs=outputs)
+
+    @property
+    def dynamics(self) -> list[Expression]:
+        return [self.equations[state] for state in self.states]
+
+    def _rewritten_fields(self, rewrite: Rewrite) -> dict[str, Any]:
+        own = {
+            name: each_rewritten(getattr(self, name), rewrite) for name in ("equations", "backward")
         }
-        return replace(self, equations=equations, backward={})
+        return super()._rewritten_fields(rewrite) | own
 
     @property
     def uses_time(self) -> bool:
         """Whether any equation holds the time t, as a seasonal rate does."""
-        return any(TIME.name in equation.names for equation in self.equations.values())
+        return TIME in walk(self.dynamics)
 
     @cached_property
     def program(self) -> Program:
         """Every equation's right-hand side, from the values of `symbols`."""
-        return flatten([self.equations[state] for state in self.states], self.symbols)
+        return flatten(self.dynamics, self.symbols)
 
     def results_at(self, states: NDArray[np.float64]) -> NDArray[np.float64]:
-        """The equations' values at time 0, for each row of `states`."""
+        """The equations' values at the first time, for each row of `states`."""
         constants = self.values_at(self.initial.values())[len(self.states) :]
-        results = self.program([*states.T, *constants])
-        # An equation that holds no state gives one number, which stands for every row.
-        return np.column_stack([np.broadcast_to(result, len(states)) for result in results])
+        return self.program.at_rows(np.hstack([states, np.tile(constants, (len(states), 1))]))

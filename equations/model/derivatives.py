@@ -6,7 +6,7 @@ and each operation applies the chain rule. No step size is needed, so only round
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,8 @@ _PARTIALS: dict[str, Callable[..., tuple[Any, ...]]] = {
     "exp": lambda r, a: (r,),
     "log": lambda r, a: (1 / a,),
     "sqrt": lambda r, a: (0.5 / r,),
+    "sin": lambda r, a: (np.cos(a),),
+    "cos": lambda r, a: (-np.sin(a),),
     "min": lambda r, a, b: (a <= b, a > b),
     "max": lambda r, a, b: (a >= b, a < b),
     "exprel": lambda r, a: (_exprel_derivative(a),),
@@ -90,3 +92,19 @@ def values_and_jacobian(
         outputs.append(np.broadcast_to(value, shape))
         rows.append(np.broadcast_to(0.0 if derivative is None else derivative, (len(by), *shape)))
     return np.stack(outputs, axis=-1), np.moveaxis(np.stack(rows, axis=-1), 0, -1)
+
+
+def slopes_along(
+    program: Program, values: Sequence[Any], directions: Mapping[int, Floats]
+) -> Floats:
+    """Each output's derivative along one direction at each of many points: [output, point].
+
+    Args:
+        program: What to differentiate.
+        values: Each input, as a number, or as an array with an entry for each point.
+        directions: For the places of the inputs that move, how fast each does at each point.
+    """
+    shape = np.broadcast_shapes(*map(np.shape, values))
+    with np.errstate(all="ignore"):
+        duals = program.evaluate([(v, directions.get(i)) for i, v in enumerate(values)], _DUAL)
+    return np.array([np.broadcast_to(0.0 if d is None else d, shape) for _, d in duals])

@@ -15,10 +15,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from operator import attrgetter
 
 from equations.base.errors import InputError
-from equations.model.definition import EquationModel, Flow, FlowModel, Form, Incidence, Model, Rule
+from equations.model.common import Model
+from equations.model.definition import EquationModel, Flow, FlowModel, Form, Incidence, Rule
 from equations.model.expressions import DT, ONE, ZERO, Call, Expression, Name, total
+
+_SOURCE, _TARGET = attrgetter("source"), attrgetter("target")
 
 
 @dataclass(frozen=True)
@@ -29,34 +33,47 @@ class Step:
     after: Mapping[str, Expression]
 
 
-def mixed_exposure(model: FlowModel, infector: str) -> Expression:
-    """What a contact coefficient multiplies when everyone meets everyone.
+def mixed_exposures(model: FlowModel) -> dict[str, Expression]:
+    """For each compartment, what a contact coefficient multiplies when everyone meets everyone.
 
     It is the infectives' amount I under density incidence, and their share I/N of their own group
     under frequency incidence.
     """
     if model.incidence is Incidence.DENSITY:
-        return Name(infector)
-    side = model.sides[model.side_of[infector]]
-    return Call("share", (Name(infector), total(map(Name, side))))
+        return {state: Name(state) for state in model.states}
+    everyone = [total(map(Name, side)) for side in model.sides]
+    return {s: Call("share", (Name(s), everyone[side])) for s, side in model.side_of.items()}
 
 
 def hazards(
-    model: FlowModel, exposure: Callable[[FlowModel, str], Expression] = mixed_exposure
+    model: FlowModel, exposures: Mapping[str, Expression] | None = None
 ) -> list[Expression]:
     """Each flow's rate per head, or for an entry its total rate.
 
     For a flow by contact this is the force of infection: the sum, over the compartments that
-    infect, of the coefficient times the `exposure` to that compartment.
+    infect, of the coefficient times the exposure to that compartment.
     """
+    exposure = mixed_exposures(model) if exposures is None else exposures
 
     def force_of_infection(flow: Flow) -> Expression:
-        return total(
-            coefficient * exposure(model, infector)
-            for infector, coefficient in flow.contact.items()
-        )
+        return total(each * exposure[infector] for infector, each in flow.contact.items())
 
     return [flow.rate or force_of_infection(flow) for flow in model.flows]
+
+
+def _by_end(
+    model: FlowModel, amounts: Sequence[Expression], end: Callable[[Flow], str | None]
+) -> dict[str, list[Expression]]:
+    """For each compartment, the amounts of the flows that have it at one end."""
+    found: dict[str, list[Expression]] = {state: [] for state in model.states}
+    for flow, amount in zip(model.flows, amounts, strict=True):
+        if (state := end(flow)) is not None:
+            found[state].append(amount)
+    return found
+
+
+def _rates_out(model: FlowModel, rates: Sequence[Expression]) -> dict[str, Expression]:
+    return {state: total(out) for state, out in _by_end(model, rates, _SOURCE).items()}
 
 
 def one_step(
@@ -70,9 +87,7 @@ def one_step(
         amount: Gives a compartment's amount at the step's start. By default that is its own name.
     """
     flows = list(zip(model.flows, rates, strict=True))
-    rate_out = {
-        state: total(rate for flow, rate in flows if flow.source == state) for state in model.states
-    }
+    rate_out = _rates_out(model, rates)
     moved = []
     for flow, rate in flows:
         if flow.source is None:
@@ -80,15 +95,12 @@ def one_step(
         else:
             undepleted = DT * rate * amount(flow.source)
             moved.append(_leaving(model.rule, undepleted, DT * rate_out[flow.source]))
-    after = {}
+    after, arriving = {}, _by_end(model, moved, _TARGET)
     for state in model.states:
         staying = amount(state)
         if rate_out[state] != ZERO:
             staying = _staying(model.rule, staying, DT * rate_out[state])
-        arriving = [
-            part for flow, part in zip(model.flows, moved, strict=True) if flow.target == state
-        ]
-        after[state] = total([staying, *arriving])
+        after[state] = total([staying, *arriving[state]])
     return Step(tuple(moved), after)
 
 
@@ -116,15 +128,32 @@ def fluxes(model: FlowModel, rates: Sequence[Expression]) -> list[Expression]:
 
 def derivatives(model: FlowModel, rates: Sequence[Expression]) -> dict[str, Expression]:
     """The ODE: each compartment's derivative is its fluxes in, less its fluxes out."""
-    flows = list(zip(model.flows, fluxes(model, rates), strict=True))
+    amounts = fluxes(model, rates)
+    gains, losses = _by_end(model, amounts, _TARGET), _by_end(model, amounts, _SOURCE)
     change = {}
     for state in model.states:
-        gains = [flux for flow, flux in flows if flow.target == state]
-        losses = [flux for flow, flux in flows if flow.source == state]
-        change[state] = total(gains)
-        if losses:
-            change[state] -= total(losses)
+        change[state] = total(gains[state])
+        if losses[state]:
+            change[state] -= total(losses[state])
     return change
+
+
+def tallied(model: FlowModel, form: Form, tallies: Sequence[Sequence[int]]) -> list[Expression]:
+    """For each list of terms, the amount that takes them: in a step, or in a unit of time."""
+    exposure, rate_out = mixed_exposures(model), _rates_out(model, hazards(model))
+    # What turns a hazard out of each compartment, or an entry's rate, into an amount.
+    factor: dict[str | None, Expression] = {None: ONE, **{s: Name(s) for s in model.states}}
+    if form is Form.MAP:
+        factor = {s: _leaving(model.rule, DT * Name(s), DT * rate_out[s]) for s in model.states}
+        factor[None] = DT
+    sums = []
+    for terms in tallies:
+        by_source: dict[str | None, list[Expression]] = {}
+        for term in (model.terms[index] for index in terms):
+            hazard = term.coefficient * exposure.get(term.infector or "", ONE)
+            by_source.setdefault(term.source, []).append(hazard)
+        sums.append(total(total(each) * factor[source] for source, each in by_source.items()))
+    return sums
 
 
 def equation_model(model: FlowModel | EquationModel, form: Form | None = None) -> EquationModel:

@@ -1,9 +1,14 @@
-"""Expressions as trees. They are data: nothing here or elsewhere turns them into Python code."""
+"""Expressions as trees. They are data: nothing here or elsewhere turns them into Python code.
+
+A tree may use one branch many times, as every rate may use the total N. So whatever goes through a
+tree knows the branches that it has seen by their identity, and does the work for each once.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 
 class Expression:
@@ -39,15 +44,11 @@ class Expression:
     @property
     def names(self) -> tuple[str, ...]:
         """The names used, in order of first use."""
-        if isinstance(self, Call):
-            return tuple(dict.fromkeys(name for part in self.arguments for name in part.names))
-        return (self.name,) if isinstance(self, Name) else ()
+        return tuple(dict.fromkeys(node.name for node in walk([self]) if isinstance(node, Name)))
 
     def replacing(self, names: Mapping[str, Expression]) -> Expression:
         """The formula with expressions put in place of some names."""
-        if isinstance(self, Call):
-            return Call(self.operation, tuple(part.replacing(names) for part in self.arguments))
-        return names.get(self.name, self) if isinstance(self, Name) else self
+        return rewriter(lambda node: names.get(node.name) if isinstance(node, Name) else None)(self)
 
 
 @dataclass(frozen=True)
@@ -72,10 +73,64 @@ class Call(Expression):
     arguments: tuple[Expression, ...]
 
 
+@dataclass(frozen=True)
+class Formula(Call):
+    """An expression with a name, by which it prints. It is a sum of one term, its meaning."""
+
+    name: str
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    @property
+    def meaning(self) -> Expression:
+        return self.arguments[0]
+
+
 ZERO = Number(0.0)
 ONE = Number(1.0)
 TIME = Name("t")
 DT = Name("dt")
+
+
+Change = Callable[[Expression], Expression | None]
+"""Gives what should stand in place of a branch, or None to look within it."""
+
+
+def named(name: str, meaning: Expression) -> Formula:
+    """An expression under a name."""
+    return Formula("+", (meaning,), name)
+
+
+def walk(expressions: Iterable[Expression], skip: type | tuple[()] = ()) -> Iterator[Expression]:
+    """Each branch of some trees once, from left to right. Those of the type `skip` are left out."""
+    waiting, seen = list(expressions)[::-1], set()
+    roots = list(waiting)  # an id stands for a branch only while that lives
+    while waiting:
+        node = waiting.pop()
+        if id(node) not in seen and not isinstance(node, skip):
+            seen.add(id(node))
+            yield node
+            if isinstance(node, Call):
+                waiting += reversed(node.arguments)
+    del roots
+
+
+def rewriter(change: Change) -> Callable[[Expression], Expression]:
+    """A function that makes a change throughout a tree. Branches that were shared stay shared."""
+    done: dict[int, tuple[Expression, Expression]] = {}
+
+    def rewrite(node: Expression) -> Expression:
+        if id(node) not in done:
+            result = change(node)
+            if result is None and isinstance(node, Call):
+                arguments = tuple(map(rewrite, node.arguments))
+                if not all(map(operator.is_, arguments, node.arguments)):
+                    result = replace(node, arguments=arguments)
+            done[id(node)] = node, result or node
+        return done[id(node)][1]
+
+    return rewrite
 
 
 def total(parts: Iterable[Expression]) -> Expression:
@@ -104,7 +159,7 @@ def _written(expression: Expression) -> tuple[str, int]:
     match expression:
         case Number(value):
             return repr(value).removesuffix(".0"), _NEGATION if value < 0 else _ATOM
-        case Name(name):
+        case Name(name) | Formula(name=name):
             return name, _ATOM
         case Call("neg", (argument,)):
             return f"-{_bracketed(argument, _PRODUCT)}", _NEGATION

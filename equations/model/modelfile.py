@@ -1,49 +1,65 @@
-"""The text of a model file, format 1, checked and turned into a model."""
+"""The text of a model file, checked and turned into a model. `reading` has the parts."""
 
 from __future__ import annotations
 
 import math
 import tomllib
-from collections.abc import Collection
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-from equations.base.errors import (
-    InputError,
-    choice,
-    located,
-    number,
-    positive,
-    quoted,
-    unknown,
-    whole,
-)
-from equations.model.definition import EquationModel, Flow, FlowModel, Form, Incidence, Model, Rule
+from equations.base.errors import InputError, choice, located, number, positive, quoted, whole
+from equations.model.common import Meaning
+from equations.model.definition import EquationModel, FlowModel, Form, Incidence, Rule, WrittenFlow
 from equations.model.expressions import Expression, Number
+from equations.model.naming import flows_named
 from equations.model.nesting import check_nesting
-from equations.model.parser import NAME, parse
+from equations.model.parser import NAME
+from equations.model.reading.entries import Entry, read_entries
+from equations.model.reading.first_format import refuse_newer_keys
+from equations.model.reading.flows import Expansion, compartment_named, read_flow
+from equations.model.reading.scope import Scope
+from equations.model.reading.stratification import Stratum, read_strata
+from equations.model.reading.tables import (
+    CLOCK_NAMES,
+    RESULT_COLUMNS,
+    Toml,
+    check_keys,
+    table_at,
+    template_of,
+    text_at,
+)
+from equations.model.strata import Strata, whole_of
 
-FORMAT = 1
+FORMAT = 2
 MAX_STATES = 100
 MAX_FLOWS = 500
 MAX_PARAMETERS = 1000
+MAX_FORMULAS = 500
 # This bounds the text in a run.json. It is room for the largest file, with every byte escaped.
 MAX_CHARACTERS = 2**22
 
-_TEXT_KEYS = ("name", "description", "source", "time_unit")
-_FLOW_MODEL_KEYS = ("rule", "incidence", "agents", "groups")
+_TEXT_KEYS = ("description", "source", "time_unit")
+_FLOW_MODEL_KEYS = ("rule", "incidence", "agents", "groups", "strata")
 _KINDS = ("flows", "map", "ode")
-_TABLES = ("parameters", "initial", "backward", "automaton")
-_KEYS = ("format", *_TEXT_KEYS, "dt", "until", "infected", *_TABLES, *_FLOW_MODEL_KEYS, *_KINDS)
-_CLOCK_NAMES = ("t", "dt")
-_RESULT_COLUMNS = ("time", "step", "replicate")
+_TABLES = ("parameters", "initial", "formulas", "outputs", "backward", "automaton")
+_KEYS = (
+    *("format", "name", *_TEXT_KEYS, "start", "dt", "until", "infected"),
+    *(*_TABLES, *_FLOW_MODEL_KEYS, *_KINDS),
+)
+_LIMITS = {
+    "parameters": (MAX_PARAMETERS, CLOCK_NAMES),
+    "initial": (MAX_STATES, CLOCK_NAMES + RESULT_COLUMNS),
+    "formulas": (MAX_FORMULAS, CLOCK_NAMES),
+    "outputs": (MAX_FORMULAS, CLOCK_NAMES + RESULT_COLUMNS),
+}
 
 
 def parse_model(text: str, default_name: str) -> FlowModel | EquationModel:
     """The model that a file defines: flows, a map or an ODE.
 
     Args:
-        text: The file's TOML, as docs/writing-a-model.md describes it.
+        text: The file's TOML, as docs/model-files.md describes it.
         default_name: The model's name if the file gives none.
 
     Raises:
@@ -56,202 +72,261 @@ def parse_model(text: str, default_name: str) -> FlowModel | EquationModel:
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid TOML: {error}.") from None
     _check_format(data)
-    _check_keys(data, _KEYS)
-    common = _common_fields(data, default_name)
-    common["text"] = text
+    check_keys(data, _KEYS)
+    file = _File.of(data)
+    common = {"name": text_at(data, "name", default_name), "text": text, **_common_fields(file)}
+    with located("[automaton]"):
+        common |= _automaton_fields(table_at(data, "automaton"), file.scope)
+    model = _flow_model(file, common) if file.form is None else _equation_model(file, common)
+    return model.with_starts_renewed()
+
+
+def _check_format(data: Toml) -> None:
+    if "format" not in data:
+        raise InputError(f"the format is not stated. Begin the file with: format = {FORMAT}")
+    if type(data["format"]) is not int or data["format"] not in (1, FORMAT):
+        raise InputError(
+            f"format {quoted(data['format'])} is not one that this siasim reads. "
+            f"It reads format = 1 and format = {FORMAT}."
+        )
+    if data["format"] == 1:
+        refuse_newer_keys(data)
+
+
+@dataclass(frozen=True, eq=False)
+class _File:
+    """A file's tables, each checked by itself, and what their names mean."""
+
+    data: Toml
+    form: Form | None
+    """None for a model of flows."""
+    strata: Mapping[str, Stratum]
+    entries: Mapping[str, Mapping[str, Entry]]
+    flows: tuple[WrittenFlow, ...]
+    scope: Scope
+
+    @classmethod
+    def of(cls, data: Toml) -> _File:
+        compartments = list(table_at(data, "initial"))
+        described = read_strata(data, compartments)
+        levels = {name: stratum.levels for name, stratum in described.items()}
+        entries = {key: read_entries(data, key, *_LIMITS[key], levels) for key in _LIMITS}
+        if not compartments:
+            raise InputError("[initial] must give each state a starting value, such as S = 990.")
+        of = {c: tuple(s for s in described if c in described[s].of) for c in compartments}
+        of |= {name: entry.by for name, entry in entries["parameters"].items() if name not in of}
+        shares = {name: stratum.shares for name, stratum in described.items()}
+        strata = Strata(levels, shares, {name: by for name, by in of.items() if by})
+
+        form = _form(data)
+        flows = _written_flows(data["flows"], compartments, strata) if form is None else ()
+        flow_names = [flow.name for flow in flows if flow.name]
+        _refuse_shared_names(
+            {**{f"[{k}]": list(v) for k, v in entries.items()}, "[[flows]]": flow_names}
+        )
+        formulas, outputs = (_templates(entries[key]) for key in ("formulas", "outputs"))
+        names = flow_names if form is None else None
+        scope = Scope(strata, compartments, entries["parameters"], formulas, outputs, names)
+        return cls(data, form, described, entries, flows, scope)
+
+    def states_named(self, names: list[object]) -> tuple[str, ...]:
+        """The states that a list of compartments, or of their parts, covers."""
+        strata = self.scope.strata
+        checked = (compartment_named(name, self.entries["initial"], strata) for name in names)
+        return tuple(part for name in checked for part in strata.parts(name))
+
+
+def _form(data: Toml) -> Form | None:
     kinds = [kind for kind in _KINDS if kind in data]
     if len(kinds) != 1:
         raise InputError("a model needs exactly one of [[flows]], [map] and [ode].")
     if "backward" in data and kinds != ["map"]:
         raise InputError("[backward] undoes a [map], and this model has none.")
-    with located("[automaton]"):
-        common |= _automaton_fields(_table(data, "automaton"), Model(**common))
     if kinds == ["flows"]:
-        return _flow_model(data, common)
-    return _equation_model(data, common, Form(kinds[0]))
-
-
-def _check_format(data: dict[str, Any]) -> None:
-    if "format" not in data:
-        raise InputError(f"the format is not stated. Begin the file with: format = {FORMAT}")
-    if type(data["format"]) is not int or data["format"] != FORMAT:
-        raise InputError(
-            f"format {quoted(data['format'])} is not one that this siasim reads. "
-            f"It reads format = {FORMAT}."
-        )
-
-
-def _check_keys(table: dict[str, Any], known: Collection[str], kind: str = "key") -> None:
-    for key in table:
-        if key not in known:
-            raise unknown(kind, key, known)
-
-
-def _table(data: dict[str, Any], key: str) -> dict[str, Any]:
-    table = data.get(key, {})
-    if not isinstance(table, dict):
-        raise InputError(f"{key} must be a table of name = value, not {quoted(table)}.")
-    return table
-
-
-def _common_fields(data: dict[str, Any], default_name: str) -> dict[str, Any]:
-    """The fields that both kinds of model have."""
-    texts = {"name": default_name} | {key: data[key] for key in _TEXT_KEYS if key in data}
-    for key, value in texts.items():
-        if not isinstance(value, str):
-            raise InputError(f"{key} must be text in quotes, not {quoted(value)}.")
-    parameters = _numbers(data, "parameters", MAX_PARAMETERS, _CLOCK_NAMES)
-    initial = _numbers(data, "initial", MAX_STATES, _CLOCK_NAMES + _RESULT_COLUMNS)
-    if not initial:
-        raise InputError("[initial] must give each state a starting value, such as S = 990.")
-    for name in initial:
-        if name in parameters:
-            raise InputError(f"{name!r} is in both [parameters] and [initial]. Rename one.")
-    dt = positive("dt", data.get("dt", 1))
-    until = number("until", data.get("until", 100 * dt), least=0)
-    with located("infected"):
-        if not isinstance(data.get("infected", []), list):
-            raise InputError('give a list, such as ["E", "I"].')
-        infected = tuple(_compartment(name, initial) for name in data.get("infected", []))
-    numbers = {"parameters": parameters, "initial": initial, "dt": dt, "until": until}
-    return {**texts, **numbers, "infected": infected}
-
-
-def _numbers(
-    data: dict[str, Any], key: str, most: int, reserved: Collection[str]
-) -> dict[str, float]:
-    """A table of name = number, with at `most` so many names and none that is `reserved`."""
-    table = _table(data, key)
-    with located(f"[{key}]"):
-        whole("the number of names", len(table), least=0, most=most)
-        for name in table:
-            if not NAME.fullmatch(name):
-                raise InputError(
-                    f"{quoted(name)} is not a name. Use a letter, then letters, digits or _."
-                )
-            if name in reserved:
-                raise InputError(f"siasim itself uses the name {name!r}. Choose another.")
-        return {name: number(name, value) for name, value in table.items()}
-
-
-def _expression(where: str, value: object, model: Model) -> Expression:
-    """A formula in quotes, or a bare number. An error says `where` in the file it is."""
-    with located(where):
-        if isinstance(value, str):
-            return parse(value, model.symbols)
-        return Number(number("an expression without quotes", value))
-
-
-def _equation_model(data: dict[str, Any], common: dict[str, Any], form: Form) -> EquationModel:
+        return None
     for key in _FLOW_MODEL_KEYS:
         if key in data:
             raise InputError(f"{key} belongs to models with [[flows]]. Remove it.")
-    model = Model(**common)
-    backward = _equations(data, "backward", model) if "backward" in data else {}
-    return EquationModel(
-        **common, form=form, equations=_equations(data, form, model), backward=backward
-    )
+    return Form(kinds[0])
 
 
-def _equations(data: dict[str, Any], key: str, model: Model) -> dict[str, Expression]:
+def _written_flows(
+    tables: object, compartments: list[str], strata: Strata
+) -> tuple[WrittenFlow, ...]:
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise InputError("begin each flow with [[flows]], in double brackets.")
+    whole("the number of flows", len(tables), least=1, most=MAX_FLOWS)
+    flows = []
+    for index, table in enumerate(tables, start=1):
+        with located(f"flow {index}"):
+            flows.append(read_flow(table, compartments, strata))
+    return tuple(flows)
+
+
+def _refuse_shared_names(names_in: Mapping[str, list[str]]) -> None:
+    first_place: dict[str, str] = {}
+    for place, names in names_in.items():
+        for name in names:
+            if first_place.setdefault(name, place) != place:
+                raise InputError(
+                    f"{name!r} is in both {first_place[name]} and {place}. Rename one."
+                )
+
+
+def _templates(entries: Mapping[str, Entry]) -> dict[str, Expression]:
+    values = {name: entry.values[()] for name, entry in entries.items()}
+    return {name: value for name, value in values.items() if isinstance(value, Expression)}
+
+
+def _common_fields(file: _File) -> dict[str, Any]:
+    """The fields that both kinds of model have."""
+    data, scope = file.data, file.scope
+    start, dt = number("start", data.get("start", 0)), positive("dt", data.get("dt", 1))
+    with located("infected"):
+        if not isinstance(data.get("infected", []), list):
+            raise InputError('give a list, such as ["E", "I"].')
+        infected = file.states_named(data.get("infected", []))
+    general = {}
+    for key in ("formulas", "outputs"):
+        with located(f"[{key}]"):
+            bound = {name: scope.bound_if_general(name) for name in file.entries[key]}
+        general[key] = {name: formula for name, formula in bound.items() if formula is not None}
+    entries = (item for table in file.entries.values() for item in table.items())
+    return {
+        **{key: text_at(data, key) for key in _TEXT_KEYS},
+        **general,
+        **_starts(file),
+        "start": start,
+        "dt": dt,
+        "until": number("until", data.get("until", start + 100 * dt), least=start),
+        "parameters": scope.values,
+        "derived": scope.derived,
+        "strata": scope.strata,
+        "infected": infected,
+        "meanings": {name: each.meaning for name, each in entries if each.meaning != Meaning()},
+    }
+
+
+def _starts(file: _File) -> dict[str, Any]:
+    """Each state's start, and the formulas of those that follow parameters."""
+    strata, initial, formulas = file.scope.strata, {}, {}
+    for name, entry in file.entries["initial"].items():
+        with located(f"[initial], {name}"):
+            if lacking := [each for each in entry.by if each not in strata.of.get(name, ())]:
+                raise InputError(
+                    f"it has no {lacking[0]}. Add it to 'of' in [strata.{lacking[0]}]."
+                )
+            for state, levels in strata.parts(name).items():
+                value = entry.values[tuple(levels[stratum] for stratum in entry.by)]
+                share = strata.starting_share(levels, given=entry.by)
+                initial[state] = share * value.value if isinstance(value, Number) else 0.0
+                if isinstance(value, Expression) and not isinstance(value, Number) and share:
+                    given = {stratum: levels[stratum] for stratum in entry.by}
+                    formulas[state] = Number(float(share)) * file.scope.of_parameters(value, given)
+    return {"initial": initial, "initial_formulas": formulas}
+
+
+def _expression(where: str, value: object, scope: Scope) -> Expression:
+    """A formula in quotes, or a bare number. An error says `where` in the file it is."""
+    template = template_of(where, value)
+    with located(where):
+        return scope.bind(template)
+
+
+def _equation_model(file: _File, common: dict[str, Any]) -> EquationModel:
+    assert file.form is not None
+    backward = _equations(file, "backward") if "backward" in file.data else {}
+    equations = _equations(file, file.form)
+    return EquationModel(**common, form=file.form, equations=equations, backward=backward)
+
+
+def _equations(file: _File, key: str) -> dict[str, Expression]:
     """The table [map], [ode] or [backward], which must have one equation for each state."""
-    table = _table(data, key)
+    table, states = table_at(file.data, key), file.entries["initial"]
     with located(f"[{key}]"):
-        _check_keys(table, model.states, "state")
-        if missing := [state for state in model.states if state not in table]:
+        check_keys(table, states, "state")
+        if missing := [state for state in states if state not in table]:
             raise InputError(f"no equation for {', '.join(missing)}. Each state needs one.")
-    return {state: _expression(f"[{key}], {state}", table[state], model) for state in model.states}
+    return {state: _expression(f"[{key}], {state}", table[state], file.scope) for state in states}
 
 
-def _automaton_fields(table: dict[str, Any], model: Model) -> dict[str, Any]:
+def _automaton_fields(table: Toml, scope: Scope) -> dict[str, Any]:
     """The model's fields from [automaton]: names for constants, and integer values."""
-    _check_keys(table, ("constants", "values"))
+    check_keys(table, ("constants", "values"))
     constants = {
-        name: _expression(name, text, model) for name, text in _table(table, "constants").items()
+        name: _expression(name, text, scope) for name, text in table_at(table, "constants").items()
     }
     for name, meaning in constants.items():
-        is_constant = set(meaning.names) <= {*model.parameters, "dt"}
+        is_constant = set(meaning.names) <= {*scope.values, "dt"}
         if not NAME.fullmatch(name) or not is_constant:
             raise InputError(
                 f"{quoted(name)} must be a name for an expression in parameters alone."
             )
-    values = _table(table, "values")
+    values = table_at(table, "values")
     for name, value in values.items():
         if type(value) is not int and value != -math.inf:
             raise InputError(f"{name} must be an integer or -inf, not {quoted(value)}.")
     return {"automaton_constants": constants, "automaton_values": values}
 
 
-def _flow_model(data: dict[str, Any], common: dict[str, Any]) -> FlowModel:
-    tables = data["flows"]
-    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
-        raise InputError("begin each flow with [[flows]], in double brackets.")
-    whole("the number of flows", len(tables), least=1, most=MAX_FLOWS)
+def _flow_model(file: _File, common: dict[str, Any]) -> FlowModel:
+    data = file.data
     model = FlowModel(
         **common,
         flows=(),
+        written_flows=file.flows,
         rule=choice("rule", data.get("rule", Rule.EXPONENTIAL), Rule),
         incidence=choice("incidence", data.get("incidence", Incidence.FREQUENCY), Incidence),
         agents=whole("agents", data["agents"], least=1) if "agents" in data else None,
-        groups=_groups(_table(data, "groups"), common["initial"]) if "groups" in data else {},
+        groups=_groups(file, list(common["initial"])),
     )
-    flows = []
-    for index, table in enumerate(tables, start=1):
-        with located(f"flow {index}"):
-            flows.append(_flow(table, model))
-            _check_sides(flows[-1], model)
-    return replace(model, flows=tuple(flows))
+    for name, stratum in file.strata.items():
+        if model.incidence is Incidence.DENSITY and (
+            stratum.weights_contacts or stratum.is_opposite
+        ):
+            raise InputError(
+                f"[strata.{name}] says how partners are shared out, and under density incidence "
+                'there is no number of partners to share. Use incidence = "frequency".'
+            )
+    model = replace(model, flows=tuple(Expansion(model, file.strata, file.scope).flows()))
+    _check_levels_of_flows(model)
+    return model
 
 
-def _groups(table: dict[str, Any], states: Collection[str]) -> dict[str, tuple[str, ...]]:
-    """The table [groups], which must share all the compartments between two groups."""
+def _groups(file: _File, states: list[str]) -> dict[str, tuple[str, ...]]:
+    """The two sides: the levels of a stratum that is `opposite`, or the lists of [groups]."""
+    levels_of = file.scope.strata.levels_of
+    for name, stratum in file.strata.items():
+        if stratum.is_opposite:
+            if 0 in stratum.shares and all(
+                name not in e.by for e in file.entries["initial"].values()
+            ):
+                raise InputError(
+                    f"[strata.{name}]: everyone starts on one side. Add shares = [0.5, 0.5]."
+                )
+            return {
+                level: tuple(state for state in states if levels_of(state)[name] == level)
+                for level in stratum.levels
+            }
+    if "groups" not in file.data:
+        return {}
+    table = table_at(file.data, "groups")
     with located("[groups]"):
         if len(table) != 2 or not all(isinstance(side, list) and side for side in table.values()):
             raise InputError('give two lists of compartments, such as men = ["X1", "Y1"].')
-        listed = [_compartment(name, states) for side in table.values() for name in side]
+        groups = {name: file.states_named(side) for name, side in table.items()}
         for state in states:
-            if listed.count(state) != 1:
+            if sum(side.count(state) for side in groups.values()) != 1:
                 raise InputError(f"{state} must be in exactly one group.")
-    return {name: tuple(side) for name, side in table.items()}
+    return groups
 
 
-def _compartment(name: object, states: Collection[str]) -> str:
-    if not isinstance(name, str) or name not in states:
-        raise unknown("compartment", name, states)
-    return name
-
-
-def _flow(table: dict[str, Any], model: FlowModel) -> Flow:
-    """One table of [[flows]]."""
-    _check_keys(table, ("from", "to", "rate", "contact"))
-    source = _compartment(table["from"], model.states) if "from" in table else None
-    target = _compartment(table["to"], model.states) if "to" in table else None
-    if source == target:
-        raise InputError("a flow needs 'from', 'to' or both, and the two must differ.")
-    if ("rate" in table) == ("contact" in table):
-        raise InputError("a flow needs either 'rate' or 'contact'. For both, write two flows.")
-    if "rate" in table:
-        return Flow(source, target, rate=_expression("rate", table["rate"], model))
-    if source is None:
-        raise InputError("contact needs 'from', the compartment that is exposed.")
-    if not isinstance(table["contact"], dict) or not table["contact"]:
-        raise InputError('contact names who infects, and how fast: contact = { I = "beta" }')
-    contact = {
-        _compartment(infector, model.states): _expression("contact", coefficient, model)
-        for infector, coefficient in table["contact"].items()
-    }
-    return Flow(source, target, contact=contact)
-
-
-def _check_sides(flow: Flow, model: FlowModel) -> None:
-    """Refuse a flow that moves people between the groups, or infects within one."""
-    if not model.groups or flow.source is None:
-        return
-    own = model.side_of[flow.source]
-    if flow.target is not None and model.side_of[flow.target] != own:
-        raise InputError(f"{flow} crosses the groups, and an agent stays in its group.")
-    for infector in flow.contact:
-        if model.side_of[infector] == own:
-            raise InputError(
-                f"{flow.source} and {infector} are in one group, and partners join the two groups."
-            )
+def _check_levels_of_flows(model: FlowModel) -> None:
+    """An output may name some levels of a flow, as in infection[high]."""
+    flow_names = {flow.name for flow in model.written_flows}
+    for name, output in model.outputs.items():
+        for text in output.names:
+            flow = text.removeprefix("total(").removesuffix(")")
+            if whole_of(flow) in flow_names:
+                with located(f"[outputs], {name}"):
+                    flows_named(model, flow)

@@ -11,16 +11,17 @@ import re
 from collections.abc import Collection
 
 from equations.base.errors import InputError, number, quoted, unknown
-from equations.model.expressions import Call, Expression, Name, Number
+from equations.model.expressions import Call, Expression, Name, Number, walk
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
 NAME = re.compile(r"[^\W\d]\w*")
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"(?P<word>{_NUMBER}|{NAME.pattern})|(?P<symbol>\*\*|[-+*/^(),])|\S")
+_LEVELS = r"(?:\[[^\[\]]*\])*"
+_TOKEN = re.compile(rf"(?P<word>{_NUMBER}|{NAME.pattern}{_LEVELS})|(?P<symbol>\*\*|[-+*/^(),])|\S")
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
-_ONE_ARGUMENT = ("exp", "log", "sqrt")
+_ONE_ARGUMENT = ("exp", "log", "sqrt", "sin", "cos", "partner", "total")
 _SEVERAL_ARGUMENTS = ("min", "max")
 
 
@@ -30,6 +31,17 @@ def parse(text: str, known: Collection[str]) -> Expression:
     >>> print(parse("lambda * (1 - I)**2", ["lambda", "I"]))
     lambda*(1 - I)^2
     """
+    tree = parse_template(text)
+    for node in walk([tree]):
+        if isinstance(node, Name) and node.name not in known:
+            raise unknown("name", node.name, known)
+        if isinstance(node, Call) and node.operation in ("partner", "total"):
+            raise InputError(f"{node.operation}(…) has no meaning here.")
+    return tree
+
+
+def parse_template(text: str) -> Expression:
+    """The tree for `text`, whatever its names. A name keeps its levels, as in I[high]."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"an expression can have at most {MAX_LENGTH:,} characters.")
     source, words = _with_placeholders(text)
@@ -43,7 +55,7 @@ def parse(text: str, known: Collection[str]) -> Expression:
             raise InputError(f"an expression can be at most {MAX_DEPTH} operations deep.")
         match node:
             case ast.Name(id=placeholder):
-                return _leaf(words[placeholder], known)
+                return _leaf(words[placeholder])
             case ast.UnaryOp(op=sign, operand=operand):
                 inner = convert(operand, depth + 1)
                 return -inner if isinstance(sign, ast.USub) else inner
@@ -73,13 +85,9 @@ def _with_placeholders(text: str) -> tuple[str, dict[str, str]]:
     return " ".join(tokens), words
 
 
-def _leaf(word: str, known: Collection[str]) -> Expression:
-    """The number or the known name that a word spells."""
-    if not NAME.fullmatch(word):
-        return Number(number(quoted(word), float(word)))
-    if word not in known:
-        raise unknown("name", word, known)
-    return Name(word)
+def _leaf(word: str) -> Expression:
+    """The number or the name that a word spells."""
+    return Name(word) if NAME.match(word) else Number(number(quoted(word), float(word)))
 
 
 def _call(function: str, arguments: tuple[Expression, ...]) -> Expression:
@@ -95,5 +103,5 @@ def _call(function: str, arguments: tuple[Expression, ...]) -> Expression:
 def _malformed(text: str, hint: str) -> InputError:
     return InputError(
         f"cannot read {quoted(text)}: {hint}. "
-        "Use numbers, names, + - * / ^, brackets, exp, log, sqrt, min and max."
+        "Use numbers, names, + - * / ^, brackets, exp, log, sqrt, sin, cos, min and max."
     )

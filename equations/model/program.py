@@ -8,14 +8,19 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from equations.model.expressions import Call, Expression, Name, Number
+from equations.base.arrays import Floats, Ints
+from equations.model.expressions import Call, Expression, Name, Number, walk
 
 Operations = Mapping[str, Callable[..., Any]]
 """An arithmetic: a function for each operation, and under "number" one that makes a constant."""
+
+_LARGE = 500
+"""With more instructions than this, a program repays the half second that Numba takes to load."""
 
 
 def share(part: Any, whole: Any) -> Any:
@@ -43,6 +48,8 @@ NUMERIC: Operations = {
     "exp": np.exp,
     "log": np.log,
     "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
     "min": np.minimum,
     "max": np.maximum,
     "share": share,
@@ -73,6 +80,43 @@ class Program:
         with np.errstate(all="ignore"):
             return self.evaluate(values, NUMERIC)
 
+    def at(self, values: Floats) -> Floats:
+        """The outputs at one point, as quickly as the program's size allows."""
+        if len(self.instructions) > _LARGE:
+            return np.asarray(self.at_rows(values[np.newaxis])[0])
+        return np.array(self(values))
+
+    def at_rows(self, rows: Floats) -> Floats:
+        """The outputs for each row of inputs, with the axes [row, output]."""
+        results = np.empty((len(rows), len(self.outputs)))
+        if len(self.instructions) > _LARGE:
+            from equations.model.machine import run_rows
+
+            inputs = np.ascontiguousarray(rows, dtype=np.float64)
+            run_rows(self.encoded, self.registers(), self._output_registers, inputs, results)
+        else:
+            for column, values in enumerate(self(rows.T)):
+                results[:, column] = values
+        return results
+
+    @cached_property
+    def encoded(self) -> Ints:
+        """The instructions for compiled code: in each row an operation and two registers."""
+        from equations.model.machine import OPERATIONS
+
+        rows = [(OPERATIONS.index(name), each[0], each[-1]) for name, each in self.instructions]
+        return np.array(rows, dtype=np.int64).reshape(-1, 3)
+
+    def registers(self) -> Floats:
+        """New registers for compiled code, with the constants in place."""
+        registers = np.zeros(len(self.inputs) + len(self.constants) + len(self.instructions))
+        registers[len(self.inputs) : len(self.inputs) + len(self.constants)] = self.constants
+        return registers
+
+    @cached_property
+    def _output_registers(self) -> Ints:
+        return np.array(self.outputs, dtype=np.int64)
+
     def evaluate(self, values: Iterable[Any], operations: Operations) -> list[Any]:
         """The outputs in another arithmetic."""
         registers = [*values, *map(operations["number"], self.constants)]
@@ -91,7 +135,7 @@ def flatten(expressions: Sequence[Expression], inputs: Sequence[str]) -> Program
     >>> program([0.5, 10.0])
     [5.0, -5.0]
     """
-    numbers = [value for expression in expressions for value in _numbers(expression)]
+    numbers = [node.value for node in walk(expressions) if isinstance(node, Number)]
     constants = tuple(dict.fromkeys(numbers))
     leaves = [*map(Name, inputs), *map(Number, constants)]
     leaf_registers = {leaf: register for register, leaf in enumerate(leaves)}
@@ -102,22 +146,19 @@ def flatten(expressions: Sequence[Expression], inputs: Sequence[str]) -> Program
         next_register = len(leaf_registers) + len(instructions)
         return instructions.setdefault((operation, operands), next_register)
 
+    known: dict[int, int] = {}
+
     def register_of(expression: Expression) -> int:
         if not isinstance(expression, Call):
             return leaf_registers[expression]
-        result, *rest = map(register_of, expression.arguments)
-        if not rest:
-            return emit(expression.operation, result)
-        for operand in rest:  # a + b + c is taken as (a + b) + c
-            result = emit(expression.operation, result, operand)
-        return result
+        if id(expression) not in known:
+            result, *rest = map(register_of, expression.arguments)
+            if not rest and expression.operation != "+":
+                result = emit(expression.operation, result)
+            for operand in rest:  # a + b + c is taken as (a + b) + c
+                result = emit(expression.operation, result, operand)
+            known[id(expression)] = result
+        return known[id(expression)]
 
     outputs = tuple(map(register_of, expressions))
     return Program(tuple(inputs), constants, tuple(instructions), outputs)
-
-
-def _numbers(expression: Expression) -> list[float]:
-    """Every number that is written in an expression."""
-    if isinstance(expression, Call):
-        return [value for argument in expression.arguments for value in _numbers(argument)]
-    return [expression.value] if isinstance(expression, Number) else []

@@ -18,10 +18,12 @@ from equations.base.errors import InputError
 from equations.base.mentions import mention
 from equations.model.definition import EquationModel
 from equations.model.derivatives import values_and_jacobian
+from equations.model.series import bends, uses_time_freely
 from equations.solving.timeline import Timeline
 
 MAX_SOLVER_STEPS = 200_000
 
+_MANY_STATES = 100
 _FEWEST_STEPS = 200
 """A run whose rates depend on the time takes at least this many steps."""
 _SLIVER = 1e-13
@@ -36,24 +38,26 @@ _ATTEMPTS = ((1e-130, 20_000), (1e-14, MAX_SOLVER_STEPS))
 def curve(model: EquationModel, timeline: Timeline, end: float) -> Iterator[Any]:
     """The solver's steps, each a function of time from its `t_min` to its `t_max`.
 
-    The solver restarts at each change of parameters, so it never steps across one.
+    The solver restarts at each change of parameters, and at each point of a series, so it never
+    steps across one.
     """
     state = np.array(list(model.initial.values()))
     smallest = min(np.abs(state[state != 0]), default=1.0)
-    stops = np.minimum([*timeline.changes[1:], np.inf], end)
-    table = timeline.parameter_table(model.parameters)
+    starts = np.union1d(timeline.changes, [t for t in bends(model.dynamics) if t > timeline.start])
+    stops = np.minimum([*starts[1:], np.inf], end)
+    table = timeline.parameter_table(model.parameters)[timeline.period_at(starts)]
     vanished = _Vanished(model, 1e-125 * smallest)
     longest = _longest_step(model, timeline, end)
-    for time, stop, parameters in zip(timeline.changes, stops, table, strict=True):
+    for time, stop, parameters in zip(starts, stops, table, strict=True):
 
         def derivative(now: float, values: Floats, parameters: Floats = parameters) -> Floats:
-            return np.array(model.program([*values, *parameters, *np.array([now, timeline.dt])]))
+            return model.program.at(np.concatenate([values, parameters, (now, timeline.dt)]))
 
         for absolute_error, steps in _ATTEMPTS:
             if time >= stop:
                 break
             # Windows can end and begin a rounding error apart, and LSODA refuses so short a span.
-            method = RK23 if stop - time < _SLIVER * stop else LSODA
+            method = RK23 if stop - time < _SLIVER * abs(stop) else LSODA
             solver = method(
                 derivative,
                 time,
@@ -87,7 +91,9 @@ def _longest_step(model: EquationModel, timeline: Timeline, end: float) -> float
 
     Where the solution is calm its steps grow, and could pass over a pulse in a rate that uses t.
     """
-    return min(timeline.dt, end / _FEWEST_STEPS) if model.uses_time else np.inf
+    if not uses_time_freely(model.dynamics):
+        return np.inf
+    return min(timeline.dt, (end - timeline.start) / _FEWEST_STEPS)
 
 
 class _Vanished:
@@ -102,6 +108,9 @@ class _Vanished:
         self.level = level
         self.has_vanished = np.zeros(len(model.states), dtype=bool)
         self.decades_grown = 0.0
+        # With hundreds of states an eigenvalue costs as much as hundreds of steps.
+        self._steps_between_looks = max(len(model.states) - _MANY_STATES, 1)
+        self._steps, self._growth_rate = 0, 0.0
 
     def follow(self, before: Floats, state: Floats, constants: list[float], span: float) -> None:
         """Take in one step of the solver. `constants` are the parameters, then t and dt."""
@@ -112,10 +121,12 @@ class _Vanished:
             self.decades_grown = 0
             return
         which = np.flatnonzero(self.has_vanished)
-        values = list(np.array([*state, *constants]))
-        _, jacobian = values_and_jacobian(self.model.program, values, which.tolist())
-        growth_rate = np.linalg.eigvals(np.nan_to_num(jacobian[which])).real.max()
-        self.decades_grown += span * growth_rate / np.log(10)
+        if self._steps % self._steps_between_looks == 0:
+            values = list(np.array([*state, *constants]))
+            _, jacobian = values_and_jacobian(self.model.program, values, which.tolist())
+            self._growth_rate = np.linalg.eigvals(np.nan_to_num(jacobian[which])).real.max()
+        self._steps += 1
+        self.decades_grown += span * self._growth_rate / np.log(10)
         if self.decades_grown > 100:
             time = constants[-2]
             raise InputError(

@@ -13,13 +13,18 @@ from numpy.typing import NDArray
 from equations.base.arrays import Floats
 from equations.base.memory import require_memory
 from equations.base.mentions import mention
-from equations.model.definition import EquationModel, FlowModel, Form, Model
+from equations.model.common import Model
+from equations.model.definition import EquationModel, FlowModel, Form
 from equations.model.derive import equation_model, hazards, one_step
 from equations.model.program import Program, flatten
 from equations.solving.timeline import Timeline
 
 Progress = Callable[[float], None]
 """A function that is told the share of the work that is done, from 0 to 1."""
+OnPiece = Callable[[Any], None]
+"""A function that is shown each of an ODE solver's steps."""
+
+_RATES_AT_ONCE = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,7 @@ def solve(
     timeline: Timeline,
     form: Form | None = None,
     progress: Progress = no_progress,
+    on_piece: OnPiece | None = None,
 ) -> tuple[Floats, Floats]:
     """A model's deterministic path from its starting values.
 
@@ -49,6 +55,7 @@ def solve(
         timeline: The steps, and any windows in which parameters change.
         form: The map or the ODE. By default a flow model gives its map.
         progress: Is told how far the work has come.
+        on_piece: For an ODE, is shown each of the solver's steps.
 
     Returns:
         The time of every step, and the states then, with the axes [time, state]. An ODE has one
@@ -57,20 +64,22 @@ def solve(
     equations = equation_model(model, form)
     size = 32.0 * (timeline.steps + 1) * len(model.states)
     require_memory(size, "the path", f"Raise {mention('dt')} or lower {mention('until')}.")
-    times = timeline.times
-    if equations.form is Form.ODE and not timeline.reaches_until:
-        times = np.append(times, timeline.until)
-    return times, _path(model, equations, timeline, times, progress)
+    times = timeline.times_to_the_end if equations.form is Form.ODE else timeline.times
+    return times, _path(model, equations, timeline, times, progress, on_piece)
 
 
 def solve_at(
-    model: FlowModel | EquationModel, timeline: Timeline, form: Form, times: Floats
+    model: FlowModel | EquationModel,
+    timeline: Timeline,
+    form: Form,
+    times: Floats,
+    on_piece: OnPiece | None = None,
 ) -> Floats:
     """The state at any times up to `until`. A map is joined by straight lines between its steps."""
     if form is Form.ODE:
-        # The solver needs times that begin at 0 and rise, with no repeats.
-        grid, rows = np.unique(np.append(0, times), return_inverse=True)
-        path = _path(model, equation_model(model, form), timeline, grid, no_progress)
+        # The solver needs times that begin at the start and rise, with no repeats.
+        grid, rows = np.unique(np.append(timeline.start, times), return_inverse=True)
+        path = _path(model, equation_model(model, form), timeline, grid, no_progress, on_piece)
         return path[rows[1:]]
     grid, path = solve(model, timeline.to_whole_step(), form)
     return np.column_stack([np.interp(times, grid, values) for values in path.T])
@@ -85,7 +94,7 @@ def crossings(
     from equations.solving.integrate import curve
 
     pieces = list(curve(model, timeline, timeline.until))
-    times = np.array([0, *(piece.t_max for piece in pieces)])
+    times = np.array([timeline.start, *(piece.t_max for piece in pieces)])
     path = np.array([list(model.initial.values()), *(piece(piece.t_max) for piece in pieces)])
     return crossings_on(model, times, path, levels, pieces)
 
@@ -100,8 +109,8 @@ def crossings_on(
     """The crossings of a solved path. An ODE's `pieces` give its values between the times."""
     found = []
     for state, level in levels:
-        column = model.states.index(state)
-        sides = np.sign(path[:, column] - level)
+        columns = list(map(model.states.index, model.states_named(state)))
+        sides = np.sign(path[:, columns].sum(axis=1) - level)
         # Rows exactly at the level are passed over, so that to touch it is not to cross it.
         off_level = np.flatnonzero(sides)
         changes_side = np.diff(sides[off_level]) != 0
@@ -110,15 +119,15 @@ def crossings_on(
             if pieces:  # an ODE crosses within the solver's step, and Brent's method finds where
                 from scipy.optimize import brentq
 
-                height = partial(_height_above, pieces[row], column, level)
+                height = partial(_height_above, pieces[row], columns, level)
                 if height(times[row]) * sides[row + 1] < 0:
                     time = brentq(height, times[row], time, xtol=1e-300, rtol=1e-14)
             found.append(Crossing(state, level, float(time), bool(sides[row] < 0)))
     return sorted(found, key=lambda crossing: crossing.time)
 
 
-def _height_above(piece: Any, column: int, level: float, time: float) -> float:
-    return float(piece(time)[column] - level)
+def _height_above(piece: Any, columns: list[int], level: float, time: float) -> float:
+    return float(piece(time)[columns].sum() - level)
 
 
 def _path(
@@ -127,15 +136,16 @@ def _path(
     timeline: Timeline,
     times: Floats,
     progress: Progress,
+    on_piece: OnPiece | None,
 ) -> Floats:
-    """The states at `times`, which begin at 0. For a map they must be the timeline's steps."""
+    """The states at `times`, which begin at the start. For a map they must be its steps."""
     path = np.full((len(times), len(model.states)), np.nan)
     path[0] = list(model.initial.values())
     try:
         if equations.form is Form.MAP:
             _iterate(equations, timeline, path, progress)
         else:
-            _integrate(equations, timeline, times, path, progress)
+            _integrate(equations, timeline, times, path, progress, on_piece)
     finally:  # a negative rate, where there is one, is the cause of any failure above
         if isinstance(model, FlowModel):
             _check_rates(model, timeline, times[:-1], path)
@@ -152,7 +162,7 @@ def checked_coefficients(model: FlowModel, timeline: Timeline, step: int, state:
     """Each term's coefficient in a step. One that is negative or not finite is refused."""
     time = timeline.time_at(step)
     parameters = {**model.parameters, **timeline.in_force(time)}.values()
-    values = np.array(model.coefficients(np.array([*state, *parameters, time, timeline.dt])))
+    values = model.coefficients.at(np.array([*state, *parameters, time, timeline.dt]))
     bad_terms = np.flatnonzero(~_is_valid_rate(values))
     if len(bad_terms):
         term = int(bad_terms[0])
@@ -169,11 +179,13 @@ def _check_rates(model: FlowModel, timeline: Timeline, times: Floats, path: Floa
     rows_solved = int(np.isfinite(path).all(axis=1).sum())
     times = times[:rows_solved]
     states = np.maximum(path[: len(times)], 0)  # a solver's zero can come out just below 0
-    rates = along(model.coefficients, model, timeline, times, states)
-    bad_places = np.argwhere(~_is_valid_rate(rates))
-    if len(bad_places):
-        row, term = bad_places[0]
-        raise model.bad_rate(term, rates[row, term], times[row])
+    size = max(_RATES_AT_ONCE // len(model.terms), 1)
+    for first in range(0, len(times), size):
+        rows = slice(first, first + size)
+        rates = along(model.coefficients, model, timeline, times[rows], states[rows])
+        if not _is_valid_rate(rates).all():
+            row, term = np.argwhere(~_is_valid_rate(rates))[0]
+            raise model.bad_rate(term, rates[row, term], times[first + row])
 
 
 def along(
@@ -184,23 +196,28 @@ def along(
     Each time has its row of `states`, and takes the parameters that are in force then.
     """
     parameters = timeline.parameter_table(model.parameters)[timeline.period_at(times)]
-    values = program([*states.T, *parameters.T, times, np.float64(timeline.dt)])
-    return np.column_stack([np.broadcast_to(value, times.shape) for value in values])
+    steps = np.full(len(times), timeline.dt)
+    return program.at_rows(np.column_stack([states, parameters, times, steps]))
 
 
 def _iterate(model: EquationModel, timeline: Timeline, path: Floats, progress: Progress) -> None:
     """Fill in a map's path from its first row, step by step."""
     parameters = timeline.parameter_table(model.parameters)
-    dt = np.float64(timeline.dt)
     for step in range(timeline.steps):
-        values = [*path[step], *parameters[timeline.periods[step]], timeline.times[step], dt]
-        path[step + 1] = model.program(values)
+        clock = timeline.times[step], timeline.dt
+        values = np.concatenate([path[step], parameters[timeline.periods[step]], clock])
+        path[step + 1] = model.program.at(values)
         model.check_finite(path[step + 1], timeline.times[step + 1])
         progress((step + 1) / timeline.steps)
 
 
 def _integrate(
-    model: EquationModel, timeline: Timeline, times: Floats, path: Floats, progress: Progress
+    model: EquationModel,
+    timeline: Timeline,
+    times: Floats,
+    path: Floats,
+    progress: Progress,
+    on_piece: OnPiece | None,
 ) -> None:
     """Fill in an ODE's path, by interpolating within each of the solver's own steps."""
     from equations.solving.integrate import curve  # SciPy is slow to import, and maps do without it
@@ -209,4 +226,6 @@ def _integrate(
         first, stop = np.searchsorted(times, [piece.t_min, piece.t_max], side="right")
         if first < stop:
             path[first:stop] = piece(times[first:stop]).T
-        progress(piece.t_max / times[-1])
+        if on_piece is not None:
+            on_piece(piece)
+        progress((piece.t_max - times[0]) / (times[-1] - times[0]))

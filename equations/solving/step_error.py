@@ -7,6 +7,7 @@ epidemic that doubles within a few steps grows at the wrong speed. Both errors f
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
@@ -14,8 +15,8 @@ import numpy as np
 
 from equations.base.arrays import Floats
 from equations.base.errors import InputError
+from equations.model.changes import changes_in_time
 from equations.model.definition import FlowModel, Form
-from equations.model.derive import equation_model
 from equations.solving.solve import solve
 from equations.solving.timeline import Timeline
 
@@ -39,14 +40,19 @@ class Gap:
 
     @classmethod
     def between(
-        cls, model: FlowModel, times: Floats, path: Floats, ode: Floats, peak: Floats | float = 0
+        cls,
+        names: Sequence[str],
+        times: Floats,
+        path: Floats,
+        ode: Floats,
+        peak: Floats | float = 0,
     ) -> Gap:
         """`peak` is for paths that leave out some steps, and so may miss their own."""
         peak = np.maximum(np.maximum(path, ode).max(axis=0), peak)
         shares = (path - ode) / np.where(peak > 0, peak, 1)
         cell = row, column = np.unravel_index(np.abs(shares).argmax(), shares.shape)
         values = (float(x) for x in (times[row], shares[cell], path[cell], ode[cell]))
-        return cls(model.states[column], *values)
+        return cls(names[int(column)], *values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +73,7 @@ class LongStep:
         gap, finer = self.gap, self.timeline
         while gap is not None and abs(gap.share) > FAR:
             dt = _round_down(finer.dt * FAR / abs(gap.share))
-            if finer.until / dt > MOST_STEPS:
+            if finer.duration / dt > MOST_STEPS:
                 return None
             finer = replace(finer, dt=dt)
             try:
@@ -79,14 +85,17 @@ class LongStep:
 
 def long_step(model: FlowModel, timeline: Timeline) -> LongStep | None:
     """None if the map is near the ODE, or if it cannot be solved itself."""
-    return _checked(_Run(repr((model, timeline)), model, timeline))
+    terms = tuple((term.source, term.target, term.infector) for term in model.terms)
+    law = model.coefficients, terms, model.rule, model.incidence, model.sides
+    values = tuple(model.parameters.values()), tuple(model.initial.values())
+    return _checked(_Run((law, values, timeline), model, timeline))
 
 
 @dataclass(frozen=True)
 class _Run:
     """A key for the cache. A loop over seeds asks the same question each time."""
 
-    description: str
+    description: Hashable
     model: FlowModel = field(compare=False)
     timeline: Timeline = field(compare=False)
 
@@ -97,7 +106,8 @@ def _checked(run: _Run) -> LongStep | None:
     try:
         if not timeline.steps or _is_surely_near(model, timeline):
             return None
-        timeline = replace(timeline, until=min(timeline.until, MOST_STEPS * timeline.dt))
+        if timeline.steps > MOST_STEPS:
+            timeline = timeline.lasting(MOST_STEPS * timeline.dt)
         path = solve(model, timeline)[1]
     except InputError:
         return None
@@ -114,22 +124,27 @@ def _is_surely_near(model: FlowModel, timeline: Timeline) -> bool:
     A long run is tried with longer steps, whose error is larger still. Any step could miss a pulse,
     so a model that changes in time never passes.
     """
-    if timeline.windows or equation_model(model, Form.ODE).uses_time:
+    if timeline.windows or changes_in_time(model):
         return False
     steps = min(timeline.steps, _SCREENING_STEPS)
-    until = timeline.time_at(timeline.steps)
+    until = timeline.time_at(timeline.steps) - timeline.start
     try:
         times, coarse = solve(model, Timeline(until / steps, until))
         fine = solve(model, Timeline(until / steps / 2, until))[1][::2]
     except InputError:
         return False
-    return 2 * abs(Gap.between(model, times, coarse, fine).share) < 0.75 * FAR
+    return 2 * abs(_between_totals(model, times, coarse, fine).share) < 0.75 * FAR
 
 
 def _gap(model: FlowModel, timeline: Timeline, path: Floats) -> Gap:
     ode = solve(model, timeline, Form.ODE)[1][: len(path)]
     ode[ode < 1e-100 * ode.max()] = 0  # the solver's 0 comes out just beside it
-    return Gap.between(model, timeline.times, path, ode)
+    return _between_totals(model, timeline.times, path, ode)
+
+
+def _between_totals(model: FlowModel, times: Floats, path: Floats, other: Floats) -> Gap:
+    totals = model.strata.totals(model.states)
+    return Gap.between(totals.names, times, totals.of(path), totals.of(other))
 
 
 def _round_down(value: float) -> float:

@@ -17,6 +17,7 @@ from equations.base.mentions import mention
 
 MAX_STEPS = 10_000_000
 
+_MOST_STEPS_FROM_ZERO = 1e11
 _ROUNDING = 1e-9
 """A window's end that is within this share of a step from one is taken to be on it."""
 
@@ -46,7 +47,7 @@ class Window:
 
 @dataclass(frozen=True)
 class Timeline:
-    """The clock of a run, which starts at time 0.
+    """The clock of a run.
 
     The ends of its windows cut time into periods, and within a period no parameter changes.
 
@@ -55,24 +56,37 @@ class Timeline:
         until: The time at which the run ends.
         every: The number of steps from one that is recorded to the next.
         windows: The changes of parameters. Two for one parameter may not overlap.
+        start: The time at which the run begins, such as 0 or 1980.
     """
 
     dt: float
     until: float
     every: int = 1
     windows: tuple[Window, ...] = ()
+    start: float = 0.0
 
     def __post_init__(self) -> None:
         checked = {
             "dt": positive(mention("dt"), self.dt),
-            "until": number(mention("until"), self.until, least=0),
+            "until": number(mention("until"), self.until, least=-math.inf if self.start else 0),
             "every": min(whole(mention("every"), self.every, least=1), MAX_STEPS),
         }
         vars(self).update(checked)  # the arrays made from them must not depend on a caller's types
-        if self.until / self.dt > MAX_STEPS:
+        if self.duration < 0:
             raise InputError(
-                f"time {self.until:g} is {self.until / self.dt:.3g} steps of {self.dt:g} away, and "
-                f"the limit is {MAX_STEPS:,}. Raise {mention('dt')} or lower {mention('until')}."
+                f"the model starts at {self.start:g}, so {mention('until')} cannot be "
+                f"{self.until:g}. It is a time, and not the length of the run."
+            )
+        if abs(self.start) / self.dt > _MOST_STEPS_FROM_ZERO:
+            raise InputError(
+                f"steps of {self.dt:g} are lost in rounding at time {self.start:g}. Raise "
+                f"{mention('dt')}."
+            )
+        if self.duration / self.dt > MAX_STEPS:
+            raise InputError(
+                f"time {self.until:g} is {self.duration / self.dt:.3g} steps of {self.dt:g} away, "
+                f"and the limit is {MAX_STEPS:,}. Raise {mention('dt')} or lower "
+                f"{mention('until')}."
             )
         vars(self)["windows"] = tuple(map(self._on_steps, self.windows))
         for one, other in combinations(self.windows, 2):
@@ -87,12 +101,27 @@ class Timeline:
         slack = _ROUNDING * min(self.dt, window.stop - window.start)
 
         def snapped(time: float) -> float:
-            if not 0 < time / self.dt <= MAX_STEPS:
+            steps = (time - self.start) / self.dt
+            if not 0 < steps <= MAX_STEPS:
                 return time
-            nearest = self.time_at(round(time / self.dt))
+            nearest = self.time_at(round(steps))
             return nearest if abs(nearest - time) < slack else time
 
         return replace(window, start=snapped(window.start), stop=snapped(window.stop))
+
+    @property
+    def duration(self) -> float:
+        """The length of the run."""
+        return self.until - self.start
+
+    def lasting(self, duration: float) -> Timeline:
+        """The same, but for another length of time."""
+        return replace(self, until=self.start + duration)
+
+    @property
+    def _blur(self) -> float:
+        """How far rounding can move `duration`, when it is the difference of two large times."""
+        return 1e-15 * abs(self.start)
 
     def to_whole_step(self) -> Timeline:
         """The same, but running on to the first step at or after `until`."""
@@ -100,19 +129,26 @@ class Timeline:
 
     @cached_property
     def steps(self) -> int:
-        """The number of whole steps in `until`, where 0.3/0.1 counts as three."""
-        return math.floor(self.until / self.dt * (1 + 1e-12))
+        """The number of whole steps up to `until`, where 0.3/0.1 counts as three."""
+        return math.floor((self.duration + self._blur) / self.dt * (1 + 1e-12))
 
     @cached_property
     def times(self) -> Floats:
         """The time at each step from 0 to `steps`, such that three steps of 0.1 reach 0.3."""
         numerator, denominator = self._dt_as_fraction
-        return np.arange(self.steps + 1) * numerator / denominator
+        times = (self.start * denominator + np.arange(self.steps + 1) * numerator) / denominator
+        times[0] = self.start
+        return times
+
+    @property
+    def times_to_the_end(self) -> Floats:
+        """The `times`, and then `until` if that falls between steps, where an ODE can stop."""
+        return self.times if self.reaches_until else np.append(self.times, self.until)
 
     def time_at(self, step: int) -> float:
         """One entry of `times`, without making them all. The step may lie beyond the last."""
         numerator, denominator = self._dt_as_fraction
-        return step * numerator / denominator
+        return (self.start * denominator + step * numerator) / denominator if step else self.start
 
     @cached_property
     def _dt_as_fraction(self) -> tuple[float, float]:
@@ -125,7 +161,7 @@ class Timeline:
     @property
     def reaches_until(self) -> bool:
         """Whether the last whole step ends at `until`, but for rounding."""
-        return math.isclose(self.steps * self.dt, self.until, rel_tol=1e-11)
+        return math.isclose(self.steps * self.dt, self.duration, rel_tol=1e-11, abs_tol=self._blur)
 
     @cached_property
     def recorded(self) -> Ints:
@@ -134,9 +170,9 @@ class Timeline:
 
     @cached_property
     def changes(self) -> Floats:
-        """The times at which a period of constant parameters begins. The first is 0."""
+        """The times at which a period of constant parameters begins, from the start on."""
         edges = [edge for window in self.windows for edge in (window.start, window.stop)]
-        return np.unique([0.0, *(edge for edge in edges if 0 < edge < math.inf)])
+        return np.unique([self.start, *(edge for edge in edges if self.start < edge < math.inf)])
 
     @cached_property
     def periods(self) -> Ints:

@@ -22,6 +22,7 @@ from siasim.requests.kinds import (
     Places,
     Recodes,
     ShowProgress,
+    Tables,
     Texts,
 )
 from siasim.results.averted import AvertedResult
@@ -35,11 +36,13 @@ def averted(
     with_set: Numbers | None = None,
     with_init: Numbers | None = None,
     with_during: Texts | None = None,
+    with_follow: Tables | None = None,
     with_place: Places | None = None,
     infected: Texts | None = None,
     set: Numbers | None = None,
     init: Numbers | None = None,
     during: Texts | None = None,
+    follow: Tables | None = None,
     until: float | None = None,
     dt: float | None = None,
     every: int = 1,

@@ -32,6 +32,7 @@ from siasim.requests.kinds import (
     Places,
     Recodes,
     ShowProgress,
+    Tables,
     Texts,
 )
 from siasim.results.compare import AUTOMATON, CompareResult, LimitResult
@@ -51,9 +52,11 @@ def compare(
     tolerance: float | None = None,
     reference_set: Numbers | None = None,
     stop_early: bool = False,
+    by: Texts | None = None,
     set: Numbers | None = None,
     init: Numbers | None = None,
     during: Texts | None = None,
+    follow: Tables | None = None,
     until: float | None = None,
     dt: float | None = None,
     every: int = 1,
@@ -112,6 +115,7 @@ def compare(
                 terms.tolerance,
                 terms.reference_set,
                 workers.batches(ensemble, report, store),
+                by=terms.by,
                 stop_early=terms.stop_early,
             )
             disagrees = found.judgement.verdict is Verdict.DISAGREE
@@ -127,6 +131,7 @@ def compare(
             against=terms.against.value,
             tolerance=terms.tolerance,
             reference_set=terms.reference_set,
+            by=list(terms.by) or None,
             stop_early=terms.stop_early,
         )
 

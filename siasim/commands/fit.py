@@ -11,7 +11,15 @@ from siasim.commands.door import command
 from siasim.inputs.fit_problem import make_problem
 from siasim.progress import progress_bar
 from siasim.requests.equations import FitRequest
-from siasim.requests.kinds import DataLike, FilePath, ModelLike, Numbers, ShowProgress, Texts
+from siasim.requests.kinds import (
+    DataLike,
+    FilePath,
+    ModelLike,
+    Numbers,
+    ShowProgress,
+    Tables,
+    Texts,
+)
 from siasim.results.fit import FitResult
 
 
@@ -31,6 +39,7 @@ def fit(
     set: Numbers | None = None,
     init: Numbers | None = None,
     during: Texts | None = None,
+    follow: Tables | None = None,
     until: float | None = None,
     dt: float | None = None,
     rule: str | None = None,

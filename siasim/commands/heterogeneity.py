@@ -23,6 +23,7 @@ from siasim.requests.kinds import (
     Places,
     Recodes,
     ShowProgress,
+    Tables,
     Texts,
 )
 from siasim.results.heterogeneity import HeterogeneityResult
@@ -37,6 +38,7 @@ def heterogeneity(
     set: Numbers | None = None,
     init: Numbers | None = None,
     during: Texts | None = None,
+    follow: Tables | None = None,
     until: float | None = None,
     dt: float | None = None,
     every: int = 1,

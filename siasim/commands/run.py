@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from abm.execution.workers import Store
-from compare.studies.paths import paths
+from compare.studies.paths import paths, to_be_run
 from compare.studies.transmissions import transmission_table
 from equations.base.errors import InputError, choice
 from equations.base.mentions import mention
 from siasim.commands.door import command
 from siasim.inputs.ensemble import engine_of, make_ensemble, own_classes, workers_of
+from siasim.inputs.readout import Table, make_readout, strata_of
 from siasim.inputs.scenario import make_scenario, with_inputs_read
 from siasim.progress import progress_bar
 from siasim.requests.agents import RunRequest
@@ -25,9 +26,10 @@ from siasim.requests.kinds import (
     Places,
     Recodes,
     ShowProgress,
+    Tables,
     Texts,
 )
-from siasim.results.run import RunResult, Table
+from siasim.results.run import RunResult
 from siasim.results.step_notes import agents_step_notes
 from siasim.store.folder import kept
 from siasim.store.records import make_record
@@ -39,9 +41,11 @@ def run(
     *,
     table: str = "compartments",
     summary: bool = False,
+    by: Texts | None = None,
     set: Numbers | None = None,
     init: Numbers | None = None,
     during: Texts | None = None,
+    follow: Tables | None = None,
     until: float | None = None,
     dt: float | None = None,
     every: int = 1,
@@ -67,8 +71,8 @@ def run(
 ) -> RunResult:
     """Run a model's agents. The table has `replicate`, `time` and each compartment's amount.
 
-    The table of flows has the amount along each since the row before, and that of transmissions
-    has who infected whom. The result's `trees` are the transmissions as NetworkX graphs.
+    The tables of flows, outputs and sources are as for `solve`. That of transmissions has who
+    infected whom, and the result's `trees` are the same as NetworkX graphs.
 
     Example:
         >>> run("sia", until=2, replicates=3, seed=1).table.shape
@@ -83,19 +87,26 @@ def run(
         )
     scenario, notes = make_scenario(request, engine_of(request))
     ensemble, seed_notes = make_ensemble(request, scenario)
+    by, readout = strata_of(scenario.model, request.by), None
+    if kind is not Table.TRANSMISSIONS:
+        readout, readout_notes = make_readout(scenario.model, scenario.timeline, kind, by)
+        notes += readout_notes
+    elif by:
+        raise InputError(f"transmissions have every level already. Drop {mention('by')}.")
     notes += seed_notes + agents_step_notes(scenario)
 
     def compute(store: Store | None, notes: list[str]) -> RunResult:
-        name, of_flows = scenario.model.name, kind is Table.FLOWS
+        name = scenario.model.name
         with workers_of(request) as workers, progress_bar(name, request.progress) as report:
-            if kind is Table.TRANSMISSIONS:
+            if readout is None:
                 rows = transmission_table(ensemble, report)
                 return RunResult.of_transmissions(ensemble, rows, notes)
-            batches = workers.batches(ensemble, report, store)
-            found = paths(ensemble, batches, of_flows=of_flows, keep_each=not request.summary)
-        return RunResult.of_paths(ensemble, kind, found, notes)
+            batches = workers.batches(to_be_run(ensemble, readout), report, store)
+            found = paths(ensemble, batches, readout, keep_each=not request.summary)
+        return RunResult.of_paths(ensemble, kind, readout.names, found, notes)
 
     def record() -> dict[str, Any]:
-        return make_record("run", request, ensemble, summary=bool(request.summary))
+        settled = {"summary": bool(request.summary), "by": list(by) or None}
+        return make_record("run", request, ensemble, **settled)
 
     return kept(request.out, record, compute, notes, own_classes(request))

@@ -25,6 +25,7 @@ from siasim.requests.kinds import (
     Places,
     Recodes,
     ShowProgress,
+    Tables,
     Texts,
 )
 from siasim.results.sweep import SweepResult
@@ -41,6 +42,7 @@ def sweep(
     set: Numbers | None = None,
     init: Numbers | None = None,
     during: Texts | None = None,
+    follow: Tables | None = None,
     until: float | None = None,
     dt: float | None = None,
     every: int = 1,

@@ -9,7 +9,16 @@ from equations.base.mentions import mention
 from siasim.commands.door import command
 from siasim.inputs.ensemble import require_extra
 from siasim.requests.agents import WatchRequest
-from siasim.requests.kinds import Columns, ModelLike, NetworkLike, Numbers, Places, Recodes, Texts
+from siasim.requests.kinds import (
+    Columns,
+    ModelLike,
+    NetworkLike,
+    Numbers,
+    Places,
+    Recodes,
+    Tables,
+    Texts,
+)
 from siasim.requests.others import ViewRequest
 
 
@@ -40,6 +49,7 @@ def watch(
     set: Numbers | None = None,
     init: Numbers | None = None,
     during: Texts | None = None,
+    follow: Tables | None = None,
     until: float | None = None,
     dt: float | None = None,
     every: int = 1,

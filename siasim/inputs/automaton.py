@@ -40,6 +40,10 @@ def make_automaton(
 ) -> tuple[Automaton, list[str]]:
     """The max-plus limit of a model's map, with its own constants and start changed."""
     definition, _, notes = model_and_timeline(ModelOptions(model=model, rule=rule))
+    if definition.strata:
+        raise InputError(
+            f"{definition.name} has strata, and the automaton takes a model with none."
+        )
     try:
         automaton = ultradiscretize(equation_model(definition))
     except InputError as error:

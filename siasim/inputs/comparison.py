@@ -13,6 +13,7 @@ from compare.verdict.judgement import DEFAULT_REPLICATES, DEFAULT_TOLERANCE
 from equations.base.errors import InputError, choice, number, positive
 from equations.base.mentions import mention
 from siasim.inputs.ensemble import engine_of, make_ensemble
+from siasim.inputs.readout import strata_of
 from siasim.inputs.scenario import make_scenario, overridden_notes
 from siasim.inputs.values import assignments
 from siasim.requests.agents import CompareRequest
@@ -28,6 +29,7 @@ class Terms:
     against: Against
     tolerance: float
     reference_set: Mapping[str, float]
+    by: tuple[str, ...]
     stop_early: bool
     processes: int
     """How many share the work, unless the request says."""
@@ -47,15 +49,16 @@ def make_terms(request: CompareRequest) -> tuple[Terms, list[str]]:
         replicates = most or DEFAULT_REPLICATES
     ensemble, seed_notes = make_ensemble(request, scenario, replicates)
     against = equations_of(scenario, request.against)
+    by = strata_of(scenario.model, request.by)
     given = assignments(mention("reference_set"), request.reference_set)
     changed = {name: number(name, value) for name, value in given.items()}
-    tolerance, tolerance_notes = _tolerance(ensemble, against, request.tolerance)
+    tolerance, tolerance_notes = _tolerance(ensemble, against, by, request.tolerance)
     notes += seed_notes
     if ensemble.has_own_classes:
         notes.append("the equations are the model's, and not known to be exact for your classes.")
     notes += overridden_notes(scenario.timeline, "reference_set", changed)
     stop_early, processes = bool(most or request.stop_early), _some_cores() if most else 1
-    terms = Terms(ensemble, against, tolerance, changed, stop_early, processes)
+    terms = Terms(ensemble, against, tolerance, changed, by, stop_early, processes)
     return terms, notes + tolerance_notes
 
 
@@ -76,7 +79,7 @@ def equations_of(scenario: Scenario, wanted: str | None) -> Against:
 
 
 def _tolerance(
-    ensemble: Ensemble, against: Against, given: float | None
+    ensemble: Ensemble, against: Against, by: tuple[str, ...], given: float | None
 ) -> tuple[float, list[str]]:
     if given is not None:
         if (tolerance := positive(mention("tolerance"), given)) > 1:
@@ -85,7 +88,7 @@ def _tolerance(
             )
         return tolerance, []
     on_mesa = ensemble.engine is Engine.MESA
-    tolerance = effort.mesa_tolerance(ensemble, against) if on_mesa else DEFAULT_TOLERANCE
+    tolerance = effort.mesa_tolerance(ensemble, against, by) if on_mesa else DEFAULT_TOLERANCE
     if tolerance == DEFAULT_TOLERANCE:
         return tolerance, []
     note = (

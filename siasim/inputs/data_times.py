@@ -10,7 +10,7 @@ import pandas as pd
 
 from equations.base.arrays import Floats
 from equations.base.errors import InputError
-from equations.model.definition import Model
+from equations.model.common import Model
 
 _DAYS_IN = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 _UNIT = re.compile(rf"(?i)(?<![a-z])({'|'.join(_DAYS_IN)})s?(?![a-z])")

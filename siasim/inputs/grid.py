@@ -15,6 +15,8 @@ from compare.studies.averted import infected_in_all
 from compare.studies.sweep import column_names
 from equations.base.errors import InputError, located, unknown, whole
 from equations.base.mentions import mention
+from equations.model.definition import FlowModel
+from equations.model.strata import whole_of
 from siasim.inputs.ensemble import engine_of, make_ensemble
 from siasim.inputs.scenario import at_every_step, make_scenario, overridden_notes
 from siasim.inputs.values import assignments, range_or_numbers
@@ -54,9 +56,11 @@ def make_grid(request: SweepRequest) -> tuple[Grid, list[str]]:
     scenarios = [scenario for scenario, _ in made]
     sound = [scenario for scenario in scenarios if isinstance(scenario, Scenario)]
     infected = tuple(infected_in_all([base, *sound[:: 1 + len(sound) // 100], *sound[-1:]]))
-    columns = column_names(base.model.states, bool(infected))
+    columns = column_names(base.model, infected)
     if request.outcome and request.outcome not in columns:
         raise unknown(mention("outcome"), request.outcome, columns)
+    if twice := [name for name in columns if columns.count(name) > 1 or name == "error"]:
+        raise InputError(f"a sweep has a column of its own named {twice[0]}. Rename the output.")
     if clash := [name for name in axes if name in (*columns, "error")]:
         raise InputError(
             f"{mention('vary')}: the table has a column of its own named {clash[0]}. Rename the "
@@ -76,15 +80,20 @@ def make_grid(request: SweepRequest) -> tuple[Grid, list[str]]:
     return grid, notes + _step_notes(grid)
 
 
+def _parameters(model: FlowModel) -> list[str]:
+    return list(dict.fromkeys(map(whole_of, (*model.parameters, *model.derived))))
+
+
 def _axes(vary: object, base: Scenario) -> dict[str, list[float]]:
     model, settings = base.model, spec.settings(base.network.name)
-    known = [*model.parameters, *model.states, *_OPTIONS, *settings]
+    known = [*_parameters(model), *model.compartments, *_OPTIONS, *settings]
     known += [_NETWORK + setting for setting in settings]
     axes = {}
     for name, values in assignments(mention("vary"), vary).items():
         with located(mention("vary")):
-            if name not in known:
+            if not isinstance(name, str) or whole_of(name) not in known:
                 raise unknown("name", name, known)
+            model.strata.chosen(name)
         axes[name] = range_or_numbers(f"{mention('vary')} {name}", values, MAX_POINTS)
     if not axes:
         raise InputError(f"say what to vary, as in {mention('vary', {known[0]: '0:1:11'})}.")
@@ -99,9 +108,9 @@ def _scenario_at(
     changes: dict[str, Any] = {"set": dict(request.set or {}), "init": dict(request.init or {})}
     settings = {}
     for name, value in point.items():
-        if name in base.model.parameters:
+        if whole_of(name) in _parameters(base.model):
             changes["set"][name] = value
-        elif name in base.model.states:
+        elif whole_of(name) in base.model.compartments:
             changes["init"][name] = value
         elif name in _OPTIONS:
             changes[name] = value

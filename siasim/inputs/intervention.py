@@ -8,7 +8,7 @@ from typing import Any
 
 from abm.scenario import Scenario
 from compare.studies.averted import infected_in_all
-from equations.base.errors import InputError, unknown
+from equations.base.errors import InputError
 from equations.base.mentions import mention
 from siasim.inputs.ensemble import engine_of
 from siasim.inputs.scenario import make_scenario, overridden_notes, with_inputs_read
@@ -16,7 +16,7 @@ from siasim.inputs.values import assignments, listed, names_of
 from siasim.requests.agents import AvertedRequest
 from siasim.results.infection_notes import background_notes
 
-_PARTS = ("with_set", "with_init", "with_during", "with_place")
+_PARTS = ("with_set", "with_init", "with_during", "with_follow", "with_place")
 
 
 def make_arms(request: AvertedRequest) -> tuple[Scenario, Scenario, list[str]]:
@@ -31,9 +31,12 @@ def make_arms(request: AvertedRequest) -> tuple[Scenario, Scenario, list[str]]:
         added = assignments(mention(f"with_{name}"), getattr(request, f"with_{name}"))
         return {**(getattr(request, name) or {}), **added}
 
+    # What the intervention does to a parameter stands in place of what the baseline does.
+    values, tables = joined("set"), joined("follow")
     changed = replace(
         request,
-        set=joined("set"),
+        set={name: v for name, v in values.items() if name not in (request.with_follow or ())},
+        follow={name: v for name, v in tables.items() if name not in (request.with_set or ())},
         init=joined("init"),
         place=joined("place"),
         during=[*listed(request.during), *listed(request.with_during)],
@@ -57,10 +60,8 @@ def infected_of(request: AvertedRequest, *arms: Scenario) -> tuple[list[str], li
         states = infected_in_all(arms)
         notes = list(background_notes(model, states))
     else:
-        states, notes = names_of(mention("infected"), request.infected), []
-    for state in states:
-        if state not in model.states:
-            raise unknown("compartment", state, model.states)
+        names, notes = names_of(mention("infected"), request.infected), []
+        states = [state for name in names for state in model.states_named(name, "compartment")]
     if not states:
         raise InputError(
             f"name the compartments that count as infected in {model.name}: {mention('infected')}."

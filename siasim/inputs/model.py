@@ -14,10 +14,12 @@ from typing import Any, Self
 from equations.base.errors import InputError, choice, located, quoted, read_number, unknown
 from equations.base.mentions import mention
 from equations.model.builtin import builtin, builtin_names
+from equations.model.changes import following, open_to_windows
 from equations.model.definition import EquationModel, FlowModel, Form, Rule
 from equations.model.modelfile import FORMAT, parse_model
 from equations.solving.timeline import Timeline, Window
 from siasim.files.text import read_text
+from siasim.inputs.follow import tables_to_follow, unfollowed_notes
 from siasim.inputs.values import assignments, listed
 from siasim.requests.kinds import ModelLike
 from siasim.requests.shared import ModelOptions, PathOptions, ScheduleOptions
@@ -91,18 +93,24 @@ class Model:
 
     @property
     def states(self) -> tuple[str, ...]:
-        """The compartments or states, in the order of a table's columns."""
-        return self.definition.states
+        """The compartments or states, without their levels, in the order of a table's columns."""
+        return self.definition.compartments
+
+    @property
+    def strata(self) -> dict[str, tuple[str, ...]]:
+        """The levels of each stratum."""
+        return dict(self.definition.strata.levels)
 
     @property
     def parameters(self) -> dict[str, float]:
-        """A copy of the parameters' values. A command's `set` changes them for one call."""
+        """A copy of the parameters that are numbers. A command's `set` changes any for one call."""
         return dict(self.definition.parameters)
 
     @property
     def initial(self) -> dict[str, float]:
         """A copy of the starting values. A command's `init` changes them for one call."""
-        return dict(self.definition.initial)
+        model = self.definition
+        return {n: sum(model.initial[s] for s in model.states_named(n)) for n in self.states}
 
     @property
     def text(self) -> str:
@@ -171,17 +179,31 @@ def model_and_timeline(
         if not isinstance(model, FlowModel):
             raise InputError(f"{model.name} has no flows, so {mention('rule')} does not apply.")
         model = replace(model, rule=choice(mention("rule"), request.rule, Rule))
-    during = request.during if isinstance(request, ScheduleOptions) else None
+    notes, windows = list(source.notes), []
+    if isinstance(request, ScheduleOptions):
+        tables, more_notes = tables_to_follow(model, request.follow)
+        model = following(model, tables)
+        notes += more_notes
+        given = (source.definition.parameters_named(name) for name in request.set or ())
+        if both := [part for parts in given for part in parts if part in model.followed]:
+            raise InputError(
+                f"{both[0]} has both {mention('set')} and {mention('follow')}. Drop one."
+            )
+        windows = [window for text in listed(request.during) for window in _windows(text, model)]
+        model = open_to_windows(model, [window.name for window in windows])
     timeline = Timeline(
         dt=model.dt if request.dt is None else request.dt,
         until=model.until if request.until is None else request.until,
         every=request.every if isinstance(request, PathOptions) else 1,
-        windows=tuple(_window(text, model.parameters) for text in listed(during)),
+        windows=tuple(windows),
+        start=model.start,
     )
-    return replace(model, dt=timeline.dt, until=timeline.until), timeline, list(source.notes)
+    notes += unfollowed_notes(model, timeline)
+    return replace(model, dt=timeline.dt, until=timeline.until), timeline, notes
 
 
-def _window(text: object, parameters: Mapping[str, float]) -> Window:
+def _windows(text: object, model: FlowModel | EquationModel) -> list[Window]:
+    """One for each part of the parameter that the text names."""
     parts = _WINDOW.fullmatch(text) if isinstance(text, str) else None
     if parts is None:
         raise InputError(
@@ -189,7 +211,7 @@ def _window(text: object, parameters: Mapping[str, float]) -> Window:
         )
     name, value, start, stop = (part.strip() for part in parts.groups(""))
     with located(mention("during", text)):
-        if name not in parameters:
-            raise unknown("parameter", name, parameters)
+        names = model.parameters_named(name)
         end = read_number("the end", stop) if stop else math.inf
-        return Window(name, read_number(name, value), read_number("the start", start), end)
+        amount, beginning = read_number(name, value), read_number("the start", start)
+        return [Window(part, amount, beginning, end) for part in names]

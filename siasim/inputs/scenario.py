@@ -15,6 +15,7 @@ from equations.base.errors import InputError, located, quoted, unknown, whole
 from equations.base.mentions import mention
 from equations.model.builtin import builtin_names
 from equations.model.definition import FlowModel
+from equations.model.strata import whole_of
 from equations.solving.timeline import Timeline
 from siasim.files.choices import TableChoices
 from siasim.inputs.model import Model, model_and_timeline, with_agents
@@ -27,6 +28,7 @@ from siasim.results.step_notes import end_notes, window_notes
 
 Options = TypeVar("Options", bound=ScenarioOptions)
 
+_MOST_ROUNDING_NOTES = 3
 _NEARLY_ALL = 0.99
 """A chance of ending in one step at which partners look fresh."""
 
@@ -82,7 +84,7 @@ def overridden_notes(timeline: Timeline, option: str, names: Collection[str]) ->
         f"{mention('during')} sets {name}, so {mention(option)} changes it only outside that "
         "window."
         for name in dict.fromkeys(window.name for window in timeline.windows)
-        if name in names
+        if name in names or whole_of(name) in names
     ]
 
 
@@ -119,12 +121,17 @@ def _agents(model: FlowModel, nodes: int | None, given: int | None) -> int:
 def _placement(scenario: Scenario, state: str, how: object) -> Placement | None:
     """None for a compartment that is placed at random, as all are by default."""
     model, network = scenario.model, scenario.network
-    if state not in model.states:
-        raise unknown("compartment", state, model.states)
+    parts = model.states_named(state, "compartment")
     if isinstance(how, str) and how.startswith(f"{Target.NODES}:"):
         how = [name.strip() for name in how.partition(":")[2].split(",")]
     if isinstance(how, str) and how == Target.RANDOM:
         return None
+    state, *others = [part for part in parts if model.initial[part]] or parts[:1]
+    if others:
+        raise InputError(
+            f"the starters are in several levels, and one would get the first choice. Place each "
+            f"by itself, as in {mention('place', {state: how})}."
+        )
     if not network.has_partners:
         raise InputError(
             f"all agents are alike when the network is {network.name}. See {mention('network')}."
@@ -146,12 +153,15 @@ def _placement(scenario: Scenario, state: str, how: object) -> Placement | None:
 
 def rounding_notes(scenario: Scenario) -> Iterator[str]:
     """Names each compartment whose start is lost in making whole agents."""
-    for (state, amount), count in zip(scenario.model.initial.items(), scenario.counts, strict=True):
-        if amount and not count:
-            yield Caveat(
-                f"{state} starts at {amount:g}, which rounds to no agent: one agent stands for "
-                f"{scenario.weight:g}."
-            )
+    pairs = zip(scenario.model.initial.items(), scenario.counts, strict=True)
+    lost = [(state, amount) for (state, amount), count in pairs if amount and not count]
+    for state, amount in lost[:_MOST_ROUNDING_NOTES]:
+        yield Caveat(
+            f"{state} starts at {amount:g}, which rounds to no agent: one agent stands for "
+            f"{scenario.weight:g}."
+        )
+    if more := len(lost[_MOST_ROUNDING_NOTES:]):
+        yield Caveat(f"the starts of {more:,} more states round to no agent.")
 
 
 def _network_notes(scenario: Scenario) -> Iterator[str]:

@@ -13,6 +13,7 @@ from siasim.requests.kinds import (
     NumberList,
     Numbers,
     Places,
+    Tables,
     Texts,
 )
 from siasim.requests.option import Typed, option
@@ -21,6 +22,7 @@ from siasim.requests.shared import (
     ClassOptions,
     EnsembleOptions,
     FolderOptions,
+    LevelOptions,
     PlotOptions,
     ProgressOptions,
     ScenarioOptions,
@@ -34,14 +36,14 @@ FIXED_AND_FRESH = (0.0, math.inf)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class RunRequest(FolderOptions, EnsembleOptions):
+class RunRequest(FolderOptions, LevelOptions, EnsembleOptions):
     """The options of `siasim.run`."""
 
     HELP = "Run a model as agents."
     EXAMPLE = "sia --network negbin:m=4,var=24 --replicates 20 --summary --seed 1"
 
     table: str = option(
-        "What the rows hold: compartments, flows or transmissions.",
+        "What the rows hold: compartments, flows, outputs, sources or transmissions.",
         Typed.TEXT,
         "KIND",
         default="compartments",
@@ -53,7 +55,7 @@ class RunRequest(FolderOptions, EnsembleOptions):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class CompareRequest(FolderOptions, EnsembleOptions):
+class CompareRequest(FolderOptions, LevelOptions, EnsembleOptions):
     """The options of `siasim.compare`."""
 
     HELP = "Test whether the agents average to the difference equations."
@@ -104,6 +106,9 @@ class AvertedRequest(EnsembleOptions):
         "The intervention's value for a parameter from T1 up to T2.",
         Typed.TEXTS,
         "NAME=VALUE@T1:T2",
+    )
+    with_follow: Tables | None = option(
+        "A table that a parameter follows in the intervention.", Typed.TEXTS_BY_NAME, "NAME=FILE"
     )
     with_place: Places | None = option(
         "Where a compartment starts in the intervention.", Typed.TEXTS_BY_NAME, "NAME=HOW"

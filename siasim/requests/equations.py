@@ -17,6 +17,7 @@ from siasim.requests.kinds import (
 from siasim.requests.option import Typed, option
 from siasim.requests.shared import (
     MODELS,
+    LevelOptions,
     ModelOptions,
     NetworkOptions,
     PlotOptions,
@@ -38,13 +39,19 @@ _SIZE = (
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SolveRequest(ProgressOptions, PlotOptions, ScenarioOptions):
+class SolveRequest(ProgressOptions, PlotOptions, LevelOptions, ScenarioOptions):
     """The options of `siasim.solve`."""
 
     HELP = "Solve a model's difference or differential equations."
     EXAMPLE = "blower --form ode --dt 1/12 --during c=1@10"
 
     form: str | None = option(f"{_FORMS} map.", Typed.TEXT, "map|ode")
+    table: str = option(
+        "What the rows hold: compartments, flows, outputs or sources.",
+        Typed.TEXT,
+        "KIND",
+        default="compartments",
+    )
     backward: bool = option(
         "Run a map that can be undone back in time.", Typed.SWITCH, default=False
     )
@@ -70,6 +77,9 @@ class AnalyzeRequest(PlotOptions, NetworkOptions, ModelOptions):
     form: str | None = option(f"{_FORMS} ode, or on a network map.", Typed.TEXT, "map|ode")
     threshold: str | None = option(
         "Find instead where stability changes along a parameter or dt.", Typed.TEXT, "NAME=LO:HI"
+    )
+    time: float | None = option(
+        "When to hold a model that changes in time. Default: its start.", Typed.NUMBER, "T"
     )
     negative: bool = option(
         "List equilibria with a negative part too.", Typed.SWITCH, default=False
@@ -112,7 +122,9 @@ class FitRequest(ProgressOptions, PlotOptions, ScheduleOptions):
         "Fit these times alone, and hold out the rest.", Typed.TEXT, "T1:T2"
     )
     origin: float | None = option(
-        "When the model starts. Default: the first calendar time, else 0.", Typed.NUMBER, "T"
+        "When the model starts. Default: its file's start, else the first calendar time, else 0.",
+        Typed.NUMBER,
+        "T",
     )
     decimal: str | None = option(
         "The decimal mark, where a file leaves it in doubt: point or comma.", Typed.TEXT, "MARK"

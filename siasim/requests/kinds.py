@@ -33,9 +33,11 @@ if TYPE_CHECKING:
     Pairs: TypeAlias = Sequence[Sequence[Hashable]]
     NetworkLike: TypeAlias = FilePath | Network | nx.Graph[Any] | pd.DataFrame | Pairs | Matrix
     DataLike: TypeAlias = FilePath | pd.DataFrame
+    Tables: TypeAlias = Mapping[str, DataLike | pd.Series[Any] | Sequence[Sequence[float]]]
     AgentClass: TypeAlias = type[Person]
     ModelClass: TypeAlias = type[EpidemicModel]
 else:
     # Naming those classes would import every library for every command.
     ModelLike = NetworkLike = DataLike = Any
+    Tables = Mapping[str, Any]
     AgentClass = ModelClass = type

@@ -19,13 +19,19 @@ from siasim.requests.shared import (
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ModelsRequest(Request):
+class ModelsRequest(PlotOptions):
     """The options of `siasim.models`."""
 
     HELP = "List the built-in models, or show one."
     EXAMPLE = "sia"
 
     model: ModelLike | None = option(f"{MODELS} Default: list them all.", Typed.ARGUMENT)
+    export: FilePath | None = of_output(
+        "Write the model's file, as a start for your own.", Typed.TEXT, "FILE"
+    )
+    plot: FilePath | None = of_output(
+        "Save the flow diagram: .png, .svg or .pdf.", Typed.TEXT, "FILE"
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -17,6 +17,7 @@ from siasim.requests.kinds import (
     Places,
     Recodes,
     ShowProgress,
+    Tables,
     Texts,
 )
 from siasim.requests.option import Group, Request, Typed, option
@@ -60,6 +61,23 @@ class ScheduleOptions(ModelOptions):
         "A parameter's value from T1 up to T2, as in mu=0.5@10:20. T2 may be left out.",
         Typed.TEXTS,
         "NAME=VALUE@T1:T2",
+    )
+    follow: Tables | None = of_model(
+        "A parameter follows a table of times and values, with straight lines between them. In "
+        "Python, a pandas Series too.",
+        Typed.TEXTS_BY_NAME,
+        "NAME=FILE",
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LevelOptions(Request):
+    """For a result that shows compartments."""
+
+    by: Texts | None = option(
+        "Show the levels of this stratum, such as I[high], in place of totals.",
+        Typed.TEXTS,
+        "STRATUM",
     )
 
 

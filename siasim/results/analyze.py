@@ -12,7 +12,8 @@ import pandas as pd
 
 from equations.analysis.bifurcation import Diagram
 from equations.analysis.equilibria import Equilibrium, Stability
-from equations.analysis.overview import Overview, Subject
+from equations.analysis.overview import MOST_PARTS, Overview, Subject
+from equations.analysis.r0_curve import R0Curve
 from equations.analysis.shares import SteadyShares
 from equations.analysis.system import System
 from equations.base.arrays import Floats
@@ -50,6 +51,7 @@ class AnalyzeResult(Result):
         infected: The states that R₀ is for.
         r0: The cases from one case while the infection is rare. None if the model has no R₀.
         growth_rate: How fast the infection then grows, per unit of time.
+        r0_split: R₀ by the infector's `compartment`, and by their level in each stratum.
         new_infections: The flows or terms that were counted as new infections.
         infection_free: The state at which R₀ is taken.
         no_r0_because: Why there is no R₀, and what would give one.
@@ -65,6 +67,7 @@ class AnalyzeResult(Result):
     infected: tuple[str, ...]
     r0: float | None
     growth_rate: float | None
+    r0_split: dict[str, dict[str, float]]
     new_infections: tuple[str, ...]
     infection_free: dict[str, float] | None
     no_r0_because: str | None
@@ -80,10 +83,14 @@ class AnalyzeResult(Result):
     @classmethod
     def of(cls, subject: Subject, found: Overview, notes: Iterable[str]) -> AnalyzeResult:
         system, of_r0 = subject.system, r0_facts(subject.rare)
-        rows = [(i, e.stability.value, *e.point.state) for i, e in enumerate(found.equilibria, 1)]
+        rows = [
+            (number, each.stability.value, *_totals(system, each.point.state).values())
+            for number, each in enumerate(found.equilibria, start=1)
+        ]
+        conserved = () if subject.is_too_large else _conserved_notes(system)
         return cls(
-            pd.DataFrame(rows, columns=["equilibrium", "stability", *system.model.states]),
-            notes=(*notes, *_conserved_notes(system), *_overview_notes(subject, found)),
+            pd.DataFrame(rows, columns=["equilibrium", "stability", *system.model.compartments]),
+            notes=(*notes, *conserved, *_overview_notes(subject, found)),
             model=subject.model.name,
             form=system.model.form.value,
             equilibria=[_facts(system, equilibrium) for equilibrium in found.equilibria],
@@ -111,11 +118,11 @@ class AnalyzeResult(Result):
         assert found is not None
         parts = [self._title]
         parts += [_words(subject.system, i, each) for i, each in enumerate(found.equilibria, 1)]
-        if not found.equilibria:
+        if not (found.equilibria or subject.is_too_large):
             kind = "" if subject.system.is_signed else " with no negative part"
             parts.append(f"No equilibrium{kind} was found.")
         if self.shares:
-            parts.append(_shares_words(self.shares))
+            parts.append(_shares_words(subject.system, self.shares))
         parts.append(r0_words(subject.rare, is_stated=not isinstance(subject.model, FlowModel)))
         if self.lyapunov is not None:
             value = f"{self.lyapunov:.4g} a step"
@@ -142,6 +149,7 @@ class ThresholdResult(AnalyzeResult):
         parameter: The parameter that was varied.
         threshold: Its value at the first change, if there is one.
         thresholds: Each change's `value`, `kind` and `state`, and the side that is `stable`.
+            Where no equilibrium changes, the kind `invasion` is a value at which R₀ is 1.
     """
 
     FACTS = ("model", "form", "parameter", "threshold", "thresholds")
@@ -149,7 +157,7 @@ class ThresholdResult(AnalyzeResult):
     parameter: str
     threshold: float | None
     thresholds: list[dict[str, Any]]
-    _diagram: Diagram
+    _diagram: Diagram | R0Curve
 
     @classmethod
     def of_diagram(cls, subject: Subject, found: Diagram, notes: Iterable[str]) -> ThresholdResult:
@@ -162,9 +170,32 @@ class ThresholdResult(AnalyzeResult):
             }
             for each in found.thresholds
         ]
+        return cls._of(subject, found, rows, (*notes, *_conserved_notes(subject.system)))
+
+    @classmethod
+    def of_r0(cls, subject: Subject, found: R0Curve, notes: Iterable[str]) -> ThresholdResult:
+        rows: list[dict[str, Any]] = [
+            {
+                "value": value,
+                "kind": "invasion",
+                "stable": "below" if rises else "above",
+                "state": None,
+            }
+            for value, rises in found.crossings
+        ]
+        return cls._of(subject, found, rows, notes)
+
+    @classmethod
+    def _of(
+        cls,
+        subject: Subject,
+        found: Diagram | R0Curve,
+        rows: list[dict[str, Any]],
+        notes: Iterable[str],
+    ) -> ThresholdResult:
         return cls(
             pd.DataFrame(rows, columns=["value", "kind", "stable"]),
-            notes=(*notes, *_conserved_notes(subject.system)),
+            notes=tuple(notes),
             model=subject.model.name,
             form=subject.system.model.form.value,
             parameter=found.name,
@@ -181,6 +212,8 @@ class ThresholdResult(AnalyzeResult):
 
     def _words(self) -> str:
         found = self._diagram
+        if isinstance(found, R0Curve):
+            return "\n\n".join([self._title, *(paragraph(line, "  ") for line in _r0_lines(found))])
         lines = [
             f"At {found.name} = {each.value:.7g} the equilibrium "
             f"{_state_words(found.system, each.state)} {'loses' if each.stable_below else 'gains'} "
@@ -196,16 +229,37 @@ class ThresholdResult(AnalyzeResult):
 
     def _draw(self) -> Figure:
         from viz.analysis import bifurcation_figure
+        from viz.paths import lines_figure
 
-        return bifurcation_figure(self._title, self._diagram)
+        found = self._diagram
+        if isinstance(found, R0Curve):
+            at_one = found.values, np.ones(len(found.values))
+            return lines_figure(found.name, "R0", {"R0": (found.values, found.r0), "1": at_one})
+        return bifurcation_figure(self._title, found)
+
+
+def _r0_lines(curve: R0Curve) -> Iterator[str]:
+    for value, rises in curve.crossings:
+        yield (
+            f"At {curve.name} = {value:.6g} R0 {'rises' if rises else 'falls'} through 1, so the "
+            f"infection can invade {'above' if rises else 'below'} that value (invasion)."
+        )
+    if not curve.crossings:
+        low, high = curve.values[[0, -1]]
+        yield f"R0 was not found to be 1 for {curve.name} from {low:g} to {high:g}."
 
 
 def _named(system: System, values: Floats) -> dict[str, float]:
     return dict(zip(system.model.states, values.tolist(), strict=True))
 
 
+def _totals(system: System, state: Floats) -> dict[str, float]:
+    totals = system.model.strata.totals(system.model.states)
+    return dict(zip(totals.names, totals.of(state).tolist(), strict=True))
+
+
 def _state_words(system: System, state: Floats) -> str:
-    return ", ".join(f"{name} = {readable(value)}" for name, value in _named(system, state).items())
+    return ", ".join(f"{name} = {readable(x)}" for name, x in _totals(system, state).items())
 
 
 def _conserved_notes(system: System) -> Iterator[str]:
@@ -231,7 +285,12 @@ def _overview_notes(subject: Subject, found: Overview) -> Iterator[str]:
     yield from r0_notes(subject.rare)
     if isinstance(subject.model, FlowModel) and not isinstance(subject.rare, str):
         yield from background_notes(subject.model, subject.rare.infected)
-    if not found.is_complete:
+    if subject.is_too_large:
+        yield (
+            f"the strata make {subject.system.size:,} states, and equilibria are sought for at "
+            f"most {MOST_PARTS}. To see where the model settles, solve it for a long time."
+        )
+    elif not found.is_complete:
         yield Caveat("the equilibria come from a numerical search, so the list may be incomplete.")
 
 
@@ -278,11 +337,12 @@ def _eigenvalue_words(value: complex, is_map: bool) -> str:
 
 def _elasticities(system: System, equilibrium: Equilibrium) -> pd.DataFrame:
     """For each state that is not 0, its sensitivities as percent for percent."""
-    model, state = system.model, equilibrium.point.state
+    model, totals = system.model, system.model.strata.totals(system.model.states)
+    state, sensitivity = totals.of(equilibrium.point.state), totals.of(equilibrium.sensitivity.T).T
     filled = state != 0
-    relative = equilibrium.sensitivity[filled] / state[filled, np.newaxis]
+    relative = sensitivity[filled] / state[filled, np.newaxis]
     percent = (relative * list(model.parameters.values())).T.round(3) + 0  # adding 0 mends −0
-    table = pd.DataFrame(percent, columns=np.array(model.states)[filled])
+    table = pd.DataFrame(percent, columns=np.array(totals.names)[filled])
     table.insert(0, "% change for 1% more", list(model.parameters))
     return table
 
@@ -299,10 +359,11 @@ def _shares_facts(system: System, steady: SteadyShares, infected: Sequence[str])
     }
 
 
-def _shares_words(shares: list[dict[str, Any]]) -> str:
+def _shares_words(system: System, shares: list[dict[str, Any]]) -> str:
     lines = ["The population can keep steady shares while its size changes for ever:"]
     for steady in shares:
-        parts = [f"{name} {readable(share)}" for name, share in steady["shares"].items()]
+        totals = _totals(system, np.array(list(steady["shares"].values())))
+        parts = [f"{name} {readable(share)}" for name, share in totals.items()]
         if steady["prevalence"] is not None:
             parts.append(f"so prevalence {readable(steady['prevalence'])}")
         kind = steady["stability"] + (", one of a whole family" if steady["is_line"] else "")

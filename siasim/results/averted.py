@@ -62,7 +62,7 @@ class AvertedResult(EnsembleResult):
             share=found.share.value,
             share_low=found.share.low,
             share_high=found.share.high,
-            infected=infected,
+            infected=list(baseline.scenario.model.strata.wholes(infected)),
             _sd=found.sd,
             **at_end | ensemble_fields(baseline),
         )

@@ -98,7 +98,7 @@ class CompareResult(EnsembleResult):
             worst=_worst(comparison),
             causes=[{"name": c.name, "evidence": spelled(c.evidence, as_flag)} for c in causes],
             replicates_to_decide=judgement.replicates_to_decide() if is_undecided else None,
-            undecided=list(compress(ensemble.scenario.model.states, is_open)),
+            undecided=list(compress(comparison.judged.names, is_open)),
             died_out=comparison.died_out,
             step_error=from_ode,
             _ode=step_error.ode.tolist() if step_error else None,
@@ -203,7 +203,7 @@ def _mixed_fields(comparison: Comparison) -> dict[str, Any]:
     found: dict[str, Any] = {"mixed_gap": abs(float(gaps[cell]))}
     if scenario.network.has_partners:
         found["structure"] = {
-            "compartment": scenario.model.states[column],
+            "compartment": comparison.judged.names[column],
             "time": float(comparison.times[row]),
             "gap": float(gaps[cell]),
             "mean": degrees.mean,
@@ -217,7 +217,7 @@ def _mixed_fields(comparison: Comparison) -> dict[str, Any]:
 
 def _table(comparison: Comparison) -> pd.DataFrame:
     scenario, judgement = comparison.ensemble.scenario, comparison.judgement
-    states, weight = scenario.model.states, scenario.weight
+    states, weight = comparison.judged.names, scenario.weight
     columns = {
         "time": np.repeat(comparison.times, len(states)),
         "compartment": np.tile(states, len(comparison.times)),
@@ -237,7 +237,7 @@ def _worst(comparison: Comparison) -> dict[str, Any]:
     judgement = comparison.judgement
     row, column = cell = judgement.worst
     return {
-        "compartment": comparison.ensemble.scenario.model.states[column],
+        "compartment": comparison.judged.names[column],
         "time": float(comparison.times[row]),
         "mean": float(comparison.mean[cell]),
         "equations": float(comparison.equations[cell]),

@@ -59,7 +59,7 @@ class HeterogeneityResult(Result):
             pd.DataFrame(_row(cell, study.formula_of(cell)) for cell in study.cells),
             notes=(*notes, *_notes(study)),
             model=infection.model.name,
-            infected=infection.infected,
+            infected=infection.model.strata.wholes(infection.infected),
             engine=ensemble.engine.value,
             replicates=ensemble.replicates,
             seed=ensemble.seed,

@@ -15,33 +15,48 @@ from siasim.notes import Caveat
 from siasim.results.prose import paragraph, readable
 
 _MOST_SHOWN = 8
+_NEXT_TO_NOTHING = 1e-9
 
 
 def r0_facts(rare: RareInfection | str) -> dict[str, Any]:
     """The facts about R₀. In place of `rare`, text is the reason that there is none."""
     if isinstance(rare, str):
-        blank = {"infected": (), "r0": None, "growth_rate": None}
+        blank: dict[str, Any] = {"infected": (), "r0": None, "growth_rate": None, "r0_split": {}}
         return blank | {"new_infections": (), "infection_free": None, "no_r0_because": rare}
     return {
         "infected": rare.infected,
         "r0": rare.generations.r0,
         "growth_rate": rare.generations.growth_rate,
+        "r0_split": r0_split(rare),
         "new_infections": rare.new_infections,
         "infection_free": dict(zip(rare.equations.states, rare.state.tolist(), strict=True)),
         "no_r0_because": None,
     }
 
 
+def r0_split(rare: RareInfection) -> dict[str, dict[str, float]]:
+    """R₀ by the infector's compartment, and again by their level in each stratum."""
+    strata, made = rare.equations.strata, rare.generations.r0_by_infector
+    split: dict[str, dict[str, float]] = {}
+    for name, by in {"compartment": (), **{each: (each,) for each in strata.levels}}.items():
+        sums = strata.totals(rare.infected, by)
+        if not by or len(sums.names) > len(split["compartment"]):
+            split[name] = dict(zip(sums.names, sums.of(made).tolist(), strict=True))
+    return split
+
+
 def r0_words(rare: RareInfection | str, is_stated: bool) -> str:
     """`is_stated` is for a model whose equations do not say what a new infection is."""
     if isinstance(rare, str):
         return paragraph(f"No R0 was found: {rare}")
-    amounts = zip(rare.equations.states, rare.state.tolist(), strict=True)
+    strata = rare.equations.strata
+    totals = strata.totals(rare.equations.states)
+    amounts = zip(totals.names, totals.of(rare.state).tolist(), strict=True)
     population = ", ".join(f"{name} = {readable(amount)}" for name, amount in amounts if amount)
     value = (
-        f"R0 = {rare.generations.r0:.6g}, for {', '.join(rare.infected)} arriving at "
-        f"{population or 'an empty population'}. While rare, the infection grows at the rate "
-        f"{rare.generations.growth_rate:.6g}."
+        f"R0 = {rare.generations.r0:.6g}, for {', '.join(strata.wholes(rare.infected))} "
+        f"arriving at {population or 'an empty population'}. While rare, the infection grows at "
+        f"the rate {rare.generations.growth_rate:.6g}."
     )
     counted = f"Counted as new infections: {_listed(rare.new_infections) or 'nothing'}."
     if is_stated:
@@ -49,7 +64,12 @@ def r0_words(rare: RareInfection | str, is_stated: bool) -> str:
             " Only the part that needs the uninfected counts. Another choice of terms would give "
             "another R0, on the same side of 1."
         )
-    return f"{paragraph(value)}\n{paragraph(counted)}"
+    lines = [value, counted]
+    for name, parts in r0_split(rare).items():
+        shown = [f"{part} {made:.4g}" for part, made in parts.items() if made > _NEXT_TO_NOTHING]
+        if len(shown) > 1:
+            lines.append(f"R0 by the infector's {name}: {_listed(shown)}.")
+    return "\n".join(map(paragraph, lines))
 
 
 def r0_notes(rare: RareInfection | str) -> Iterator[str]:

@@ -3,34 +3,39 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from equations.base.errors import InputError
 from equations.model.builtin import builtin, builtin_names
-from equations.model.definition import EquationModel, FlowModel, Form
+from equations.model.common import Meaning
+from equations.model.definition import EquationModel, FlowModel
 from equations.model.derive import derivatives, hazards, one_step
-from equations.model.expressions import Expression, Name
-from siasim.results.prose import aligned, paragraph, readable
+from equations.model.expressions import Expression, Formula
+from equations.model.series import Series
+from equations.model.strata import whole_of
+from siasim.results.model_words import model_words
+from siasim.results.prose import aligned
 from siasim.results.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _OF_ANY_MODEL = (
     "name",
     "description",
     "source",
     "time_unit",
+    "start",
     "dt",
     "until",
     "parameters",
     "initial",
 )
+_MOST_PARTS_WRITTEN_OUT = 40
 _OF_FLOW_MODEL = ("rule", "incidence", "agents", "groups")
-_SETTINGS = ("rule", "incidence", "time_unit", "dt", "until", "agents")
-_LONGEST_INLINE = 12
-"""A longer rate goes by a short name in the equations."""
-
-Sections = dict[str, list[str]]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -42,17 +47,26 @@ class ModelsResult(Result):
     Attributes:
         flows: For a flow model, each flow's ends `from` and `to`, its `rate` and its `contact`.
         ode: Each state's derivative, if the model has an ODE.
-        map: Each state's next value, if it has a map.
+        map: Each state's next value, if it has a map. With many levels, these three are left out.
+        parameters: Their values at the start.
+        strata: Each stratum's levels.
+        formulas: The named formulas, and the parameters that are formulas.
+        meanings: Each name's `label`, `unit` and `range`.
     """
 
     name: str = ""
     description: str = ""
     source: str = ""
     time_unit: str = ""
+    start: float = 0.0
     dt: float | None = None
     until: float | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)
     initial: Mapping[str, float] = field(default_factory=dict)
+    strata: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    formulas: Mapping[str, str] = field(default_factory=dict)
+    outputs: Mapping[str, str] = field(default_factory=dict)
+    meanings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     rule: str | None = None
     incidence: str | None = None
     agents: int | None = None
@@ -61,6 +75,7 @@ class ModelsResult(Result):
     ode: dict[str, str] | None = None
     map: dict[str, str] | None = None
     _applicable: tuple[str, ...] = ()
+    _definition: FlowModel | None = None
 
     @classmethod
     def of_builtins(cls) -> ModelsResult:
@@ -71,15 +86,38 @@ class ModelsResult(Result):
     @classmethod
     def of(cls, model: FlowModel | EquationModel, notes: Iterable[str]) -> ModelsResult:
         facts = {key: getattr(model, key) for key in _OF_ANY_MODEL}
-        if isinstance(model, FlowModel):
-            facts |= {key: getattr(model, key) for key in _OF_FLOW_MODEL} | _derived(model)
-        else:
+        facts["parameters"] = {**model.parameters, **model.at_start(model.derived)}
+        formulas = {n: f for n, f in model.derived.items() if not isinstance(f, Series)}
+        facts["strata"] = dict(model.strata.levels)
+        facts["formulas"] = _meanings_as_text({**formulas, **model.formulas})
+        facts["outputs"] = _meanings_as_text(model.outputs)
+        facts["meanings"] = {name: asdict(meaning) for name, meaning in model.meanings.items()}
+        if not isinstance(model, FlowModel):
             facts[model.form.value] = _as_text(model.equations)
-        rows = [("parameter", *item) for item in model.parameters.items()]
+        else:
+            facts |= {key: getattr(model, key) for key in _OF_FLOW_MODEL}
+            if not model.strata or len(model.states) <= _MOST_PARTS_WRITTEN_OUT:
+                facts |= _derived(model)
+        rows = [("parameter", *item) for item in facts["parameters"].items()]
         rows += [("initial", *item) for item in model.initial.items()]
         table = pd.DataFrame(rows, columns=["kind", "name", "value"])
-        summary = _model_words(model, facts)
-        return cls(table, summary, notes=tuple(notes), _applicable=tuple(facts), **facts)
+        meanings = [model.meanings.get(whole_of(name), Meaning()) for name in table["name"]]
+        table["label"], table["unit"] = [m.label for m in meanings], [m.unit for m in meanings]
+        return cls(
+            table,
+            model_words(model),
+            notes=tuple(notes),
+            _applicable=tuple(facts),
+            _definition=model if isinstance(model, FlowModel) else None,
+            **facts,
+        )
+
+    def _draw(self) -> Figure:
+        from viz.flow_diagram import flow_diagram
+
+        if self._definition is None:
+            raise InputError("only a model with [[flows]] has a flow diagram.")
+        return flow_diagram(self._definition)
 
     def _fact_names(self) -> tuple[str, ...]:
         return self._applicable
@@ -87,6 +125,10 @@ class ModelsResult(Result):
 
 def _as_text(equations: Mapping[str, Expression]) -> dict[str, str]:
     return {state: str(equation) for state, equation in equations.items()}
+
+
+def _meanings_as_text(formulas: Mapping[str, Expression]) -> dict[str, str]:
+    return _as_text({n: f.meaning if isinstance(f, Formula) else f for n, f in formulas.items()})
 
 
 def _derived(model: FlowModel) -> dict[str, Any]:
@@ -97,52 +139,3 @@ def _derived(model: FlowModel) -> dict[str, Any]:
     ]
     ode, step = derivatives(model, rates), one_step(model, rates).after
     return {"flows": flows, "ode": _as_text(ode), "map": _as_text(step)}
-
-
-def _model_words(model: FlowModel | EquationModel, facts: Mapping[str, Any]) -> str:
-    sections = {
-        "Settings": [", ".join(f"{k} {readable(facts[k])}" for k in _SETTINGS if facts.get(k))],
-        "Parameters": [f"{name} = {readable(value)}" for name, value in model.parameters.items()],
-        "Start": [f"{name} = {readable(value)}" for name, value in model.initial.items()],
-    }
-    if isinstance(model, FlowModel):
-        sections |= _flow_sections(model)
-    else:
-        sections |= _equation_section(model.form, model.equations)
-
-    lines = [paragraph(f"{model.name}: {model.description}".removesuffix(": "))]
-    if model.source:
-        lines.append(paragraph(f"Source: {model.source}"))
-    for title, body in sections.items():
-        if body:
-            lines += ["", title, *(paragraph(f"  {line}", "      ") for line in body)]
-    return "\n".join(lines)
-
-
-def _flow_sections(model: FlowModel) -> Sections:
-    shown: list[Expression] = []
-    flows = []
-    for number, (flow, rate) in enumerate(zip(model.flows, hazards(model), strict=True), start=1):
-        kind = "per head" if flow.source else "in all"
-        if flow.contact:
-            kind = "by contact"
-        is_short = len(str(rate)) <= _LONGEST_INLINE
-        shown.append(rate if is_short else Name(f"h[{number}]"))
-        flows.append(
-            f"{flow}, {kind}: {rate}" if is_short else f"{flow}, {kind}: {shown[-1]} = {rate}"
-        )
-    sections = {
-        "Groups": [f"{name}: {', '.join(side)}" for name, side in model.groups.items()],
-        "Flows": flows,
-        **_equation_section(Form.ODE, derivatives(model, shown)),
-        **_equation_section(Form.MAP, one_step(model, shown).after),
-    }
-    if any("exprel(" in line for line in sections["Difference equations"]):
-        sections["Difference equations"].append("where exprel(x) = (exp(x) - 1)/x")
-    return sections
-
-
-def _equation_section(form: Form, equations: Mapping[str, Expression]) -> Sections:
-    if form is Form.ODE:
-        return {"Differential equations": [f"d{s}/dt = {e}" for s, e in equations.items()]}
-    return {"Difference equations": [f"{s}' = {e}" for s, e in equations.items()]}

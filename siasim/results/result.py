@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
     from abm.ensemble import Ensemble
     from abm.scenario import Scenario
+    from equations.model.common import Meaning
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -164,6 +165,7 @@ class EnsembleResult(Result):
     seed: int = 0
     _title: str = ""
     _time_unit: str = ""
+    _meanings: Mapping[str, Meaning] = field(default_factory=dict)
     _record: dict[str, Any] | None = None
 
     @property
@@ -202,6 +204,7 @@ def ensemble_fields(ensemble: Ensemble) -> dict[str, Any]:
         "seed": ensemble.seed,
         "_title": title,
         "_time_unit": scenario.model.time_unit,
+        "_meanings": scenario.model.meanings,
     }
 
 

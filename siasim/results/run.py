@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +13,7 @@ import pandas as pd
 from abm.ensemble import Ensemble
 from compare.studies.paths import Paths
 from compare.studies.transmissions import ensemble_trees, transmission_trees
-from equations.model.definition import FlowModel
+from siasim.inputs.readout import Table, figure_options
 from siasim.results.prose import excerpt
 from siasim.results.result import EnsembleResult, ensemble_fields
 
@@ -23,31 +22,29 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Table(StrEnum):
-    """What the rows of a run's table hold."""
-
-    COMPARTMENTS = "compartments"
-    FLOWS = "flows"
-    TRANSMISSIONS = "transmissions"
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RunResult(EnsembleResult):
     """Runs of agents. Its table has each replicate's path, their summary, or who infected whom."""
 
     _kind: Table
     _is_summary: bool
+    _start: float
     _make_trees: Callable[[], list[nx.DiGraph[Any]]]
 
     @classmethod
     def of_paths(
-        cls, ensemble: Ensemble, kind: Table, found: Paths, notes: Iterable[str]
+        cls,
+        ensemble: Ensemble,
+        kind: Table,
+        names: Sequence[str],
+        found: Paths,
+        notes: Iterable[str],
     ) -> RunResult:
-        model = ensemble.scenario.model
-        names = _flow_names(model) if kind is Table.FLOWS else list(model.states)
         times, replicates = found.times, len(found.each)
         if replicates:
-            table = pd.DataFrame(found.each.reshape(-1, len(names)), columns=names, copy=False)
+            table = pd.DataFrame(
+                found.each.reshape(-1, len(names)), columns=list(names), copy=False
+            )
             table.insert(0, "time", np.tile(times, replicates))
             table.insert(0, "replicate", np.repeat(np.arange(replicates), len(times)))
         else:
@@ -77,6 +74,7 @@ class RunResult(EnsembleResult):
             notes=tuple(notes),
             _kind=kind,
             _is_summary=is_summary,
+            _start=ensemble.scenario.timeline.start,
             _make_trees=partial(ensemble_trees, ensemble),
             **ensemble_fields(ensemble),
         )
@@ -105,7 +103,7 @@ class RunResult(EnsembleResult):
 
     def _infections(self) -> pd.DataFrame:
         """The rows of a table of transmissions so far, by replicate and time."""
-        times = np.union1d([0.0], self.table["time"])
+        times = np.union1d([self._start], self.table["time"])
         grid = pd.MultiIndex.from_product(
             [range(self.replicates), times], names=["replicate", "time"]
         )
@@ -128,10 +126,4 @@ class RunResult(EnsembleResult):
         drawn = (self._time_unit, title, found.times, found.mean, 2 * found.sd, names)
         if self._kind is Table.TRANSMISSIONS:
             return path_figure(*drawn, "infections so far, starters included")
-        return path_figure(*drawn)
-
-
-def _flow_names(model: FlowModel) -> list[str]:
-    """Such as `S->I`. Flows with the same two ends are numbered."""
-    names = [str(flow).replace(" ", "") for flow in model.flows]
-    return [f"{n}#{i}" if names.count(n) > 1 else n for i, n in enumerate(names, start=1)]
+        return path_figure(*drawn, meanings=self._meanings, **figure_options(self._kind))

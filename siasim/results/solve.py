@@ -11,10 +11,14 @@ import pandas as pd
 
 from abm.scenario import Scenario
 from compare.theory.exactness import Exactness
-from equations.base.arrays import Floats
 from equations.base.mentions import mention, spelled
-from equations.model.definition import EquationModel, Form, Model
+from equations.model.common import Model
+from equations.model.definition import EquationModel, Form
+from equations.solving.course import Course
+from equations.solving.readouts import Readout
 from equations.solving.solve import Crossing
+from equations.solving.timeline import Timeline
+from siasim.inputs.readout import Table, figure_options
 from siasim.results.prose import excerpt
 from siasim.results.result import Result, mixing_words
 from siasim.results.verdict_words import exactness_notes
@@ -31,16 +35,25 @@ _NETWORK_FACTS = ("network", "turnover", "equations", "exact", "likely_error")
 class Solution:
     """A path at every step, with the solver's clock, which counts up even when a map runs back."""
 
-    times: Floats
-    path: Floats
+    timeline: Timeline
+    course: Course
     crossings: list[Crossing]
-    every: int
     is_backward: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """What was asked for: the table, the levels to be crossed, and the axes of a phase plane."""
+
+    kind: Table
+    readout: Readout
+    levels: Mapping[str, float]
+    phase: list[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SolveResult(Result):
-    """A deterministic path. Its table has `time` and each state.
+    """A deterministic path. Its table has `time`, and each compartment, flow, source or output.
 
     Attributes:
         model: The model's name.
@@ -66,6 +79,7 @@ class SolveResult(Result):
     _mixing: str = ""
     """On a network, how the title names it."""
     _definition: Model
+    _kind: Table
     _levels: Mapping[str, float]
     _phase: list[str]
 
@@ -74,29 +88,27 @@ class SolveResult(Result):
         cls,
         model: EquationModel,
         found: Solution,
-        levels: Mapping[str, float],
-        phase: list[str],
+        shown: Shown,
         notes: Iterable[str],
     ) -> SolveResult:
-        last = len(found.times) - 1
-        rows = np.union1d(np.arange(0, last, found.every), last)
-        times, crossings = found.times[rows], found.crossings
+        last, timeline = len(found.course.times) - 1, found.timeline
+        course = found.course.at_rows(np.union1d(np.arange(0, last, timeline.every), last))
+        times, crossings = course.times, found.crossings
         if found.is_backward:
-            times = 0 - times  # so that the first is 0, and not −0
-            crossings = [
-                replace(each, time=-each.time, rising=not each.rising) for each in crossings
-            ]
+            mirror = 2 * timeline.start
+            times = mirror - times
+            crossings = [replace(c, time=mirror - c.time, rising=not c.rising) for c in crossings]
+        values = np.column_stack([times, shown.readout.read(model, timeline, course)])
         return cls(
-            pd.DataFrame(
-                np.column_stack([times, found.path[rows]]), columns=["time", *model.states]
-            ),
+            pd.DataFrame(values, columns=["time", *shown.readout.names]),
             notes=tuple(notes),
             model=model.name,
             form=model.form.value,
             crossings=list(map(asdict, crossings)),
             _definition=model,
-            _levels=levels,
-            _phase=phase,
+            _kind=shown.kind,
+            _levels=shown.levels,
+            _phase=shown.phase,
         )
 
     def on_network(self, scenario: Scenario, exactness: Exactness) -> SolveResult:
@@ -148,5 +160,6 @@ class SolveResult(Result):
         if self._phase:
             return phase_figure(self._title, self.table[self._phase])
         values = self.table.to_numpy()
-        unit, states = self._definition.time_unit, self._definition.states
-        return path_figure(unit, self._title, values[:, 0], values[:, 1:], None, states)
+        model, names = self._definition, list(self.table.columns[1:])
+        drawn = (model.time_unit, self._title, values[:, 0], values[:, 1:], None, names)
+        return path_figure(*drawn, meanings=model.meanings, **figure_options(self._kind))

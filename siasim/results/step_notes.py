@@ -32,7 +32,7 @@ def window_notes(timeline: Timeline, clock: Clock = float) -> Iterator[str]:
     times = timeline.times
     for window in timeline.windows:
         first, last = times[:-1].searchsorted([window.start, window.stop])
-        asked = max(window.start, 0), min(window.stop, times[-1])
+        asked = max(window.start, timeline.start), min(window.stop, times[-1])
         if first == last:
             yield Caveat(
                 f"no step starts in the {mention('during')} window of {window.name}, so it is "
@@ -50,7 +50,7 @@ def window_notes(timeline: Timeline, clock: Clock = float) -> Iterator[str]:
 def unused_window_notes(timeline: Timeline) -> Iterator[str]:
     """For an ODE, which takes any window that lies within the run."""
     for window in timeline.windows:
-        if window.start >= timeline.until or window.stop <= 0:
+        if window.start >= timeline.until or window.stop <= timeline.start:
             yield Caveat(
                 f"the {mention('during')} window of {window.name} is outside the run, and unused."
             )
@@ -116,6 +116,6 @@ def _long_step_words(found: LongStep, model: FlowModel, timeline: Timeline, cloc
 def _advice(found: LongStep, timeline: Timeline) -> str:
     if found.shorter is not None:
         return f"{mention('dt', found.shorter)} would keep within {FAR:.0%} of the ODE."
-    finest = min(timeline.until / MOST_STEPS, timeline.dt / 10)
+    finest = min(timeline.duration / MOST_STEPS, timeline.dt / 10)
     finest = float(f"1e{math.floor(math.log10(finest))}")
     return f"Try {mention('dt', finest)}, and see whether the result moves."

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from compare.studies.grid import Row
+from compare.studies.sweep import output_columns
 from equations.base.errors import InputError
 from siasim.notes import Caveat
 from siasim.results.prose import counted, excerpt
@@ -45,7 +46,9 @@ class SweepResult(EnsembleResult):
         table, blank = pd.DataFrame(grid.points), [math.nan] * len(grid.columns)
         table[grid.columns] = [blank if isinstance(row, InputError) else row for row in rows]
         reasons = [row.worded(as_flag) if isinstance(row, InputError) else None for row in rows]
-        table["error"] = pd.Series(reasons, dtype=object)
+        # The outputs come last, so that `error` has one place whatever the model reports.
+        outputs = output_columns(grid.base.scenario.model, grid.infected)
+        table.insert(len(table.columns) - len(outputs), "error", pd.Series(reasons, dtype=object))
         failures = list(filter(None, reasons))
         if failures:
             count = counted(len(failures), "point")
@@ -62,7 +65,7 @@ class SweepResult(EnsembleResult):
         return cls(
             table,
             notes=tuple(notes),
-            infected=grid.infected,
+            infected=base.scenario.model.strata.wholes(grid.infected),
             failed=len(failures),
             _varied=list(grid.axes),
             _outcome=outcome,
@@ -81,7 +84,8 @@ class SweepResult(EnsembleResult):
     @property
     def _shown(self) -> str:
         """By default the prevalence, or else the last compartment's mean."""
-        return self._outcome or ("prevalence" if self.infected else str(self.table.columns[-3]))
+        means = [str(name) for name in self.table if str(name).endswith("_mean")]
+        return self._outcome or ("prevalence" if self.infected else means[-1])
 
     def _words(self) -> str:
         stem = self._shown.removesuffix("_mean")

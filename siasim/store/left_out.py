@@ -10,6 +10,7 @@ from typing import Any
 
 from abm.networks.spec import is_spec
 from equations.base.mentions import mention
+from equations.model.strata import whole_of
 from siasim.files.choices import TableChoices
 from siasim.files.output import as_path
 from siasim.inputs.model import Model
@@ -23,6 +24,7 @@ from siasim.store.reading import RECORD
 from siasim.store.records import (
     OPEN_DEFAULTS,
     Record,
+    is_earlier_edition,
     is_same_model,
     model_of,
     recorded_options,
@@ -39,6 +41,11 @@ def with_folders_values(command: str, given: Mapping[str, Any]) -> tuple[dict[st
     if record is None or record["command"] != command or "model" not in given:
         return dict(given), []
     model, stored = Model(given["model"]), model_of(record)
+    needs_newer = (
+        isinstance(values := given.get("set"), Mapping) and values.keys() - stored.parameters
+    )
+    if is_earlier_edition(stored, model) and not needs_newer:
+        model = stored
     # A built-in model's values may move between releases. A user's own file says what is wanted.
     if not is_same_model(model, stored, values_too=not model.is_builtin):
         return dict(given), []
@@ -85,6 +92,7 @@ def _not_default(
     known = {name: v for name, v in defaults_of if v is not None and name not in OPEN_DEFAULTS}
     definition = model.definition
     known |= {"network": "mixed", "during": [], "place": {}, "reference_set": {}}
+    known |= {"follow": None, "by": None}
     known |= TableChoices().as_options()
     known |= {
         "until": definition.until,
@@ -96,10 +104,11 @@ def _not_default(
         for name, default in known.items()
         if name in options and name not in given and strict(options[name]) != strict(default)
     ]
-    for name, defaults in (("set", model.parameters), ("init", model.initial)):
+    for name, defaults in (("set", definition.parameters), ("init", definition.initial)):
         values, named = options.get(name), given.get(name)
         if not isinstance(values, dict) or not isinstance(named, Mapping | None):
             continue
-        if any(values.get(key) != v for key, v in defaults.items() if key not in (named or ())):
+        left = (key for key in values if {key, whole_of(key)}.isdisjoint(named or ()))
+        if any(values[key] != defaults.get(key) for key in left):
             differing.append(name)
     return differing

@@ -15,11 +15,12 @@ import pandas as pd
 from equations.base.errors import InputError
 from equations.base.mentions import mention, spelled
 from siasim.files.tabular import as_written
+from siasim.inputs.readout import Table
 from siasim.inputs.values import listed
 from siasim.notes import Caveat
 from siasim.results.compare import CompareResult
 from siasim.results.result import EnsembleResult
-from siasim.results.run import RunResult, Table
+from siasim.results.run import RunResult
 from siasim.results.sweep import SweepResult
 from siasim.spelling import as_flag
 from siasim.store.records import CLASSES, Record, model_of, read_json, read_record
@@ -84,7 +85,7 @@ def read_results(path: Path, classes: dict[str, type] | None = None) -> Ensemble
 
 def _fields(record: Record, stored: dict[str, Any]) -> dict[str, Any]:
     """The private fields, and the facts as they were before JSON lost infinities and tuples."""
-    settings = record["settings"]
+    settings, model = record["settings"], model_of(record).definition
     values: dict[str, Any] = stored["facts"] | {"turnover": float(stored["facts"]["turnover"])}
     if "infected" in values:
         values["infected"] = tuple(values["infected"])
@@ -94,7 +95,9 @@ def _fields(record: Record, stored: dict[str, Any]) -> dict[str, Any]:
     values |= {
         "_record": record,
         "_title": stored["summary"].partition("\n")[0],
-        "_time_unit": model_of(record).definition.time_unit,
+        "_time_unit": model.time_unit,
+        "_meanings": model.meanings,
+        "_start": model.start,
         "_kind": Table(settings.get("table", Table.COMPARTMENTS)),
         "_is_summary": bool(settings.get("summary")),
         "_varied": list(settings.get("vary", ())),

@@ -18,7 +18,9 @@ from abm.networks.spec import is_spec
 from abm.scenario import Scenario
 from equations.base.errors import InputError, quoted, read_number
 from equations.base.mentions import mention
+from equations.model.common import UNSET
 from equations.model.definition import EquationModel, FlowModel
+from equations.model.expressions import Name, Number
 from siasim import __version__
 from siasim.files.choices import TableChoices
 from siasim.files.output import as_path
@@ -62,8 +64,12 @@ def make_record(
     settings = {name: getattr(request, name) for name in settings_of(command)}
     settings |= {name: class_name(settings[name]) for name in CLASSES}
     settings |= {
-        "set": model.parameters,
-        "init": model.initial,
+        # What follows a formula is left to it, so that it still follows what a sweep varies.
+        "set": {name: v for name, v in model.parameters.items() if v != UNSET},
+        "init": {
+            name: v for name, v in model.initial.items() if name not in model.initial_formulas
+        },
+        "follow": model.followed or None,
         "during": list(map(str, timeline.windows)),
         "until": timeline.until,
         "dt": timeline.dt,
@@ -149,9 +155,25 @@ def is_same_model(a: Model, b: Model, values_too: bool) -> bool:
         model = replace(model, text="", description="", source="", time_unit="")
         if values_too or not isinstance(model, FlowModel):
             return model
-        return model.name, model.symbols, model.flows, model.incidence, model.groups, model.infected
+        law = model.symbols, model.flows, model.incidence, model.groups, model.infected
+        return model.name, law, model.start, model.initial_formulas, model.outputs
 
     return essence(a.definition) == essence(b.definition)
+
+
+def is_earlier_edition(stored: Model, builtin: Model) -> bool:
+    """Whether a built-in model has only gained parameters since, whose defaults change nothing."""
+    old, new = stored.definition, builtin.definition
+    if not (isinstance(old, FlowModel) and isinstance(new, FlowModel) and builtin.is_builtin):
+        return False
+    if (old.name, old.states) != (
+        new.name,
+        new.states,
+    ) or old.parameters.keys() >= new.parameters.keys():
+        return False
+    added = {n: Number(v) for n, v in new.parameters.items() if n not in old.parameters}
+    as_it_was = new.rewritten(lambda node: added.get(node.name) if isinstance(node, Name) else None)
+    return (as_it_was.flows, new.incidence) == (old.flows, old.incidence)
 
 
 def model_of(record: Record) -> Model:

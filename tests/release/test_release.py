@@ -47,6 +47,13 @@ def is_in_order(pinned, found):
     return [name for name in found if name in pinned] == pinned
 
 
+def with_k_as_one(output):
+    """The description of `sia` without its later parameter k, whose default changes nothing."""
+    assert output["parameters"]["k"] == 1
+    rows = [row for row in output["table"] if row["name"] != "k"]
+    return json.loads(json.dumps(output | {"table": rows}).replace("k*", ""))
+
+
 @pytest.mark.parametrize("name", EXPORTS)
 def test_an_export_takes_its_released_arguments(name):
     found, pinned = cases.parameters_of(getattr(siasim, name)), EXPORTS[name]
@@ -67,6 +74,8 @@ def test_a_command_gives_its_released_status_keys_and_numbers(cli, line):
     output = json.loads(outcome.out)
     assert set(pinned["keys"]) <= cases.keys_of(output)
     assert is_in_order(pinned["columns"], output["table"][0])
+    if line == "models sia":
+        output = with_k_as_one(output)
     if line == "models":  # later releases may have more
         assert set(cases.MODELS) <= {row["name"] for row in output["table"]}
     else:

@@ -11,7 +11,9 @@ import solara
 
 from compare.studies.live import slider_range
 from equations.base.errors import InputError, read_number
+from equations.model.common import Meaning
 from equations.model.definition import FlowModel
+from equations.model.strata import whole_of
 from viz.view.backend import Backend
 from viz.view.parts import Box, Heading
 from viz.view.wording import Problem
@@ -19,6 +21,7 @@ from viz.view.wording import Problem
 Value = TypeVar("Value")
 
 AUTOMATIC = "automatic"
+_MOST_SLIDERS = 1000
 _LAYOUTS = ("edges", "adjacency", "nominations", "matrix")
 _NUMBERS = (
     "agents",
@@ -265,11 +268,12 @@ def ModelControls(backend: Backend, form: Any, source: str) -> None:
     with Box("controls"):
         if model is not None:
             Heading("Parameters")
-            for name in model.parameters:
+            for name in list(model.parameters)[:_MOST_SLIDERS]:
                 _Parameter(form, model, name).key(f"{source} {name}")
             Heading("Start and steps")
             with Box("pairs"):
-                for name, amount in model.initial.items():
+                for name in model.compartments:
+                    amount = sum(model.initial[state] for state in model.states_named(name))
                     Field(form, name, f"{name} at the start", "init", amount)
                 Field(form, "dt", default=model.dt)
                 Field(form, "until", default=model.until)
@@ -280,7 +284,9 @@ def ModelControls(backend: Backend, form: Any, source: str) -> None:
 def _Parameter(form: Any, model: FlowModel, name: str) -> None:
     low, high = solara.use_memo(lambda: slider_range(model, name), [])
     value = attempt(form.value.parameters).get(name, model.parameters[name])
+    meaning = model.meanings.get(whole_of(name), Meaning())
     with Box("slider"):
+        solara.Text(", ".join(filter(None, (meaning.label, meaning.unit))), classes=["sia-meaning"])
         Field(form, name, table="set", default=model.parameters[name])
         slider = solara.v.Slider(
             value=min(max(value, low), high),

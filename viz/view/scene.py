@@ -34,6 +34,12 @@ class Scene:
     def __init__(self, run: LiveRun, title: str = "") -> None:
         self.run, self.title = run, title
         self._rng = np.random.default_rng(0)
+        model = run.ensemble.scenario.model
+        self._totals = model.strata.totals(model.states)
+        # A compartment has one colour, whatever the level. The last entry is for someone who left.
+        self._shade = np.full(len(model.states) + 1, _EMPTY, dtype=np.uint8)
+        for shade, members in enumerate(self._totals.members):
+            self._shade[list(members)] = shade
         graph, size = run.history.simulation.start.graph, len(run.history.slots)
         self._has_edges = run.ensemble.scenario.has_edges
         if graph is not None:
@@ -63,14 +69,15 @@ class Scene:
             "kind": "agents",
             "title": self.title,
             "figures": self._figures(),
-            "names": list(model.states),
-            "colours": list(colours(model.states).values()),
+            "names": list(model.compartments),
+            "colours": list(colours(model.compartments).values()),
             "places": self._places.astype(np.float32),
             "slots": self._slots(np.arange(len(self._person_in))),
             "edges": self._seats_of(self._edges),
             "chart": {
-                "equations": run.equations,
-                "path": run.path,
+                "equations": self._totals.of(run.equations),
+                "path": self._totals.of(run.path),
+                "start": scenario.timeline.start,
                 "dt": scenario.timeline.dt,
                 "label": time_label(model.time_unit),
                 "key": f"Thick: these agents. Dashed: the {which}.",
@@ -90,7 +97,7 @@ class Scene:
         has_infector = moves.infector != NOBODY
         cases = np.column_stack([moves.infector[has_infector], moves.person[has_infector]])
         frame = self._frame() | {
-            "amounts": self.run.ensemble.scenario.amounts(self.run.counts[-1]),
+            "amounts": self.run.ensemble.scenario.amounts(self._totals.of(self.run.counts[-1])),
             "cases": self._seat_of[cases[:_MOST_MARKS]].astype(np.int32),
             "left": left[:_MOST_MARKS].astype(np.int32),
             "arrived": arrived.astype(np.int32),
@@ -123,7 +130,7 @@ class Scene:
     def table(self) -> pd.DataFrame:
         """The rows so far of what `siasim run` gives."""
         scenario, path = self.run.ensemble.scenario, self.run.path
-        table = pd.DataFrame(path, columns=scenario.model.states)
+        table = pd.DataFrame(self._totals.of(path), columns=self._totals.names)
         table.insert(0, "time", scenario.timeline.times[: len(path)])
         table.insert(0, "replicate", 0)
         return table
@@ -135,19 +142,18 @@ class Scene:
         title += f"Agents, and the {run.against} equations (dashed)"
         times = scenario.timeline.times
         shown = times[: len(run.counts)]
-        model, theory = scenario.model, (times, run.equations)
-        return path_figure(
-            model.time_unit, title, shown, run.path, None, model.states, theory=theory
-        )
+        model, theory = scenario.model, (times, self._totals.of(run.equations))
+        drawn = (model.time_unit, title, shown, self._totals.of(run.path), None, model.compartments)
+        return path_figure(*drawn, theory=theory, meanings=model.meanings)
 
     def _frame(self) -> Message:
         history = self.run.history
-        states = np.where(self._person_in == NOBODY, _EMPTY, history.compartment[self._person_in])
+        states = np.where(self._person_in == NOBODY, NOBODY, history.compartment[self._person_in])
         return {
             "time": history.scenario.timeline.time_at(history.steps),
             "over": self.run.is_over,
-            "states": states.astype(np.uint8),
-            "counts": self.run.counts[-1].tolist(),
+            "states": self._shade[states],
+            "counts": self._totals.of(self.run.counts[-1]).tolist(),
         }
 
     def _figures(self) -> list[list[str]]:

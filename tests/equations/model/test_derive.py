@@ -14,7 +14,8 @@ from tests.support.inputs import SIR
 
 def symbolic(model, form):
     operations = {**NUMERIC, "number": sympy.nsimplify}
-    return equation_model(model, form).program.evaluate(sympy.symbols(model.symbols), operations)
+    inputs = [1 if name == "k" else sympy.Symbol(name) for name in model.symbols]  # as in the paper
+    return equation_model(model, form).program.evaluate(inputs, operations)
 
 
 def test_sia_gives_the_papers_map():

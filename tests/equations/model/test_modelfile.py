@@ -74,7 +74,7 @@ def test_an_expression_cannot_be_code(text):
         ),
         ("until", "untill", "unknown key 'untill'. Did you mean 'until'"),
         ('to = "R"', 'to = "r"', "flow 2: unknown compartment 'r'. Did you mean 'R'"),
-        ("format = 1", "format = 2", "It reads format = 1"),
+        ("format = 1", "format = 3", "It reads format = 1"),
         ("format = 1", "", "format is not stated"),
         ("S = 9900", "S = -1", "S must be at least 0"),
         ("S = 9900", "S = nan", "S must be a finite number"),

@@ -263,7 +263,8 @@ def test_a_stored_folder_of_format_one_opens_whole_and_repeats(command):
     folder = ROOT / "tests" / "data" / "format-1" / command
     stored = siasim.load(folder)
     assert stored.to_csv() == (folder / "results.csv").read_text()
-    assert list(siasim.repeat(folder, workers=1).table) == list(stored.table)
+    columns = list(stored.table)
+    assert list(siasim.repeat(folder, workers=1).table)[: len(columns)] == columns
 
 
 def test_a_later_format_is_refused_plainly(tmp_path):

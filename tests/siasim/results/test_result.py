@@ -68,7 +68,7 @@ def test_a_notebook_shows_the_summary_and_the_figure(name):
     page = result_of(name)._repr_html_()
     assert page.startswith("<pre>")
     pictures = re.findall('base64,([^"]+)"', page)
-    assert [base64.b64decode(each)[:4] for each in pictures] == ([] if name == "models" else [PNG])
+    assert [base64.b64decode(each)[:4] for each in pictures] == [PNG]
 
 
 def test_a_notebook_shows_notes_and_names_as_text_and_not_as_html():

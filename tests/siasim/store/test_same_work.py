@@ -46,8 +46,8 @@ def test_what_is_left_out_takes_the_folders_value_and_a_note_says_so(tmp_path):
 def test_a_built_in_model_may_be_reworded_and_its_values_move(tmp_path, monkeypatch):
     first = siasim.run("sia", out=tmp_path, **SMALL)
     text = builtin("sia").text
-    edited = "# A new comment\n" + text.replace("mu = 0.25", "mu = 0.3")
-    assert "mu = 0.3" in edited
+    edited = "# A new comment\n" + text.replace("value = 0.25", "value = 0.3")
+    assert "value = 0.3" in edited
     monkeypatch.setattr("siasim.inputs.model.builtin", lambda name: parse_model(edited, name))
     assert siasim.run("sia", out=tmp_path, **SMALL).table.equals(first.table)
 
@@ -56,7 +56,7 @@ def test_a_users_own_file_with_new_values_is_other_work(tmp_path, write):
     text, folder = builtin("sia").text, tmp_path / "out"
     siasim.run(write(text), out=folder, **SMALL)
     with pytest.raises(siasim.InputError, match="holds other work"):
-        siasim.run(write(text.replace("mu = 0.25", "mu = 0.3")), out=folder, **SMALL)
+        siasim.run(write(text.replace("value = 0.25", "value = 0.3")), out=folder, **SMALL)
 
 
 def left_out_note(result):
@@ -64,7 +64,7 @@ def left_out_note(result):
 
 
 def test_an_edited_copy_is_not_passed_off_as_the_built_in_model(tmp_path):
-    copy = siasim.Model.from_text(builtin("sia").text.replace("mu = 0.25", "mu = 0.5"))
+    copy = siasim.Model.from_text(builtin("sia").text.replace("value = 0.25", "value = 0.5"))
     siasim.run(copy, out=tmp_path, **SMALL)
     assert "--set" in left_out_note(siasim.run("sia", out=tmp_path, **SMALL))
 

@@ -47,7 +47,11 @@ class Chart {
     pen.stroke();
     Object.assign(pen, { textAlign: "center", textBaseline: "top" });
     const run = roundStep(until, Math.max(2, width / 70));
-    for (let i = 0; i * run <= 1.0001 * until; i++) pen.fillText(shortNumber(i * run), x(i * run), bottom + 5);
+    const start = this.chart.start;
+    for (let i = Math.ceil(start / run); i * run - start <= 1.0001 * until; i++) {
+      const text = start ? String(+(i * run).toPrecision(12)) : shortNumber(i * run);  // a year stays whole
+      pen.fillText(text, x(i * run - start), bottom + 5);
+    }
     pen.fillText(this.chart.label, (left + right) / 2, bottom + 22);
 
     for (const [values, lineWidth, dashes] of [[this.chart.equations, 1.3, [5, 4]], [this.path, 3, []]]) {

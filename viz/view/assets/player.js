@@ -63,7 +63,7 @@ function render({ model, el }) {
     if (answers === "point") return;
     over = replies.every((reply) => reply.over);
     if (over) setPlaying(false);
-    clock.textContent = `time ${shortNumber(replies[0].time)}${over ? ", the end" : ""}`;
+    clock.textContent = `time ${+replies[0].time.toPrecision(6)}${over ? ", the end" : ""}`;
     clock.dataset.time = replies[0].time;
     if (answers === "step") clock.dataset.frames = ++frames;
   }

@@ -1,0 +1,153 @@
+"""A model's compartments as boxes, and its flows as arrows."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Patch
+
+from equations.base.arrays import Floats
+from equations.model.definition import FlowModel, WrittenFlow
+from equations.model.strata import whole_of
+from viz.style import GREY, INK, colours, new_figure
+
+_BOX = np.array([1.7, 0.95])
+_SPACING = np.array([3.4, 2.7])
+_MARGIN = 1.6
+_REACH = 0.7
+"""The length of an arrow from or to the outside. All lengths are in inches."""
+_MOST_COLUMNS = 5
+
+Point = tuple[float, float]
+
+
+class _Arrow(NamedTuple):
+    source: str | None
+    target: str | None
+    text: str
+    is_contact: bool
+
+
+def flow_diagram(model: FlowModel) -> Figure:
+    """The flows as the model's file has them. A box names the strata of its compartment."""
+    arrows = _merged([arrow for flow in model.written_flows for arrow in _arrows(flow)])
+    places = _places(model.compartments, arrows)
+    corners = np.array(list(places.values()))
+    low, high = corners.min(axis=0) - _MARGIN, corners.max(axis=0) + _MARGIN
+    width, height = high - low
+    title = f"{model.name}: {model.description}".removesuffix(": ")
+    with new_figure(max(width, 6), height + 0.9, title) as figure:
+        axes = figure.subplots()
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+        axes.set_axis_off()
+        colour_of = colours(model.compartments)
+        boxes = {n: _draw_box(axes, model, n, place, colour_of[n]) for n, place in places.items()}
+        ends = {(arrow.source, arrow.target) for arrow in arrows}
+        for arrow in arrows:
+            route = _route(arrow, places, has_return=(arrow.target, arrow.source) in ends)
+            _draw_arrow(axes, arrow, route, boxes)
+        key = "Rates are for each person, but an entry's is the total."
+        if any(arrow.is_contact for arrow in arrows):
+            key += " A thick arrow is by contact."
+        figure.supxlabel(key, fontsize="small", color=GREY)
+    return figure
+
+
+def _arrows(flow: WrittenFlow) -> list[_Arrow]:
+    text = str(flow.rate)
+    if flow.contact:
+        text = "\n".join(f"from {name}: {each}" for name, each in flow.contact.items())
+    if flow.next:
+        text = f"each {flow.next}: {text}"
+    spaced = text.replace("*", " · ").split("\n")
+    lines = (textwrap.fill(line, 22, max_lines=3, placeholder=" …") for line in spaced)
+    text = "\n".join(list(lines)[:6])
+    target = flow.target and whole_of(flow.target)
+    sources = map(whole_of, flow.sources) if flow.sources else [None]
+    return [_Arrow(source, target, text, bool(flow.contact)) for source in sources]
+
+
+def _merged(arrows: Sequence[_Arrow]) -> list[_Arrow]:
+    """One arrow for each pair of ends, with all their rates."""
+    by_ends: dict[tuple[str | None, str | None], list[_Arrow]] = {}
+    for arrow in arrows:
+        by_ends.setdefault((arrow.source, arrow.target), []).append(arrow)
+    return [
+        _Arrow(*ends, "\n+ ".join(a.text for a in same[:4]), any(a.is_contact for a in same))
+        for ends, same in by_ends.items()
+    ]
+
+
+def _places(names: Sequence[str], arrows: Sequence[_Arrow]) -> dict[str, Floats]:
+    """A compartment stands one column to the right of the nearest earlier one that feeds it."""
+    column: dict[str, int] = {}
+    ends = {(arrow.source, arrow.target) for arrow in arrows}
+    for name in names:
+        feeders = [place for other, place in column.items() if (other, name) in ends]
+        column[name] = 1 + min(feeders) if feeders else 0
+    places, taken = {}, set()
+    for name in names:
+        row, across = divmod(column[name], _MOST_COLUMNS)
+        while (across, row) in taken:
+            row += 1
+        taken.add((across, row))
+        places[name] = _SPACING * (across, -row)
+    return places
+
+
+def _draw_box(axes: Axes, model: FlowModel, name: str, place: Floats, colour: str) -> Patch:
+    (x, y), (width, height) = place, _BOX
+    box = FancyBboxPatch((x - width / 2, y - height / 2), width, height, boxstyle="round,pad=0.04")
+    box.set(facecolor="white", edgecolor=colour, linewidth=2.5, zorder=3)
+    axes.add_patch(box)
+    label = model.meanings[name].label if name in model.meanings else ""
+    lines = textwrap.wrap(label, 26, max_lines=2, placeholder=" …")
+    if strata := model.strata.of.get(name):
+        lines.append(textwrap.shorten(f"by {', '.join(strata)}", 30, placeholder=" …"))
+    y += 0.08 * len(lines)
+    axes.text(x, y, name, ha="center", va="center", weight="bold", size=13, zorder=4)
+    axes.text(x, y - 0.14, "\n".join(lines), ha="center", va="top", size=8, zorder=4)
+    return box
+
+
+class _Route(NamedTuple):
+    """An arrow's ends, how far it bends, and where its label stands."""
+
+    start: Point
+    end: Point
+    bend: float
+    label: Point
+
+
+def _route(arrow: _Arrow, places: Mapping[str, Floats], has_return: bool) -> _Route:
+    """Entries come from above, and exits go below. An arrow bends to pass another, or a box."""
+    x, y = places[arrow.source or arrow.target or ""]
+    left, top, bottom = x - 0.6, y + _BOX[1] / 2 + 0.05, y - _BOX[1] / 2 - 0.05
+    if arrow.source is None:
+        return _Route((left, top + _REACH), (left, top), 0, (left + 0.08, top + 0.45))
+    if arrow.target is None:
+        return _Route((left, bottom), (left, bottom - _REACH), 0, (left + 0.08, bottom - 0.4))
+    if arrow.source == arrow.target:
+        return _Route((x + 0.3, top), (x + 0.7, top), -1.5, (x + 0.75, top + 0.3))
+    across, up = step = places[arrow.target] - places[arrow.source]
+    passes_a_box = np.abs(step / _SPACING).max() > 1.5
+    bend = -0.45 if passes_a_box and across > 0 else 0.45 if passes_a_box else 0.25 * has_return
+    middle = x + (across + bend * up) / 2, y + (up - bend * across) / 2
+    return _Route((x, y), (x + across, y + up), bend, middle)
+
+
+def _draw_arrow(axes: Axes, arrow: _Arrow, route: _Route, boxes: Mapping[str, Patch]) -> None:
+    patch = FancyArrowPatch(route.start, route.end, arrowstyle="-|>", mutation_scale=16, color=INK)
+    patch.set(connectionstyle=f"arc3,rad={route.bend}", linewidth=2.8 if arrow.is_contact else 1.1)
+    place, alignment = route.label, "left"
+    if arrow.source and arrow.target and arrow.source != arrow.target:
+        patch.set(patchA=boxes[arrow.source], patchB=boxes[arrow.target])
+        alignment = "center"
+    axes.add_patch(patch)
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
+    axes.text(*place, arrow.text, ha=alignment, va="center", size=8, bbox=backing, zorder=5)
