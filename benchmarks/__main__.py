@@ -15,6 +15,7 @@ BENCHMARKS = {
     "country": "processes.country",
     "summaries": "processes.summaries",
     "reading": "reading.rows",
+    "strata": "strata.rows",
     "lattice": "lattice.rows",
     "view": "view.rows",
 }

@@ -14,6 +14,7 @@ PARTS = (
     "r0",
     "verdicts",
     "main_models",
+    "hiv_models",
     "approximations",
     "intervals",
     "fit_intervals",
