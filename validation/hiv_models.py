@@ -9,6 +9,7 @@ from typing import Any
 import siasim
 from validation.checks import WORKERS, Check
 
+_EFFORT = {"agents": 100_000, "replicates": 1000, "stop_early": True, "seed": 1}
 _NETWORK = {"network": "negbin:m=4,var=12", "turnover": 1}
 
 # Each start has enough cases for a verdict. On a network, 100,000 agents must do.
@@ -23,7 +24,7 @@ _CASES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
 def checks(folder: Path) -> Iterator[Check]:
     for model, (start, wrong) in _CASES.items():
         for name, mixing in (("mixed", {}), ("on a network", _NETWORK)):
-            options = {"agents": 100_000, "seed": 1, "stop_early": True, **start, **mixing}
+            options = {**_EFFORT, **start, **mixing}
             result = siasim.compare(model, workers=WORKERS, **options)
             planted = siasim.compare(model, workers=WORKERS, reference_set=wrong, **options)
             found = (

@@ -20,7 +20,7 @@ from equations.invasion.infection import counted_as_infected
 from equations.model.changes import following, open_to_windows
 from equations.model.definition import EquationModel, FlowModel
 from equations.model.derive import equation_model
-from equations.model.expressions import Expression
+from equations.model.expressions import TIME, Expression, walk
 from equations.model.naming import read_formula
 from equations.model.parser import parse
 from equations.solving.readouts import uses_standard_outputs
@@ -156,6 +156,11 @@ def _as_fitted(
     for name in asked:
         if name in model.followed or (name in model.derived and name in model.parameters):
             raise InputError(f"{name} changes in time here, so it has no one value to fit.")
+        if name in values and TIME in walk([model.derived[name]]):
+            raise InputError(
+                f"{name} changes in time. To fit one value for all times in its place, give a "
+                f"first guess, as in {mention('set', {name: values[name]})}."
+            )
     return model.with_parameters({name: values[name] for name in asked if name in values}), notes
 
 

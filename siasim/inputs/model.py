@@ -23,6 +23,7 @@ from siasim.inputs.follow import tables_to_follow, unfollowed_notes
 from siasim.inputs.values import assignments, listed
 from siasim.requests.kinds import ModelLike
 from siasim.requests.shared import ModelOptions, PathOptions, ScheduleOptions
+from siasim.results.step_notes import early_window_notes
 
 MAX_MODEL_BYTES = 1_000_000
 
@@ -198,7 +199,7 @@ def model_and_timeline(
         windows=tuple(windows),
         start=model.start,
     )
-    notes += unfollowed_notes(model, timeline)
+    notes += [*unfollowed_notes(model, timeline), *early_window_notes(timeline)]
     return replace(model, dt=timeline.dt, until=timeline.until), timeline, notes
 
 

@@ -17,6 +17,7 @@ from compare.studies.outcomes import MEASURES
 from compare.theory.long_step import speed_up
 from equations.base.mentions import mention
 from equations.invasion.rare import flow_words
+from equations.model.changes import changes_in_time
 from siasim.notes import Caveat
 from siasim.results.infection_notes import background_notes, counted_note, import_notes
 from siasim.results.lesson import formula_words, lesson
@@ -128,6 +129,8 @@ def _entry(cell: Cell, measure: str, style: str) -> str:
     value, low, high = cell.agents[measure]
     parts = (value, max(high - value, value - low), cell.theory[measure])
     agents, width, theory = ("-" if math.isnan(part) else format(part, style) for part in parts)
+    if math.isnan(value):
+        return f"- ({theory})"
     return f"{agents} ±{width.removesuffix('%')} ({theory})"
 
 
@@ -145,8 +148,9 @@ def _notes(study: Study) -> Iterator[str]:
 
 
 def _theory_notes(scenario: Scenario) -> Iterator[str]:
-    if len(scenario.timeline.changes) > 1:
-        yield "R0 and the chance of an outbreak are for the parameters at time 0."
+    timeline = scenario.timeline
+    if len(timeline.changes) > 1 or changes_in_time(scenario.model):
+        yield f"R0 and the chance of an outbreak are for the parameters at time {timeline.start:g}."
     if scenario.placements:
         yield (
             "R0 and the chance of an outbreak are for a start at random, not by "

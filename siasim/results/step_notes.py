@@ -9,6 +9,7 @@ from abm.scenario import Scenario
 from compare.theory.long_step import long_step_on_network, speed_up
 from equations.base.mentions import mention
 from equations.model.definition import FlowModel, Rule
+from equations.model.strata import whole_of
 from equations.solving.step_error import FAR, MOST_STEPS, LongStep, long_step
 from equations.solving.timeline import Timeline
 from siasim.notes import Caveat
@@ -45,6 +46,16 @@ def window_notes(timeline: Timeline, clock: Clock = float) -> Iterator[str]:
                 f"not from {clock(asked[0]):g} to {clock(asked[1]):g}. Choose a "
                 f"{mention('dt')} that has a step at each end."
             )
+
+
+def early_window_notes(timeline: Timeline) -> Iterator[str]:
+    """On a calendar, a window from 10 was probably meant to open ten years into the run."""
+    early = (w for w in timeline.windows if 0 < w.start < timeline.start < w.stop)
+    for name, opening in {whole_of(w.name): w.start for w in early}.items():
+        yield Caveat(
+            f"the {mention('during')} window of {name} opens at {opening:g}, before the model "
+            f"starts at {timeline.start:g}. So it acts from the start."
+        )
 
 
 def unused_window_notes(timeline: Timeline) -> Iterator[str]:

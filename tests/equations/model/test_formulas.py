@@ -168,3 +168,27 @@ def test_a_formula_that_others_use_many_times_is_computed_once():
     model = siasim.Model(decay(formulas=formulas, flows=[{"from": "X", "rate": "f13"}], outputs={}))
     assert len(model.definition.coefficients.instructions) == 1 + 2 * 13
     assert last(pickle.loads(pickle.dumps(model))) == pytest.approx(1000 * math.exp(-0.8))
+
+
+def test_a_window_that_counts_from_the_start_of_a_calendar_gets_a_caveat():
+    model = decay(start=1990, until=1994)
+    early = siasim.solve(model, during="half=0@2")
+    assert early.table["X"].iloc[-1] == 1000
+    assert "before the model starts at 1990" in "".join(caveats(early))
+    assert not caveats(siasim.solve(model, during="half=0@1992"))
+
+
+def test_a_series_is_fitted_as_one_value_only_when_that_is_asked_for():
+    model = decay(parameters={"mu": {"series": [[0, 0.1], [4, 0.5]]}, "size": 10})
+    data = pd.DataFrame({"time": [1, 2, 3, 4], "X": 1000 * np.exp(-0.3 * np.arange(1, 5))})
+    with pytest.raises(siasim.InputError, match="mu changes in time"):
+        siasim.fit(model, data, free="mu")
+    fitted = siasim.fit(model, data, free="mu", set={"mu": 0.1})
+    assert fitted.parameters["mu"] == pytest.approx(0.3, rel=1e-4)
+
+
+def test_the_study_says_at_which_time_it_holds_a_series():
+    result = siasim.heterogeneity(
+        "hiv-treatment", variance=[0], turnover=math.inf, agents=200, replicates=2, seed=1
+    )
+    assert any("for the parameters at time 1980" in note for note in result.notes)
