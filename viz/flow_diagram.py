@@ -17,7 +17,7 @@ from equations.model.strata import whole_of
 from viz.style import GREY, INK, colours, new_figure
 
 _BOX = np.array([1.7, 0.95])
-_SPACING = np.array([3.4, 2.7])
+_SPACING = np.array([3.6, 3.3])
 _MARGIN = 1.6
 _REACH = 0.7
 """The length of an arrow from or to the outside. All lengths are in inches."""
@@ -37,8 +37,9 @@ def flow_diagram(model: FlowModel) -> Figure:
     """The flows as the model's file has them. A box names the strata of its compartment."""
     arrows = _merged([arrow for flow in model.written_flows for arrow in _arrows(flow)])
     places = _places(model.compartments, arrows)
-    corners = np.array(list(places.values()))
-    low, high = corners.min(axis=0) - _MARGIN, corners.max(axis=0) + _MARGIN
+    ends = {(arrow.source, arrow.target) for arrow in arrows}
+    routes = [_route(a, places, has_return=(a.target, a.source) in ends) for a in arrows]
+    low, high = _extent(list(places.values()), routes)
     width, height = high - low
     title = f"{model.name}: {model.description}".removesuffix(": ")
     with new_figure(max(width, 6), height + 0.9, title) as figure:
@@ -47,9 +48,7 @@ def flow_diagram(model: FlowModel) -> Figure:
         axes.set_axis_off()
         colour_of = colours(model.compartments)
         boxes = {n: _draw_box(axes, model, n, place, colour_of[n]) for n, place in places.items()}
-        ends = {(arrow.source, arrow.target) for arrow in arrows}
-        for arrow in arrows:
-            route = _route(arrow, places, has_return=(arrow.target, arrow.source) in ends)
+        for arrow, route in zip(arrows, routes, strict=True):
             _draw_arrow(axes, arrow, route, boxes)
         key = "Rates are for each person, but an entry's is the total."
         if any(arrow.is_contact for arrow in arrows):
@@ -127,7 +126,7 @@ class _Route(NamedTuple):
 def _route(arrow: _Arrow, places: Mapping[str, Floats], has_return: bool) -> _Route:
     """Entries come from above, and exits go below. An arrow bends to pass another, or a box."""
     x, y = places[arrow.source or arrow.target or ""]
-    left, top, bottom = x - 0.6, y + _BOX[1] / 2 + 0.05, y - _BOX[1] / 2 - 0.05
+    left, top, bottom = x - 0.75, y + _BOX[1] / 2 + 0.05, y - _BOX[1] / 2 - 0.05
     if arrow.source is None:
         return _Route((left, top + _REACH), (left, top), 0, (left + 0.08, top + 0.45))
     if arrow.target is None:
@@ -139,6 +138,14 @@ def _route(arrow: _Arrow, places: Mapping[str, Floats], has_return: bool) -> _Ro
     bend = -0.45 if passes_a_box and across > 0 else 0.45 if passes_a_box else 0.25 * has_return
     middle = x + (across + bend * up) / 2, y + (up - bend * across) / 2
     return _Route((x, y), (x + across, y + up), bend, middle)
+
+
+def _extent(places: Sequence[Floats], routes: Sequence[_Route]) -> tuple[Floats, Floats]:
+    """The corners of the picture. An arrow that passes many boxes bends far out, to its label."""
+    reaches = [(place, _MARGIN) for place in places]
+    reaches += [(np.array(route.label), _MARGIN / 3) for route in routes]
+    points = np.array([point + sign * room for point, room in reaches for sign in (-1, 1)])
+    return points.min(axis=0), points.max(axis=0)
 
 
 def _draw_arrow(axes: Axes, arrow: _Arrow, route: _Route, boxes: Mapping[str, Patch]) -> None:
