@@ -65,7 +65,8 @@ def graph_of(
     doubts = stated.check(table, list(map(len, numberings)))
     all_names = list(names)
     for each, ids in enumerate(numberings):
-        doubts += _look_alikes(ids, has_types=table.objects is not None)
+        of_side = _look_alikes(ids, has_types=table.objects is not None)
+        doubts += [doubt for doubt in of_side if doubt not in doubts]
         unlisted = stated.unlisted(table, each, ids)
         all_names += unlisted
         side = np.append(side, np.full(len(unlisted), each, dtype=np.int8))
