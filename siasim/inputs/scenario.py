@@ -158,7 +158,7 @@ def rounding_notes(scenario: Scenario) -> Iterator[str]:
     for state, amount in lost[:_MOST_ROUNDING_NOTES]:
         yield Caveat(
             f"{state} starts at {amount:g}, which rounds to no agent: one agent stands for "
-            f"{scenario.weight:g}."
+            f"{scenario.weight:g}. Raise {mention('agents')}, or that start."
         )
     if more := len(lost[_MOST_ROUNDING_NOTES:]):
         yield Caveat(f"the starts of {more:,} more states round to no agent.")
