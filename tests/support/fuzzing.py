@@ -75,6 +75,10 @@ PARSERS = {
         siasim.models,
         [builtin_text(name) for name in ("sia", "sia-map", "two-sex", "therapy")],
     ),
+    "model with series or strata": (
+        siasim.models,
+        [builtin_text(name) for name in ("hiv-treatment", "hiv-core-group", "hiv-stages")],
+    ),
     "orbit": (
         lambda path: siasim.automaton(check=path),
         ["step,X,Y,Z\n0,10,5,-1\n1,5,10,2\n3,-10,-inf,5\n", "1 2 3\n4 5 6\n"],
