@@ -162,6 +162,15 @@ def test_agents_follow_the_map_through_300_states(engine, network):
     assert np.abs(counts.cumsum() / agents - law.cdf(range(299))).max() < 1.95 / math.sqrt(agents)
 
 
+def test_partners_in_the_last_of_300_states_are_known_and_infect(engine):
+    """Half are infective, and each of three partners who is transmits with the hazard 1/3."""
+    model = stages(298) | {"dt": 1, "until": 1, "initial": {"I": 0, "X": 3000, "Y": 3000}}
+    model["flows"] = [{"from": "X", "to": "Y", "contact": {"Y": 1}}]
+    spared = siasim.run(model, engine=engine, network="regular:k=3", seed=1).table["X"].iloc[-1]
+    law = stats.binom(3000, ((1 + math.exp(-1 / 3)) / 2) ** 3)
+    assert abs(spared - law.mean()) < 4 * law.std()
+
+
 @pytest.mark.parametrize("by", [None, "risk"])
 def test_compare_judges_totals_unless_told_the_stratum(by):
     options = {"by": by, "agents": 50_000, "until": 5, "replicates": 100, "seed": 1}
