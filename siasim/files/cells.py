@@ -63,6 +63,18 @@ class Cells(Sequence[Row]):
         starts = np.append(starts[:-1][has_cells], starts[-1:])
         return Cells(self.words, self.codes[is_kept], starts, self.lines[has_cells])
 
+    def respelled(self, words: Iterable[str]) -> Cells:
+        """With new text for each of the `words`. Those that are now alike get one code."""
+        code_of: dict[str, int] = {}
+        merged = np.array([code_of.setdefault(word, len(code_of)) for word in words], np.int32)
+        return replace(self, words=list(code_of), codes=merged[self.codes])
+
+    def only_columns(self, places: Sequence[int]) -> Cells:
+        """With just these columns, in this order. They may need to be `tidied`."""
+        codes = np.column_stack([self.column(place) for place in places]).ravel()
+        starts = np.arange(0, len(codes) + 1, len(places), dtype=np.int32)
+        return replace(self, codes=codes, starts=starts)
+
     def __len__(self) -> int:
         return len(self.lines)
 

@@ -102,6 +102,4 @@ def _trimmed(cells: Cells) -> Cells | None:
             if not (inner := _WHOLLY_QUOTED.fullmatch(word)):
                 return None
             words[code] = inner[1].strip()
-    code_of: dict[str, int] = {}
-    merged = np.array([code_of.setdefault(word, len(code_of)) for word in words], dtype=np.int32)
-    return Cells(list(code_of), merged[cells.codes], cells.starts, cells.lines).tidied()
+    return cells.respelled(words).tidied()

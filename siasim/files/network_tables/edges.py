@@ -157,11 +157,9 @@ def _ends(table: Table, a: Column, b: Column, bipartite: bool) -> tuple[Table, C
     ends, how = np.column_stack([a.codes, b.codes]), []
     if table.objects is None and _are_floats(a) != _are_floats(b):
         # pandas writes 2.0 in a column that once had a gap.
-        code_of: dict[str, int] = {}
-        whole = (word.removesuffix(".0") for word in table.rows.words)
-        merged = np.array([code_of.setdefault(word, len(code_of)) for word in whole], np.int32)
-        rows = replace(table.rows, words=list(code_of), codes=merged[table.rows.codes])
-        table, ends = replace(table, rows=rows), merged[ends]
+        rows = table.rows.respelled(word.removesuffix(".0") for word in table.rows.words)
+        table = replace(table, rows=rows)
+        ends = np.column_stack([rows.column(a.index), rows.column(b.index)])
     if a.kind is b.kind is Kind.WHOLE and len(gaps := _gap_codes(table)):
         # Among numbered people, NA is nobody's name.
         is_missing = np.isin(ends, gaps)

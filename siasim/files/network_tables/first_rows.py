@@ -77,9 +77,7 @@ def _without_attributes(table: Table) -> Table:
     rows = table.rows
     if rows.widths.min() < 3 or not all(r[2][:1] + r[-1][-1] == "{}" for r in rows[:_SAMPLE]):
         return table
-    codes = np.column_stack([rows.column(0), rows.column(1)]).ravel()
-    starts = np.arange(0, len(codes) + 1, 2, dtype=np.int32)
-    return replace(table, rows=replace(rows, codes=codes, starts=starts))
+    return replace(table, rows=rows.only_columns([0, 1]))
 
 
 def _recurring(table: Table, row: Row) -> list[bool]:

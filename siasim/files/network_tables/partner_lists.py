@@ -254,9 +254,7 @@ def _person_first(table: Table, places: list[int]) -> Table:
     if keeps_all and not (is_split or has_colons or is_mixed):
         return table
     if table.objects is not None and not is_split:
-        codes = np.column_stack([table.rows.column(place) for place in places]).ravel()
-        starts = np.arange(0, len(codes) + 1, len(places), dtype=np.int32)
-        return replace(table, rows=replace(table.rows, codes=codes, starts=starts).tidied())
+        return replace(table, rows=table.rows.only_columns(places).tidied())
 
     def respelled(row: Row) -> list[str]:
         if is_as_it_stands:  # one long row of an adjacency list must not lengthen all the others
