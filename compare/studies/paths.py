@@ -46,7 +46,7 @@ def reported(scenario: Scenario, batch: Batch, report: Report, steps: Ints) -> F
         course = Course.of_steps(timeline, states, moved).at_rows(steps)
     else:
         states = states[:, timeline.recorded.searchsorted(steps)]
-        course = Course(timeline.times[steps], states, states[..., :0], states[..., :0])
+        course = Course.without_tallies(timeline.times[steps], states)
     return report.read(scenario.model, timeline, course)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from equations.invasion.infection import Infection
 from equations.model.definition import Flow, FlowModel
-from equations.model.expressions import Name, rewriter, total
+from equations.model.expressions import Name, rewriter, substitution, total
 
 
 def by_generation(infection: Infection, last: int) -> FlowModel:
@@ -24,7 +24,7 @@ def by_generation(infection: Infection, last: int) -> FlowModel:
 
     totals = {state: total(map(Name, copies(state))) for state in infected}
     flows: list[Flow] = []
-    with_totals = rewriter(lambda node: totals.get(node.name) if isinstance(node, Name) else None)
+    with_totals = rewriter(substitution(totals))
     for flow in (flow.rewritten(with_totals) for flow in model.flows):
         if infection.is_case(flow):
             for g in range(last):

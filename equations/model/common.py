@@ -100,6 +100,19 @@ class Model:
         return tuple(dict.fromkeys(map(whole_of, self.initial)))
 
     @property
+    def starting_totals(self) -> dict[str, float]:
+        """Each compartment's starting value, with its parts added up."""
+        return {
+            name: sum(self.initial[state] for state in self.states_named(name))
+            for name in self.compartments
+        }
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        """The names of the parameters, plain or derived, without their levels."""
+        return tuple(dict.fromkeys(map(whole_of, (*self.parameters, *self.derived))))
+
+    @property
     def dynamics(self) -> list[Expression]:
         """The expressions that decide the path."""
         return []
@@ -109,10 +122,7 @@ class Model:
         """Every name that an expression may use, in the order in which programs take them."""
         return (*self.initial, *self.parameters, TIME.name, DT.name)
 
-    def values_at(
-        self,
-        state: Iterable[Any],
-    ) -> list[Any]:
+    def values_at(self, state: Iterable[Any]) -> list[Any]:
         """The values of `symbols` at a state, at the model's start."""
         return list(np.array([*state, *self.parameters.values(), self.start, self.dt]))
 
@@ -135,7 +145,7 @@ class Model:
         """The parameters, plain or derived, that a name such as c or c[high] covers."""
         if isinstance(name, str) and name in self.parameters:
             return [name]
-        wholes = dict.fromkeys(map(whole_of, (*self.parameters, *self.derived)))
+        wholes = self.parameter_names
         if not isinstance(name, str) or whole_of(name) not in wholes:
             raise unknown("parameter", name, wholes)
         return list(self.strata.parts(name))

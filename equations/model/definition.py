@@ -18,7 +18,6 @@ from equations.model.expressions import (
     Expression,
     Number,
     rewriter,
-    walk,
 )
 from equations.model.program import Program, flatten
 
@@ -234,11 +233,6 @@ class EquationModel(Model):
             name: each_rewritten(getattr(self, name), rewrite) for name in ("equations", "backward")
         }
         return super()._rewritten_fields(rewrite) | own
-
-    @property
-    def uses_time(self) -> bool:
-        """Whether any equation holds the time t, as a seasonal rate does."""
-        return TIME in walk(self.dynamics)
 
     @cached_property
     def program(self) -> Program:

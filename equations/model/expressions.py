@@ -48,7 +48,7 @@ class Expression:
 
     def replacing(self, names: Mapping[str, Expression]) -> Expression:
         """The formula with expressions put in place of some names."""
-        return rewriter(lambda node: names.get(node.name) if isinstance(node, Name) else None)(self)
+        return rewriter(substitution(names))(self)
 
 
 @dataclass(frozen=True)
@@ -114,6 +114,11 @@ def walk(expressions: Iterable[Expression], skip: type | tuple[()] = ()) -> Iter
             if isinstance(node, Call):
                 waiting += reversed(node.arguments)
     del roots
+
+
+def substitution(names: Mapping[str, Expression]) -> Change:
+    """The change that puts expressions in place of some names."""
+    return lambda node: names.get(node.name) if isinstance(node, Name) else None
 
 
 def rewriter(change: Change) -> Callable[[Expression], Expression]:

@@ -17,6 +17,11 @@ def running_total(flow: str) -> Name:
     return Name(f"total({flow})")
 
 
+def without_total(name: str) -> str:
+    """The flow of a `running_total`. Any other name is left as it is."""
+    return name.removeprefix("total(").removesuffix(")")
+
+
 def flow_within(call: Call, flows: set[str]) -> str:
     """The flow that total(…) is of."""
     (inner,) = call.arguments
@@ -51,11 +56,10 @@ def own_names(model: Model) -> list[str]:
 
 def read_formula(model: Model, text: str) -> Expression:
     """A formula in the model's states, parameters, formulas, flows and outputs."""
-    is_of_flows = isinstance(model, FlowModel)
-    flows = (
-        {flow.name for flow in model.flows if flow.name} if isinstance(model, FlowModel) else set()
-    )
-    known = [*own_names(model), *(STANDARD_OUTPUTS if is_of_flows else ())]
+    known, flows = own_names(model), set[str]()
+    if isinstance(model, FlowModel):
+        known += STANDARD_OUTPUTS
+        flows = {flow.name for flow in model.flows if flow.name}
 
     def meaning(node: Expression) -> Expression | None:
         if isinstance(node, Call) and node.operation == "total":

@@ -43,6 +43,11 @@ class Course(NamedTuple):
         rates = np.concatenate([nothing + np.nan, moved / timeline.dt], axis=-2)
         return cls(timeline.times, states, totals, rates)
 
+    @classmethod
+    def without_tallies(cls, times: Floats, states: Floats) -> Course:
+        """A course that follows no flow."""
+        return cls(times, states, states[..., :0], states[..., :0])
+
     def at_rows(self, rows: Any) -> Course:
         """The course at only some of its times."""
         return Course(self.times[rows], *(values[..., rows, :] for values in self[1:]))
@@ -57,7 +62,7 @@ def solved_course(
 ) -> Course:
     """The course at every step. `tallies` are sums of a flow model's terms."""
     if not (tallies.names and isinstance(model, FlowModel)):
-        return _without_tallies(*solve(model, timeline, form, progress))
+        return Course.without_tallies(*solve(model, timeline, form, progress))
     if form is Form.MAP:
         times, path = solve(model, timeline, form, progress)
         program = flatten(tallied(model, form, tallies.members), model.symbols)
@@ -74,7 +79,7 @@ def course_at(
 ) -> Course:
     """The course at any times up to `until`. A map is joined by straight lines between steps."""
     if not (tallies.names and isinstance(model, FlowModel)):
-        return _without_tallies(times, solve_at(model, timeline, form, times))
+        return Course.without_tallies(times, solve_at(model, timeline, form, times))
     if form is Form.ODE:
         grid, rows = np.unique(np.append(timeline.start, times), return_inverse=True)
         quadrature = _Quadrature(model, grid)
@@ -87,10 +92,6 @@ def course_at(
         for values in steps[1:]
     )
     return Course(times, *joined)
-
-
-def _without_tallies(times: Floats, path: Floats) -> Course:
-    return Course(times, path, path[:, :0], path[:, :0])
 
 
 class _Quadrature:

@@ -24,6 +24,7 @@ from equations.model.naming import (
     own_names,
     read_formula,
     running_total,
+    without_total,
 )
 from equations.model.program import Program, flatten
 from equations.model.strata import Sums
@@ -100,7 +101,7 @@ class Report:
         """The flows that the formulas use, each as a sum of terms."""
         used = (name for formula in self._written_out for name in formula.names)
         others = (name for name in used if name not in self.model.symbols)
-        flows = dict.fromkeys(name.removeprefix("total(").removesuffix(")") for name in others)
+        flows = dict.fromkeys(map(without_total, others))
         return Sums(tuple(flows), tuple(map(self._terms_of, flows)))
 
     def _terms_of(self, flow: str) -> tuple[int, ...]:

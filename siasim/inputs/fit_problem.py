@@ -31,6 +31,7 @@ from siasim.inputs.follow import tables_to_follow
 from siasim.inputs.model import Model, form_of, model_and_timeline
 from siasim.inputs.values import assignments, listed, names_of, span_of
 from siasim.requests.equations import FitRequest
+from siasim.results.infection_notes import infected_note
 
 Definition = FlowModel | EquationModel
 
@@ -113,7 +114,7 @@ def make_problem(request: FitRequest) -> tuple[Problem, Observations, list[str]]
     infected: tuple[str, ...] = ()
     if isinstance(model, FlowModel) and uses_standard_outputs(model, formulas):
         infected = counted_as_infected([(model, timeline)])
-        notes.append(f"infected means in {' or '.join(model.strata.wholes(infected))}.")
+        notes.append(infected_note(model, infected))
     problem = Problem(
         model,
         timeline,
@@ -241,8 +242,7 @@ def _split(
 def _unknowns(model: Definition, free: object, starts: Mapping[str, Unknown]) -> dict[str, Unknown]:
     """The values that the user frees. An observed start keeps its guess from the data."""
     guesses = {name: start.start for name, start in starts.items()}
-    totals = {n: sum(model.initial[s] for s in model.states_named(n)) for n in model.compartments}
-    values, found = {**model.parameters, **totals, **model.initial, **guesses}, {}
+    values, found = {**model.parameters, **model.starting_totals, **model.initial, **guesses}, {}
     for text in names_of(mention("free"), free):
         name = text.partition("=")[0].strip()
         with located(mention("free")):

@@ -15,7 +15,6 @@ from compare.studies.averted import infected_in_all
 from compare.studies.sweep import column_names
 from equations.base.errors import InputError, located, unknown, whole
 from equations.base.mentions import mention
-from equations.model.definition import FlowModel
 from equations.model.strata import whole_of
 from siasim.inputs.ensemble import engine_of, make_ensemble
 from siasim.inputs.scenario import at_every_step, make_scenario, overridden_notes
@@ -80,13 +79,9 @@ def make_grid(request: SweepRequest) -> tuple[Grid, list[str]]:
     return grid, notes + _step_notes(grid)
 
 
-def _parameters(model: FlowModel) -> list[str]:
-    return list(dict.fromkeys(map(whole_of, (*model.parameters, *model.derived))))
-
-
 def _axes(vary: object, base: Scenario) -> dict[str, list[float]]:
     model, settings = base.model, spec.settings(base.network.name)
-    known = [*_parameters(model), *model.compartments, *_OPTIONS, *settings]
+    known = [*model.parameter_names, *model.compartments, *_OPTIONS, *settings]
     known += [_NETWORK + setting for setting in settings]
     axes = {}
     for name, values in assignments(mention("vary"), vary).items():
@@ -108,7 +103,7 @@ def _scenario_at(
     changes: dict[str, Any] = {"set": dict(request.set or {}), "init": dict(request.init or {})}
     settings = {}
     for name, value in point.items():
-        if whole_of(name) in _parameters(base.model):
+        if whole_of(name) in base.model.parameter_names:
             changes["set"][name] = value
         elif whole_of(name) in base.model.compartments:
             changes["init"][name] = value

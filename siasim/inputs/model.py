@@ -110,8 +110,7 @@ class Model:
     @property
     def initial(self) -> dict[str, float]:
         """A copy of the starting values. A command's `init` changes them for one call."""
-        model = self.definition
-        return {n: sum(model.initial[s] for s in model.states_named(n)) for n in self.states}
+        return self.definition.starting_totals
 
     @property
     def text(self) -> str:

@@ -13,7 +13,7 @@ from equations.model.definition import FlowModel
 from equations.solving.readouts import Amounts, Readout, flows_of, outputs_of, sources_of
 from equations.solving.timeline import Timeline
 from siasim.inputs.values import names_of
-from siasim.results.infection_notes import background_notes
+from siasim.results.infection_notes import background_notes, infected_note
 
 
 class Table(StrEnum):
@@ -58,7 +58,7 @@ def make_readout(
     infected = counted_as_infected([(model, timeline)])
     notes = list(background_notes(model, infected))
     if infected:
-        notes.append(f"infected means in {' or '.join(model.strata.wholes(infected))}.")
+        notes.append(infected_note(model, infected))
     if kind is Table.SOURCES:
         return sources_of(model, infected, by), notes
     return outputs_of(model, infected), notes

@@ -94,6 +94,11 @@ def import_notes(imports: Sequence[str]) -> Iterator[str]:
         )
 
 
+def infected_note(model: FlowModel, infected: Collection[str]) -> str:
+    """Says whom the standard outputs count."""
+    return f"infected means in {' or '.join(model.strata.wholes(infected))}."
+
+
 def background_notes(model: FlowModel, infected: Collection[str]) -> Iterator[str]:
     """Say which compartments pass the infection on, and yet are not counted as infected."""
     routes = Routes(model)

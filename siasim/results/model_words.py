@@ -9,7 +9,6 @@ from equations.model.definition import EquationModel, FlowModel, Form, WrittenFl
 from equations.model.derive import derivatives, hazards, one_step
 from equations.model.expressions import Expression, Formula, Name
 from equations.model.series import Series
-from equations.model.strata import whole_of
 from siasim.results.prose import paragraph, readable
 
 _SETTINGS = ("rule", "incidence", "time_unit", "start", "dt", "until", "agents")
@@ -23,15 +22,12 @@ Sections = dict[str, list[str]]
 def model_words(model: FlowModel | EquationModel) -> str:
     """All that `siasim models MODEL` prints."""
     settings = {key: getattr(model, key, None) for key in _SETTINGS}
-    totals = model.strata.totals(model.states)
-    starts = (sum(model.initial[model.states[i]] for i in members) for members in totals.members)
     sections = {
         "Settings": [", ".join(f"{k} {readable(value)}" for k, value in settings.items() if value)],
         "Strata": [_stratum_line(model, name) for name in model.strata.levels],
         "Parameters": _parameter_lines(model),
         "Start": [
-            _line(model, name, readable(amount))
-            for name, amount in zip(totals.names, starts, strict=True)
+            _line(model, name, readable(amount)) for name, amount in model.starting_totals.items()
         ],
         "Formulas": [_line(model, name, _written(each)) for name, each in model.formulas.items()],
         "Outputs": [_line(model, name, _written(each)) for name, each in model.outputs.items()],
@@ -76,7 +72,7 @@ def _parameter_lines(model: Model) -> list[str]:
     values = {name: readable(value) for name, value in model.parameters.items()}
     values |= {name: _written(formula) for name, formula in model.derived.items()}
     lines = []
-    for name in dict.fromkeys(map(whole_of, values)):
+    for name in model.parameter_names:
         parts = model.strata.parts(name).items()
         each = [
             f"{values[p]} ({', '.join(own.values())})" if own else values[p] for p, own in parts

@@ -20,7 +20,7 @@ from equations.base.errors import InputError, quoted, read_number
 from equations.base.mentions import mention
 from equations.model.common import UNSET
 from equations.model.definition import EquationModel, FlowModel
-from equations.model.expressions import Name, Number
+from equations.model.expressions import Number, substitution
 from siasim import __version__
 from siasim.files.choices import TableChoices
 from siasim.files.output import as_path
@@ -166,13 +166,11 @@ def is_earlier_edition(stored: Model, builtin: Model) -> bool:
     old, new = stored.definition, builtin.definition
     if not (isinstance(old, FlowModel) and isinstance(new, FlowModel) and builtin.is_builtin):
         return False
-    if (old.name, old.states) != (
-        new.name,
-        new.states,
-    ) or old.parameters.keys() >= new.parameters.keys():
+    is_namesake = (old.name, old.states) == (new.name, new.states)
+    if not is_namesake or old.parameters.keys() >= new.parameters.keys():
         return False
     added = {n: Number(v) for n, v in new.parameters.items() if n not in old.parameters}
-    as_it_was = new.rewritten(lambda node: added.get(node.name) if isinstance(node, Name) else None)
+    as_it_was = new.rewritten(substitution(added))
     return (as_it_was.flows, new.incidence) == (old.flows, old.incidence)
 
 

@@ -272,8 +272,7 @@ def ModelControls(backend: Backend, form: Any, source: str) -> None:
                 _Parameter(form, model, name).key(f"{source} {name}")
             Heading("Start and steps")
             with Box("pairs"):
-                for name in model.compartments:
-                    amount = sum(model.initial[state] for state in model.states_named(name))
+                for name, amount in model.starting_totals.items():
                     Field(form, name, f"{name} at the start", "init", amount)
                 Field(form, "dt", default=model.dt)
                 Field(form, "until", default=model.until)
