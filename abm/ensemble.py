@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 import numpy as np
 from numpy.random import SeedSequence
 
-from abm.networks.graph import require_network_memory
+from abm.networks.graph import Graph, require_network_memory
 from abm.scenario import Scenario
 from abm.start import Start, draw_start
 from abm.streams import keys, stream
@@ -116,6 +116,11 @@ class Ensemble:
     def has_own_classes(self) -> bool:
         """Whether a user's code runs, so that the model's flows need not be all that happens."""
         return self.agent_class is not None or self.model_class is not None
+
+    @property
+    def given_graph(self) -> Graph | None:
+        """The graph on which every replicate starts, unless each draws its own."""
+        return self.scenario.network.given_graph
 
     def on_fast_engine(self) -> Ensemble:
         """The same scenario and seed on the compiled engine, without any classes of the user's."""

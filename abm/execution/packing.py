@@ -17,8 +17,7 @@ from pathlib import Path
 
 import cloudpickle
 
-from abm.ensemble import Ensemble
-from abm.execution.workers import Outcome, attempt
+from abm.execution.workers import AnyEnsemble, Outcome, attempt
 from abm.networks.graph import Graph
 from equations.base.errors import InputError
 from equations.base.mentions import mention
@@ -28,10 +27,10 @@ SentGraph = Path | bytes
 """A pickled graph, or the file that holds one."""
 
 
-def pack(ensemble: Ensemble) -> tuple[bytes, list[Graph]]:
+def pack(ensemble: AnyEnsemble) -> tuple[bytes, list[Graph]]:
     """An ensemble pickled without its graphs, and those graphs."""
     file = io.BytesIO()
-    graph = ensemble.scenario.network.given_graph
+    graph = ensemble.given_graph
     graphs = [] if graph is None else [graph]
     try:
         _Packer(file, graphs).dump(ensemble)
@@ -82,8 +81,8 @@ def _read_graph(sent: SentGraph) -> Graph:
 
 
 @lru_cache(maxsize=2)
-def _unpacked(packed: bytes, *graphs: SentGraph) -> Ensemble:
+def _unpacked(packed: bytes, *graphs: SentGraph) -> AnyEnsemble:
     unpacker = _Unpacker(io.BytesIO(packed))
     unpacker.graphs = graphs
-    ensemble: Ensemble = unpacker.load()
+    ensemble: AnyEnsemble = unpacker.load()
     return ensemble

@@ -15,9 +15,8 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
-from abm.ensemble import Ensemble
 from abm.execution.packing import pack
-from abm.execution.workers import Outcome, Piece, Store, Workers
+from abm.execution.workers import AnyEnsemble, Outcome, Piece, Store, Workers
 from abm.networks.graph import Graph
 from equations.base.errors import InputError
 from equations.solving.solve import Progress, no_progress
@@ -43,7 +42,7 @@ class RemoteWorkers(Workers, ABC):
     def __init__(self) -> None:
         self._stack = ExitStack()
         self._sent: dict[Graph, Any] = {}
-        self._last_packed: tuple[Ensemble, bytes, list[Graph]] | None = None
+        self._last_packed: tuple[AnyEnsemble, bytes, list[Graph]] | None = None
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()

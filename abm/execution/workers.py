@@ -13,7 +13,8 @@ from typing import Any, Protocol, Self
 
 from numpy.typing import NDArray
 
-from abm.ensemble import Batch, Ensemble
+from abm.ensemble import Batch, Engine, Ensemble
+from abm.networks.graph import Graph
 from equations.base.errors import InputError
 from equations.solving.solve import Progress, no_progress
 
@@ -21,7 +22,24 @@ Arrays = tuple[NDArray[Any], ...]
 Outcome = Arrays | InputError
 """A piece's result, or the reason why its scenario cannot be run."""
 
-Work = Callable[[Ensemble, range, Progress], Arrays]
+Work = Callable[[Any, range, Progress], Arrays]
+"""Computes some numbered runs of an `AnyEnsemble`, and tells how far it has come."""
+
+
+class AnyEnsemble(Protocol):
+    """Numbered runs, such as replicates or draws, and what workers must know to take them."""
+
+    @property
+    def given_graph(self) -> Graph | None:
+        """A graph that they share, which is sent only once."""
+
+    @property
+    def engine(self) -> Engine:
+        """It tells which libraries must be the same on every worker."""
+
+    @property
+    def has_own_classes(self) -> bool:
+        """Whether a user's code runs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +50,7 @@ class Piece:
     """
 
     name: str
-    ensemble: Ensemble
+    ensemble: AnyEnsemble
     replicates: range
     work: Work = Ensemble.run
 
@@ -87,7 +105,7 @@ class Workers:
             yield piece, outcome
 
 
-def attempt(work: Work, ensemble: Ensemble, replicates: range, progress: Progress) -> Outcome:
+def attempt(work: Work, ensemble: AnyEnsemble, replicates: range, progress: Progress) -> Outcome:
     """Do one piece. Bad input is returned and not raised, since a sweep goes on past it."""
     try:
         return tuple(work(ensemble, replicates, progress))

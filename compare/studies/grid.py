@@ -49,6 +49,7 @@ def sweep(
         if isinstance(outcome, InputError):
             rows.setdefault(i, outcome)
         elif i not in rows:
+            assert isinstance(piece.ensemble, Ensemble)
             summaries.setdefault(i, PointSummary(piece.ensemble.scenario)).add(outcome)
             if piece.replicates.stop == base.replicates:
                 rows[i] = summaries.pop(i).row()
