@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import sys
 import threading
 import time
@@ -15,14 +14,22 @@ _QUIET_SECONDS = 0.5
 
 
 class Stages:
-    """Shares one Progress among equal pieces of work."""
+    """Shares one Progress among equal pieces of work, which may take turns."""
 
     def __init__(self, progress: Progress, count: int) -> None:
-        self._progress, self._count, self._begun = progress, count, itertools.count()
+        self._progress, self._count = progress, count
+        self._done: list[float] = []
 
     def next(self) -> Progress:
-        before = next(self._begun)
-        return lambda done: self._progress((before + done) / self._count)
+        """The Progress of one more piece."""
+        stage = len(self._done)
+        self._done.append(0.0)
+
+        def report(done: float) -> None:
+            self._done[stage] = done
+            self._progress(sum(self._done) / self._count)
+
+        return report
 
 
 @contextmanager

@@ -60,6 +60,14 @@ def test_typer_parses_and_words_its_usage_errors(line, status, message):
     assert all(said.startswith(("error: ", "note: ")) for said in done.stderr.splitlines())
 
 
+def test_tomlkit_edits_an_entry_and_scipy_draws():
+    data = siasim.solve("hiv-core-group", set={"c[high]": 9}, until=5, every=10).table
+    saved = siasim.fit("hiv-core-group", data, free="c[high],I[high]").fitted_model
+    assert saved.parameters["c[high]"] == pytest.approx(9)
+    result = siasim.solve(saved, draw={"beta": "0.01:0.02:0.1"}, until=1, seed=1)
+    assert result.prcc["I"]["beta"] == pytest.approx(1)
+
+
 def test_scipy_solves_odes_in_several_threads_at_once(write):
     path, rates = write(DECAY), [1, 2, 3, 4] * 4
     with ThreadPoolExecutor(4) as threads:

@@ -1,4 +1,4 @@
-"""Figures of equilibria and of fits."""
+"""Figures of equilibria."""
 
 from __future__ import annotations
 
@@ -6,23 +6,19 @@ from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from equations.analysis.bifurcation import Diagram
 from equations.analysis.equilibria import Equilibrium
 from equations.analysis.orbits import attractor
 from equations.base.arrays import Floats
 from viz.style import (
-    BLUE,
     GREY,
     INK,
     PALE,
     PALETTE,
-    RED,
     amount_axis,
     colours,
     grid_shape,
@@ -106,49 +102,4 @@ def eigenvalue_figure(title: str, found: Sequence[Equilibrium], is_map: bool) ->
         axes.set(xlabel="real part", ylabel="imaginary part")
         if found:
             figure.legend(loc="outside right center", title="equilibrium")
-    return figure
-
-
-def fit_figure(title: str, label: str, table: pd.DataFrame, curves: pd.DataFrame) -> Figure:
-    """A panel for each fitted quantity, with the model's curve through the data.
-
-    Args:
-        title: The figure's title.
-        label: The label of the time axis.
-        table: The table of `fit`, with a row for each observation.
-        curves: The model's value of each quantity, at enough times to look smooth.
-    """
-    shape = grid_shape(len(curves.columns), 3)
-    with new_figure(max(8, 4.2 * shape[1]), 1 + 3.6 * shape[0], title) as figure:
-        for i, name in enumerate(curves.columns):
-            axes = figure.add_subplot(*shape, i + 1, xlabel=label)
-            rows = table[table.quantity == name]
-            used, held = rows[rows.role == "fitted"], rows[rows.role == "held out"]
-            axes.plot(curves.index, curves[name], color=BLUE, label="model")
-            axes.plot(used.time, used.observed, "o", color=INK, markersize=4, label="data, fitted")
-            if len(used) < len(rows):
-                axes.plot(
-                    rows.time,
-                    rows.line,
-                    color=GREY,
-                    linestyle="--",
-                    linewidth=1,
-                    label="straight line",
-                )
-            if len(held):
-                axes.plot(
-                    held.time,
-                    held.observed,
-                    "o",
-                    color=RED,
-                    markerfacecolor="white",
-                    markersize=5,
-                    label="data, held out",
-                )
-            amount_axis(axes, name)
-            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-            axes.ticklabel_format(axis="x", useOffset=False)
-        figure.legend(
-            *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
-        )
     return figure

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 
 from equations.base.arrays import Floats
 from equations.model.common import Meaning
@@ -26,12 +26,13 @@ def path_figure(
     title: str,
     times: Floats,
     path: Floats,
-    spread: Floats | None,
+    spread: Floats | tuple[Floats, Floats] | None,
     names: Sequence[str],
     label: str = "amount, in the model's units",
     theory: tuple[Floats, Floats] | None = None,
     meanings: Mapping[str, Meaning] | None = None,
     has_panels: bool = False,
+    aside: Callable[[FigureBase], None] | None = None,
 ) -> Figure:
     """A line for each state over time. States of very different sizes get a panel each.
 
@@ -40,12 +41,14 @@ def path_figure(
         title: The figure's title.
         times: The time of each row of `path`.
         path: The amounts, as [time, state].
-        spread: Half the width of a band around each line, shaped like `path`. None for no band.
+        spread: Half the width of a band around each line, shaped like `path`; or its low and high
+            ends. None for no band.
         names: What the columns of `path` are.
         label: The label of the amounts' axis.
         theory: Other times and amounts, to draw as thin dashed lines.
         meanings: The labels and units of the model's names.
         has_panels: Whether the columns have different units, so that each needs a panel.
+        aside: Draws something else, to the right of the paths.
     """
     peaks = np.nan_to_num(np.abs(path[:, : len(names)])).max(axis=0)
     smallest_peak = peaks[peaks > 0].min(initial=np.inf)
@@ -53,7 +56,11 @@ def path_figure(
     apart |= has_panels and len(names) <= _MOST_PANELS
     known = [(meanings or {}).get(whole_of(name), Meaning()) for name in names]
     height = max(4.5, 0.8 + 1.3 * len(names)) if apart else 4.5
-    with new_figure(8, height, title) as figure:
+    with new_figure(8 if aside is None else 11.5, height, title) as whole:
+        figure: FigureBase = whole
+        if aside is not None:
+            figure, right = np.ravel(whole.subfigures(1, 2, width_ratios=[8, 3.5]))
+            aside(right)
         panels = figure.subplots(len(names) if apart else 1, sharex=True, squeeze=False)[:, 0]
         lines = []
         for i, (name, colour) in enumerate(colours(names).items()):
@@ -61,8 +68,7 @@ def path_figure(
             dashes = _DASHES[i // len(PALETTE) % len(_DASHES)]  # new dashes when colours repeat
             lines += axes.plot(times, path[:, i], color=colour, linestyle=dashes)
             if spread is not None:
-                low, high = path[:, i] - spread[:, i], path[:, i] + spread[:, i]
-                low = np.where(path[:, i] < 0, low, np.maximum(low, 0))
+                low, high = _band(path, spread, i)
                 axes.fill_between(times, low, high, color=colour, alpha=0.25, linewidth=0)
             if theory is not None:
                 axes.plot(theory[0], theory[1][:, i], color=colour, linewidth=0.8, linestyle="--")
@@ -78,7 +84,15 @@ def path_figure(
                 loc="outside right center",
                 ncols=1 + len(names) // 18,
             )
-    return figure
+    return whole
+
+
+def _band(path: Floats, spread: Floats | tuple[Floats, Floats], i: int) -> tuple[Floats, Floats]:
+    """The ends of one column's band. A half width takes no amount below 0."""
+    if isinstance(spread, tuple):
+        return spread[0][:, i], spread[1][:, i]
+    low, high = path[:, i] - spread[:, i], path[:, i] + spread[:, i]
+    return np.where(path[:, i] < 0, low, np.maximum(low, 0)), high
 
 
 def _key(name: str, meaning: Meaning) -> str:

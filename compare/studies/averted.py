@@ -1,4 +1,8 @@
-"""Infections averted: two scenarios, replicate by replicate on the same networks."""
+"""What an intervention averts: a baseline and an intervention, side by side.
+
+Agents run in pairs, replicate by replicate on the same networks. Equations, and draws of uncertain
+values, come as the two arms of `compare.studies.draws`.
+"""
 
 from __future__ import annotations
 
@@ -11,11 +15,14 @@ import numpy as np
 from abm.ensemble import Batch, Ensemble
 from abm.moments import Moments
 from abm.scenario import Scenario
-from compare.studies.estimates import Estimate, Totals, Unseen, ratio_of
+from compare.studies.draws import Drawn
+from compare.studies.estimates import Estimate, Pairs, Totals, Unseen, ratio_of
 from compare.verdict.bands import band
-from equations.base.arrays import Floats
+from equations.base.arrays import Floats, Ints
 from equations.invasion.infection import counted_as_infected
-from equations.solving.readouts import is_infection
+from equations.solving.solve import along
+
+_RATES_AT_ONCE = 1_000_000
 
 
 def infected_in_all(scenarios: Collection[Scenario]) -> list[str]:
@@ -24,8 +31,23 @@ def infected_in_all(scenarios: Collection[Scenario]) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False)
+class Counting:
+    """What is counted, and when.
+
+    Attributes:
+        terms: The moves that count, such as the new infections.
+        infected: The infected states, whose dying out by chance an interval must allow for.
+        times: Those of the table. The count begins at the first. For agents they are steps'.
+    """
+
+    terms: tuple[int, ...]
+    infected: tuple[str, ...]
+    times: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Averted:
-    """New infections so far at each recorded time, in the model's units."""
+    """The count so far at each time, in the model's units."""
 
     mean: Floats
     """By time, and then baseline, intervention and their difference."""
@@ -34,88 +56,115 @@ class Averted:
     high: Floats
     """The 95% interval of the difference."""
     share: Estimate
-    """Of the baseline's infections, at the end."""
+    """Of the baseline's count, at the end."""
     ever_differs: bool
 
+    @classmethod
+    def without_chance(cls, counts: Floats) -> Averted:
+        """From one draw of `counts_so_far`, by equations. There is no interval."""
+        unknown, share = np.full(len(counts), math.nan), float(shares_averted(counts))
+        return cls(counts, 0 * counts, unknown, unknown, Estimate(share), counts[:, 2].any().item())
 
-@dataclass(frozen=True, eq=False)
+
+def counts_so_far(drawn: Drawn) -> Floats:
+    """As [draw, time, baseline or intervention or their difference], from the arms' `Moved`."""
+    counts = np.zeros((len(drawn.rows), len(drawn.times), 3))
+    for arm in (0, 1):
+        drawn.tables[:, arm, 1:, 0].cumsum(axis=1, out=counts[:, 1:, arm])
+    counts[..., 2] = counts[..., 0] - counts[..., 1]
+    return counts
+
+
+def shares_averted(counts: Floats) -> Floats:
+    """Each draw's share at the end. It is NaN where the baseline has nothing to avert."""
+    before, saved = counts[..., -1, 0], counts[..., -1, 2]
+    return np.asarray(saved / np.where(before > 0, before, math.nan))
+
+
 class _Arm:
-    """What is kept of the replicates of one scenario: the baseline, or the intervention."""
+    """The running sums over the replicates of one scenario: the baseline, or the intervention."""
 
-    cases: Floats
-    """Agents infected so far, by replicate and recorded time."""
-    at_stake: Floats
-    """By recorded time, how far a kind of run that was not seen could move their mean."""
+    def __init__(self, ensemble: Ensemble, counting: Counting) -> None:
+        timeline = replace(ensemble.scenario.timeline, every=1)
+        self.ensemble = replace(ensemble, scenario=replace(ensemble.scenario, timeline=timeline))
+        self.steps: Ints = timeline.times.searchsorted(counting.times)
+        self._counting = counting
+        self._totals: Totals | None = None
+
+    def add(self, batch: Batch) -> Floats:
+        """Take in a batch, and return its agents counted so far, by replicate and time."""
+        self._totals = Totals.of(batch).plus(self._totals)
+        moved = batch.moved[:, :, list(self._counting.terms)].sum(axis=2)
+        so_far = moved.cumsum(axis=1)[:, self.steps]
+        return np.asarray(so_far - so_far[:, :1], dtype=np.float64)
+
+    def at_stake(self, mean: Floats) -> Floats:
+        """By time, how far a kind of run that was not seen could move the mean count."""
+        scenario, infected = self.ensemble.scenario, self._counting.infected
+        if not infected or self._totals is None:
+            return 0 * mean
+        unseen = Unseen(scenario, infected, self._totals, self.ensemble.replicates)
+        return np.asarray(unseen.share[self.steps] * mean + unseen.outbreak * scenario.agents)
 
 
 def averted(
     baseline: Ensemble,
     intervention: Scenario,
-    infected: Collection[str],
+    counting: Counting,
     run: Callable[[Ensemble], Iterable[Batch]],
 ) -> Averted:
-    """The infections that an intervention saves.
+    """What an intervention saves among agents, in memory that does not grow with the replicates.
 
     Both arms have the same seed, so they part only when they differ.
 
     Args:
         baseline: The replicates without the intervention.
         intervention: The scenario with it.
-        infected: The compartments whose entry counts as an infection.
-        run: Runs an ensemble. It is called once for each arm.
+        counting: What is counted, and when.
+        run: Runs an ensemble. It is called once for each arm, and the two are read in turn.
     """
     before, after = (
-        _arm(replace(baseline, scenario=scenario), tuple(infected), run)
+        _Arm(replace(baseline, scenario=scenario), counting)
         for scenario in (baseline.scenario, intervention)
     )
     # Counted in the baseline's agents, since the two arms may differ in what one stands for.
     scale = intervention.weight / baseline.scenario.weight
-    saved = before.cases - scale * after.cases
-    moments = Moments.of(np.stack([before.cases, scale * after.cases, saved], axis=2))
+    moments, at_end = Moments(), Pairs()
+    for one, other in zip(run(before.ensemble), run(after.ensemble), strict=True):
+        cases, left = before.add(one), scale * after.add(other)
+        moments.add(np.stack([cases, left, cases - left], axis=2))
+        at_end.add((cases - left)[:, -1], cases[:, -1])
+    mean, sd = moments.mean, moments.sd
 
-    timeline = baseline.scenario.timeline
-    differs = timeline.recorded > _steps_alike(baseline.scenario, intervention)
+    differs = before.steps > _steps_alike(baseline.scenario, intervention)
     if baseline.has_own_classes:  # they may act on a difference before the model's rates do
-        differs |= np.logical_or.accumulate(saved.any(axis=0))
-    at_stake = before.at_stake + scale * after.at_stake
+        differs |= np.logical_or.accumulate((mean[:, 2] != 0) | (sd[:, 2] != 0))
+    differs[0] = False  # nothing has been counted yet
+    stake_before, stake_after = before.at_stake(mean[:, 0]), after.at_stake(mean[:, 1] / scale)
+    at_stake = stake_before + scale * stake_after
     below, above = (
         np.where(differs, side + at_stake if baseline.replicates > 1 else math.nan, 0)
-        for side in band(moments.sd[:, 2], moments.skew_scale[:, 2], baseline.replicates, unit=1)
+        for side in band(sd[:, 2], moments.skew_scale[:, 2], baseline.replicates, unit=1)
     )
     share = ratio_of(
-        saved[:, -1],
-        before.cases[:, -1],
-        lambda ratio: abs(1 - ratio) * before.at_stake[-1] + scale * after.at_stake[-1],
+        at_end, lambda ratio: abs(1 - ratio) * stake_before[-1] + scale * stake_after[-1]
     )
     share = share._replace(high=np.minimum(share.high, 1).item())
     if not differs[-1]:
         share = Estimate(share.value, share.value, share.value)
-    mean, amounts = moments.mean, baseline.scenario.amounts
+    amounts = baseline.scenario.amounts
     low, high = amounts(mean[:, 2] - below), amounts(mean[:, 2] + above)
-    return Averted(amounts(mean), amounts(moments.sd), low, high, share, bool(differs[-1]))
+    return Averted(amounts(mean), amounts(sd), low, high, share, bool(differs[-1]))
 
 
-def _arm(
-    ensemble: Ensemble, infected: tuple[str, ...], run: Callable[[Ensemble], Iterable[Batch]]
-) -> _Arm:
-    recorded = ensemble.scenario.timeline.recorded
-    scenario = replace(ensemble.scenario, timeline=replace(ensemble.scenario.timeline, every=1))
-    is_case = is_infection(scenario.model, infected)
-    parts, totals = [], None
-    for batch in run(replace(ensemble, scenario=scenario)):
-        parts.append(batch.moved[:, :, is_case].sum(axis=2).cumsum(axis=1)[:, recorded])
-        totals = Totals.of(batch).plus(totals)
-    assert totals is not None
-    cases = np.concatenate(parts).astype(np.float64)
-    unseen = Unseen(scenario, infected, totals, ensemble.replicates)
-    at_stake = unseen.share[recorded] * cases.mean(axis=0) + unseen.outbreak * scenario.agents
-    return _Arm(cases, at_stake)
+def _start_alike(a: Scenario, b: Scenario) -> bool:
+    is_same = a.weight == b.weight and np.array_equal(a.counts, b.counts)
+    return is_same and a.effective_placements == b.effective_placements
 
 
 def _steps_alike(a: Scenario, b: Scenario) -> int:
     """For how many steps two scenarios are the same, so that one seed gives them the same path."""
-    same_start = a.weight == b.weight and np.array_equal(a.counts, b.counts)
-    if not (same_start and a.effective_placements == b.effective_placements):
+    if not _start_alike(a, b):
         return 0
     if a.model.coefficients != b.model.coefficients:  # a formula was set, or a table is followed
         return 0
@@ -124,3 +173,30 @@ def _steps_alike(a: Scenario, b: Scenario) -> int:
     )
     differing = np.flatnonzero((ours != theirs).any(axis=1))
     return int(differing[0]) if len(differing) else a.timeline.steps
+
+
+def parting_time(a: Scenario, b: Scenario) -> float | None:
+    """The start of the first step in which two scenarios' rates differ. None if they never do.
+
+    A parameter may differ from the start and yet not act, as while a programme's rollout is 0. So
+    the rates themselves are compared, at the start and the middle of each step. They are taken with
+    nobody, a few and many in each state, since one may act only above or below some level.
+    """
+    timeline, model = a.timeline, a.model
+    if model.initial != b.model.initial or not _start_alike(a, b):
+        return timeline.start
+    start = np.array(list(model.initial.values()))
+    states = [start + share * start.sum() / len(start) for share in (0, 1e-3, 1, 100)]
+    size = max(_RATES_AT_ONCE // len(model.terms), 1)
+    for first in range(0, timeline.steps, size):
+        steps = timeline.times[:-1][first : first + size]
+        differs = np.zeros(len(steps), dtype=bool)
+        for times, state in ((t, x) for t in (steps, steps + timeline.dt / 2) for x in states):
+            rows = np.tile(state, (len(times), 1))
+            ours, theirs = (
+                along(s.model.coefficients, s.model, s.timeline, times, rows) for s in (a, b)
+            )
+            differs |= ~np.isclose(ours, theirs, rtol=1e-12, atol=0, equal_nan=True).all(axis=1)
+        if differs.any():
+            return float(steps[differs.argmax()])
+    return None

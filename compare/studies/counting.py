@@ -9,7 +9,7 @@ import numpy as np
 
 from abm.ensemble import Batch, Ensemble
 from abm.scenario import Scenario
-from compare.studies.estimates import Estimate, ratio_of, share_of
+from compare.studies.estimates import Estimate, Pairs, ratio_of, share_of
 from compare.theory.generation_tags import by_generation
 from equations.base.arrays import Ints
 from equations.invasion.generations import Generations, Linearised
@@ -129,5 +129,5 @@ class GenerationCount:
     @property
     def estimate(self) -> Estimate:
         """R₀, once every batch has been added."""
-        ratio = ratio_of(*np.hstack(self._cases).astype(np.float64))
+        ratio = ratio_of(Pairs.of(*np.hstack(self._cases).astype(np.float64)))
         return Estimate(*(np.maximum(ratio, 0) ** (1 / self._span)).tolist())

@@ -21,6 +21,8 @@ from equations.base.arrays import Floats
 from equations.solving.readouts import is_infection
 
 _MOST_DOUBLINGS = 40
+_ROUNDING = 1e-10
+"""A variance that is this small a share of the terms that make it up is only their rounding."""
 
 
 class Estimate(NamedTuple):
@@ -111,9 +113,40 @@ def share_of(count: int, size: int) -> Estimate:
     return Estimate(count / size, float(low), float(high))
 
 
-def ratio_of(
-    numerators: Floats, denominators: Floats, unseen: Callable[[float], float] = lambda ratio: 0.0
-) -> Estimate:
+class Pairs:
+    """Running moments of pairs (x, y), from which those of x − r·y follow for any ratio r.
+
+    Mixed moments come from those of x + y and x − y, as in 4·cov(x, y) = var(x + y) − var(x − y).
+    """
+
+    def __init__(self) -> None:
+        self.moments = Moments()
+        """Of x, y, x + y and x − y."""
+
+    @classmethod
+    def of(cls, x: Floats, y: Floats) -> Pairs:
+        pairs = cls()
+        pairs.add(x, y)
+        return pairs
+
+    def add(self, x: Floats, y: Floats) -> None:
+        """Take in some pairs."""
+        self.moments.add(np.column_stack([x, y, x + y, x - y]))
+
+    def residuals(self, ratio: float) -> tuple[float, float, float]:
+        """The mean, standard deviation and `skew_scale` of x − ratio·y."""
+        x, y = self.moments.mean[:2]
+        xx, yy, plus, minus = variances = self.moments.sd**2
+        variance = xx - ratio * (plus - minus) / 2 + ratio**2 * yy
+        if variance <= _ROUNDING * (xx + ratio**2 * yy):
+            return x - ratio * y, 0.0, 0.0
+        xxx, yyy, plus, minus = self.moments.skew_scale * variances
+        xxy, xyy = (plus - minus - 2 * yyy) / 6, (plus + minus - 2 * xxx) / 6
+        third = xxx - 3 * ratio * xxy + 3 * ratio**2 * xyy - ratio**3 * yyy
+        return x - ratio * y, math.sqrt(variance), third / variance
+
+
+def ratio_of(pairs: Pairs, unseen: Callable[[float], float] = lambda ratio: 0.0) -> Estimate:
     """The ratio of two mean counts over the same replicates, with Fieller's interval.
 
     That holds each ratio r for which numerator − r·denominator could have the mean 0. `unseen`
@@ -122,20 +155,21 @@ def ratio_of(
     """
     from scipy.optimize import brentq
 
-    if not denominators.any():
+    count, (numerator, denominator) = pairs.moments.count, pairs.moments.mean[:2].tolist()
+    if not denominator:
         return Estimate()
-    value = float(numerators.sum() / denominators.sum())
-    if len(denominators) < 2:
+    value = numerator / denominator
+    if count < 2:
         return Estimate(value)
 
     def room(ratio: float) -> float:
         """Above 0 while this ratio is in the interval."""
-        residuals = Moments.of(numerators - ratio * denominators)
-        below, above = band(residuals.sd, residuals.skew_scale, residuals.count, unit=1)
-        return float(above if ratio > value else below) + unseen(ratio) - abs(float(residuals.mean))
+        mean, sd, skew_scale = pairs.residuals(ratio)
+        below, above = band(np.array(sd), np.array(skew_scale), count, unit=1)
+        return float(above if ratio > value else below) + unseen(ratio) - abs(mean)
 
     def end(direction: int) -> float:
-        inside, step = value, room(value) / denominators.mean()
+        inside, step = value, room(value) / denominator
         for _ in range(_MOST_DOUBLINGS):
             outside = value + direction * step
             if room(outside) < 0:

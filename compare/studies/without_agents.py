@@ -13,12 +13,15 @@ from compare.theory.branching import branching_factor
 from compare.theory.choice import Against, default_equations
 from compare.theory.invasion import Invasion
 from compare.theory.long_step import speed_up
+from compare.theory.message import GraphStart, degree_start
 from compare.theory.reference import Reference
 from compare.theory.reproduction import Reproduction, reproduction, uninfected_sort_themselves
 from compare.theory.starts import SAMPLE_STARTS, starts_on_graphs
 from equations.invasion.generations import linearise
 from equations.invasion.infection import Infection
 from equations.model.definition import Form
+from equations.model.strata import Sums
+from equations.solving.course import Course
 
 _GRAPHS_FOR_R0 = 8
 _TINY_STEP = 3e-4
@@ -30,11 +33,32 @@ def _imagined_ensemble(scenario: Scenario) -> Ensemble:
     return Ensemble(scenario, Engine.FAST, SAMPLE_STARTS, seed=0)
 
 
-def network_equations(scenario: Scenario, against: Against) -> Reference:
-    """The equations of a scenario. They start from whole agents only where nodes are counted."""
-    is_counted = against is Against.MESSAGE or scenario.placements or scenario.network.size
-    model = scenario.rounded_model if is_counted else scenario.model
-    return Reference.of(_imagined_ensemble(scenario), against, model)
+def network_equations(scenario: Scenario, against: Against, whole_agents: bool = True) -> Reference:
+    """The equations of a scenario. They start from whole agents only where nodes are counted.
+
+    Without `whole_agents` they do so only where starters are placed.
+    """
+    is_counted = against is Against.MESSAGE or scenario.network.size
+    is_rounded = scenario.placements or (is_counted and whole_agents)
+    model = scenario.rounded_model if is_rounded else scenario.model
+    reference = Reference.of(_imagined_ensemble(scenario), against, model)
+    if is_rounded or not reference.graphs:
+        return reference
+    graphs = tuple(GraphStart.at_random(model, each.graph) for each in reference.graphs)
+    return replace(reference, graphs=graphs, start=degree_start(model, graphs))
+
+
+def course_on_network(reference: Reference, form: Form, tallies: Sums) -> tuple[Course, int]:
+    """The course at every step, and for an ODE the `parts` of its `ContinuousPath`.
+
+    These equations give the amount along each flow, so each tally must be of whole flows. An ODE
+    can have none.
+    """
+    path, parts = reference.ode() if form is Form.ODE else (reference.solution.path, 0)
+    terms = reference.start.model.terms
+    flows = (tuple({terms[term].flow: None for term in each}) for each in tallies.members)
+    moved = Sums(tallies.names, tuple(flows)).of(reference.solution.moved)
+    return Course.of_steps(reference.timeline, path, moved), parts
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,6 +41,14 @@ class GraphStart:
     graph: Graph
     chances: Floats
 
+    @classmethod
+    def at_random(cls, model: FlowModel, graph: Graph) -> GraphStart:
+        """Each node has its side's shares of the model's start, which need make no whole nodes."""
+        on_side = np.eye(len(model.sides))[list(model.side_of.values())].T
+        amounts = on_side * list(model.initial.values())
+        sides = np.zeros(len(graph), dtype=np.intp) if graph.side is None else graph.side
+        return cls(graph, share(amounts, amounts.sum(axis=1, keepdims=True))[sides])
+
     def by_degree(self, chances: Floats, degrees: Ints) -> Floats:
         """Nodes' chances, added up for each of `degrees`: [class, compartment]."""
         classes = np.searchsorted(degrees, self.graph.degree)

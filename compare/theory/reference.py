@@ -27,6 +27,7 @@ _SHARE_FOR_GRAPHS = 0.25
 _MOST_PARTS = 8
 _MOST_FINE_STEPS = 20_000
 _SECONDS_TO_REFINE = 6.0
+_SECONDS_FOR_A_DEGREE_STEP = 2e-4
 
 
 class ContinuousPath(NamedTuple):
@@ -124,9 +125,9 @@ class Reference:
         if self.against is Against.MIXED:
             return ContinuousPath(solve(self.start.model, self.timeline, Form.ODE)[1])
         parts = min(_MOST_PARTS, _MOST_FINE_STEPS // (3 * max(self.timeline.steps, 1)))
-        while parts > 1 and 3 * parts * self._seconds_taken > _SECONDS_TO_REFINE:
+        while parts > 1 and 3 * parts * self.seconds_taken > _SECONDS_TO_REFINE:
             parts //= 2
-        if not parts or self._seconds_taken > self.seconds:
+        if not parts or self.seconds_taken > self.seconds:
             raise InputError(
                 "on a network the ODE is found from finer steps, and this run is too long for "
                 f"that. Raise {mention('dt')} or lower {mention('until')}."
@@ -136,13 +137,13 @@ class Reference:
         return ContinuousPath(path.clip(min=0), parts)
 
     @property
-    def _seconds_taken(self) -> float:
-        """About how long one solution takes. The degree equations are always quick."""
+    def seconds_taken(self) -> float:
+        """About how long one solution takes."""
         model, steps = self.start.model, self.timeline.steps
         if self.against is Against.MESSAGE:
             return sum(message_seconds(model, len(g.graph.partner), steps) for g in self.graphs)
         if self.against is Against.DEGREE:
-            return 0.0
+            return _SECONDS_FOR_A_DEGREE_STEP * steps
         return pair_seconds(self.start, steps, self.solution.cohorts)
 
     def _refined(self, parts: int) -> Floats:

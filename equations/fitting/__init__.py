@@ -1,1 +1,1 @@
-"""Fitting a model to observations, with intervals for what was fitted."""
+"""Fitting a model to observations, with intervals and draws for what was fitted."""

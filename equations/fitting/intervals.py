@@ -1,54 +1,34 @@
-"""95% intervals for the values that least squares has found.
+"""95% intervals for the values of a fit.
 
-An interval is first taken from the linear approximation of the model, as in
-`equations.fitting.noise`. Where the model bends within that interval, an end moves out to where the
-profile of the sum of squares puts it.
+Under a stated law of noise, an interval holds the values at which the profile of the deviance is
+within a threshold of its least. On that profile the other values are fitted again (Bates and Watts,
+1988, section 6.1). The threshold is the square of Student's t, whose degrees of freedom are those
+with which the noise is known: infinite for Poisson and binomial data.
+
+With no law, an interval is first taken from the linear approximation of the model, as in
+`equations.fitting.sandwich`. Where the model bends within it, an end moves out along the profile.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import least_squares
+from scipy.special import stdtrit
 
 from equations.base.arrays import Floats
-from equations.fitting.noise import LinearFit, half_widths
+from equations.fitting.descent import descend
+from equations.fitting.noise import LeastSquares, Noise, freedom_of
+from equations.fitting.optimum import Chart, Optimum, influence_of, leverage_of
+from equations.fitting.sandwich import LinearFit, half_widths, likeliest_law
 
-FAILED = 1e6
-"""The residual of values at which the model cannot be solved."""
-
-_FLAT = 1e-6
-"""A direction in which the fit changes this little, beside the steepest, is undetermined."""
 _BEND = 0.1
 """The model counts as linear over a step if it strays from its tangent by less than this share."""
-_PROFILE_STEPS = 12
-
-
-@dataclass(frozen=True, eq=False)
-class Optimum:
-    """A best fit, with all that its intervals need to know of the problem.
-
-    Attributes:
-        residuals: Gives the residuals at any values.
-        values: Those at which the residuals have the least sum of squares.
-        sizes: A typical size for each value, by which steps in it are measured.
-        low: Each value's lower bound.
-        high: Each value's upper bound.
-        observed: The datum of each residual, in the residual's units.
-        quantity: For each residual, the number of the quantity that it measures.
-    """
-
-    residuals: Callable[[Floats], Floats]
-    values: Floats
-    sizes: Floats
-    low: Floats
-    high: Floats
-    observed: Floats
-    quantity: NDArray[np.intp]
+_STEPS_OUT, _STEPS_IN = 12, 12
+_NEAR_ENOUGH = 0.003
+_AS_GOOD_AS_KNOWN = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,149 +37,166 @@ class Intervals:
 
     low: Floats
     high: Floats
-    flat: NDArray[np.bool_]
-    """The values that could change, alone or together, and fit as well."""
     freedom: Floats
     """Each interval's degrees of freedom: about how many observations it rests on."""
-    spare: int
-    """The observations that depend on the values, beyond those that the values use up."""
-    at_edge: bool
-    """Whether there are values right beside the optimum at which the model cannot be solved."""
+    noise: tuple[Noise, ...]
+    """Each quantity's law, now with the amount of noise for least squares too."""
+    noise_freedom: Floats
+    """The degrees of freedom with which each quantity's noise is known."""
+    chart: Chart | None
+    """None if the noise cannot be judged."""
 
 
 def intervals(optimum: Optimum, wanted: NDArray[np.bool_]) -> Intervals:
     """The intervals of the `wanted` values, allowing for the uncertainty of all the values."""
-    values, sizes = optimum.values, optimum.sizes
-    residuals = optimum.residuals(values)
-    jacobian, at_edge = _jacobian(optimum, residuals)
-    # A value is undetermined if it has a part in a direction in which the fit does not change.
-    _, singular, directions = np.linalg.svd(jacobian, full_matrices=len(jacobian) < len(values))
-    rank = int(np.sum(singular > max(_FLAT * singular[0], 1e-9)))
-    flat = (np.abs(directions[rank:]) > 0.01).any(axis=0)
+    moves, noise = optimum.moves, optimum.noise
+    jacobian, quantity = optimum.jacobian[moves], optimum.problem.quantity_of[moves]
+    low, high, freedom = np.full((3, len(optimum.values)), math.nan)
+    noise_freedom = np.full(len(noise), _AS_GOOD_AS_KNOWN)
+    is_estimated = any(noise[each].IS_ESTIMATED for each in set(quantity))
+    if not moves.any() or (is_estimated and optimum.spare <= 0):
+        return Intervals(low, high, freedom, noise, noise_freedom, None)
 
-    # An observation that no value can move, such as one of a fixed start, is often a copy of that
-    # start. Its residual of 0 is no evidence that the other observations are precise.
-    moves = jacobian.any(axis=1)
-    spare = int(moves.sum()) - rank
-    low, high, freedom = np.full((3, len(values)), math.nan)
-    if spare <= 0:
-        return Intervals(low, high, flat, freedom, spare, at_edge)
+    influence, leverage = influence_of(jacobian), leverage_of(jacobian)
+    for each, law in enumerate(noise):
+        if law.IS_ESTIMATED and each in quantity:
+            noise_freedom[each] = freedom_of(leverage[quantity == each])
+    has_law = not isinstance(noise[0], LeastSquares)
+    if has_law:
+        half_width, all_freedom = _half_widths(influence, noise_freedom, quantity)
+    else:
+        half_width, all_freedom, noise = _without_a_law(optimum, influence)
+    # In the linear approximation, the other values fit best along a column of (JᵀJ)⁻¹.
+    columns = influence @ influence.T
+    directions = columns / np.maximum(np.diag(columns), 1e-300)[:, np.newaxis]
+    chart = Chart.of(optimum, half_width / stdtrit(all_freedom, 0.975), directions)
+    for i in np.flatnonzero(wanted & ~optimum.is_flat).tolist():
+        step = half_width[i] * directions[i]
+        end = _profile_end if has_law else _widened_end
+        low[i], high[i], freedom[i] = end(chart, i, -step), end(chart, i, step), all_freedom[i]
+    return Intervals(low, high, freedom, noise, noise_freedom, chart)
 
-    influence = np.asarray(np.linalg.pinv(jacobian[moves], rcond=_FLAT), dtype=float)
-    fitted = optimum.observed + residuals
-    linear = LinearFit(
-        jacobian[moves], influence, residuals[moves], fitted[moves], optimum.quantity[moves], spare
+
+def _half_widths(
+    influence: Floats, noise_freedom: Floats, quantity: NDArray[np.intp]
+) -> tuple[Floats, Floats]:
+    """As `sandwich.half_widths`, for residuals whose variance is 1.
+
+    Each quantity gives a part of a value's variance, and Satterthwaite's rule pools their freedom.
+    """
+    parts = influence**2 @ np.eye(len(noise_freedom))[quantity]
+    variance = parts.sum(axis=1)
+    shares = parts / np.where(variance > 0, variance, np.inf)[:, np.newaxis]
+    freedom = 1 / np.maximum(shares**2 @ (1 / noise_freedom), 1 / _AS_GOOD_AS_KNOWN)
+    return stdtrit(freedom, 0.975) * np.sqrt(variance), freedom
+
+
+def _without_a_law(optimum: Optimum, influence: Floats) -> tuple[Floats, Floats, tuple[Noise, ...]]:
+    """The half widths and their freedom, and each quantity's least squares with its noise."""
+    laws = [law for law in optimum.noise if isinstance(law, LeastSquares)]
+    moves, quantity = optimum.moves, optimum.problem.quantity_of
+    fitted = optimum.means / np.array([law.size for law in laws])[quantity]
+    parts = (optimum.residuals[moves], fitted[moves], quantity[moves])
+    linear = LinearFit(optimum.jacobian[moves], influence, *parts, optimum.spare)
+    found = likeliest_law(linear)
+    noise = tuple(
+        replace(law, scale=found.scales.get(each, 0.0), power=found.power)
+        for each, law in enumerate(laws)
     )
-    half_width, all_freedom = half_widths(linear)
-    for i in np.flatnonzero(wanted & ~flat).tolist():
-        # In the linear approximation, the other values fit best along column i of (JᵀJ)⁻¹.
-        column = influence @ influence[i]
-        step = half_width[i] * column / column[i]
-        low[i] = _end(optimum, residuals, i, -step * sizes, -jacobian @ step)
-        high[i] = _end(optimum, residuals, i, step * sizes, jacobian @ step)
-        freedom[i] = all_freedom[i]
-    return Intervals(low, high, flat, freedom, spare, at_edge)
+    return *half_widths(linear, found), noise
 
 
-def _has_failed(residuals: Floats) -> bool:
-    return bool(np.abs(residuals).max() >= FAILED)
+def _widened_end(chart: Chart, i: int, step: Floats) -> float:
+    """The end of value i's interval that is a `step` away, or farther if its profile says so.
 
-
-def _jacobian(optimum: Optimum, residuals: Floats) -> tuple[Floats, bool]:
-    """The change in each residual for a change of one size in each value, by central differences.
-
-    A side on which the model cannot be solved is left out, and the second result says if any was.
+    The linear approximation stands if the residuals change as it expects, or if it reaches a bound.
+    A value that could be divided again and again has its step to 0 taken in logarithms.
     """
-    jacobian, at_edge = np.zeros((len(residuals), len(optimum.values))), False
-    for i, nudge in enumerate(np.diag(1e-4 * optimum.sizes)):
-        sides = []  # the value and the residuals, below the optimum and above it
-        for moved in (optimum.values - nudge, optimum.values + nudge):
-            values = np.clip(moved, optimum.low, optimum.high)
-            residuals_there = optimum.residuals(values)
-            if _has_failed(residuals_there):
-                values, residuals_there, at_edge = optimum.values, residuals, True
-            sides.append((values[i], residuals_there))
-        (left, on_left), (right, on_right) = sides
-        if right > left:
-            jacobian[:, i] = (on_right - on_left) / (right - left) * optimum.sizes[i]
-    return jacobian, at_edge
-
-
-def _end(optimum: Optimum, residuals: Floats, i: int, step: Floats, change: Floats) -> float:
-    """One end of the interval of value i.
-
-    The linear approximation puts it a `step` from the optimum, where it expects the `residuals` to
-    have made this `change`. Its answer stands if they do, or if the step reaches a bound.
-    """
-    values = np.clip(optimum.values + step, optimum.low, optimum.high)
-    is_tiny = (np.abs(step) < 1e-4 * optimum.sizes).all()  # only rounding could show a bend
-    if is_tiny or values[i] in (optimum.low[i], optimum.high[i]):
+    optimum = chart.optimum
+    values = np.clip(optimum.values + step * optimum.sizes, optimum.low, optimum.high)
+    if values[i] == 0 and chart.in_logs[i]:
+        return min(float(chart.values_at(step)[i]), _profile_end(chart, i, step))
+    if _is_tiny(step) or values[i] in (optimum.low[i], optimum.high[i]):
         return float(values[i])
-    bend = optimum.residuals(values) - residuals - change
+    change = optimum.jacobian @ step
+    bend = optimum.residuals_at(values[np.newaxis])[0] - optimum.residuals - change
     if np.linalg.norm(bend) < _BEND * np.linalg.norm(change):
         return float(values[i])
-    return _profile_end(optimum, i, step, float(residuals @ residuals), float(change @ change))
+    farther = max if step[i] > 0 else min
+    return farther(float(values[i]), _profile_end(chart, i, step))
 
 
-def _profile_end(optimum: Optimum, i: int, step: Floats, least: float, rise: float) -> float:
-    """Move value i out, from one `step` away, until the sum of squares is `rise` above its `least`.
+def _is_tiny(step: Floats) -> bool:
+    """Whether only rounding could show a bend within a step."""
+    return bool((np.abs(step) < 1e-4).all())
 
-    The other values are fitted again at each point, which gives the profile of Bates and Watts
-    (1988, section 6.1). `rise` is what a linear model would reach in one step, so the interval
-    keeps the sandwich's allowance for uneven noise. A profile that never rises so far leaves the
-    interval open up to the bound.
+
+@dataclass(frozen=True, eq=False)
+class _OnProfile:
+    """A point of a profile.
+
+    Its `height` is the square root of the share of the threshold that the sum of squares has risen
+    by. That is 1 at the end of the interval, and for a linear model in proportion to the distance.
     """
-    bound = optimum.high[i] if step[i] > 0 else optimum.low[i]
-    # `height` is the square root of the share of the rise that is reached. It is 1 at the end of
-    # the interval, and for a linear model it grows in proportion to the distance.
-    inner, inner_height = optimum.values, 0.0
-    for taken in range(_PROFILE_STEPS):
-        outer, squares = _refit(optimum, i, inner, step)
-        height = math.sqrt(max(squares - least, 0) / rise)
-        if height >= 1 and taken == 0:
-            return float(outer[i])
-        if height >= 1:
-            share = (1 - inner_height) / (height - inner_height)
-            return float(inner[i] + share * (outer[i] - inner[i]))
-        if outer[i] == bound:
+
+    point: Floats
+    height: float
+
+
+def _profile_end(chart: Chart, i: int, step: Floats) -> float:
+    """Where value i's profile has risen as far as a linear model's would in one `step`.
+
+    A profile that never rises so far leaves the interval open up to the bound.
+    """
+    optimum, side = chart.optimum, int(step[i] > 0)
+    if _is_tiny(step):
+        return float(chart.values_at(step)[i])
+    least, rise = (float(x @ x) for x in (optimum.residuals, optimum.jacobian @ step))
+
+    def on_profile(guess: Floats, last: _OnProfile) -> _OnProfile:
+        point, squares = _refit(chart, i, guess, last.point)
+        return _OnProfile(point, math.sqrt(max(squares - least, 0) / rise))
+
+    inner, guess = _OnProfile(0 * step, 0.0), step
+    for _ in range(_STEPS_OUT):
+        outer = on_profile(guess, inner)
+        if outer.height > 1 - _NEAR_ENOUGH:
             break
-        # Aim a fifth past where a straight profile would end, and at most double the distance.
-        growth = 1.2 / max(height, 0.6)
-        inner, inner_height = outer, height
-        step = (growth - 1) * (outer - optimum.values)
-    return float(bound)
+        if outer.point[i] == chart.bounds[side][i]:
+            return float((optimum.low, optimum.high)[side][i])
+        # Aim a little past where a straight profile would end, and at most double the distance.
+        inner, guess = outer, outer.point * 1.05 / max(outer.height, 0.525)
+    else:
+        return float((optimum.low, optimum.high)[side][i])
+
+    latest = outer
+    for _ in range(_STEPS_IN):
+        if abs(latest.height - 1) <= _NEAR_ENOUGH:
+            return float(chart.values_at(latest.point / latest.height)[i])
+        share = (1 - inner.height) / (outer.height - inner.height)
+        if outer.height > 2 or latest is inner:  # a steep wall would hold the secant back
+            share = max(share, 0.3)
+        latest = on_profile(inner.point + share * (outer.point - inner.point), inner)
+        inner, outer = (latest, outer) if latest.height < 1 else (inner, latest)
+    return float(chart.values_at(outer.point)[i])
 
 
-def _refit(optimum: Optimum, i: int, last: Floats, step: Floats) -> tuple[Floats, float]:
-    """The best values, and their sum of squares, once value i is held a `step` on from the last."""
-    others = np.arange(len(last)) != i
-    stepped = np.clip(last + step, optimum.low, optimum.high)
-    guesses = [stepped, np.where(others, last, stepped)]
-    squares = [float(np.sum(optimum.residuals(guess) ** 2)) for guess in guesses]
-    guess = guesses[int(np.argmin(squares))]
+def _refit(chart: Chart, i: int, guess: Floats, last: Floats) -> tuple[Floats, float]:
+    """The best point, and its sum of squares, with value i held where the `guess` has it."""
+    others, (low, high) = np.arange(len(guess)) != i, chart.bounds
+    guesses = np.clip([guess, np.where(others, last, guess)], low, high)
+    squares = np.sum(chart.residuals_at(guesses) ** 2, axis=1)
+    point = guesses[np.argmin(squares)]
     if not others.any():
-        return guess, min(squares)
+        return point, float(squares.min())
 
-    # SciPy's difference step is a share of the point, so the search is centred on 2 and not on 0.
-    def point_of(values: Floats) -> Floats:
-        return np.asarray((2 + (values - guess) / optimum.sizes)[others])
+    def residuals_at(rows: Floats) -> Floats:
+        points = np.tile(point, (len(rows), 1))
+        points[:, others] = rows
+        return chart.residuals_at(points)
 
-    def values_at(point: Floats) -> Floats:
-        values = guess.copy()
-        values[others] += (point - 2) * optimum.sizes[others]
-        return np.asarray(np.clip(values, optimum.low, optimum.high))
-
-    def residuals(point: Floats) -> Floats:
-        return optimum.residuals(values_at(point))
-
-    first = point_of(guess)
-    run = least_squares(
-        residuals,
-        first,
-        bounds=(point_of(optimum.low), point_of(optimum.high)),
-        diff_step=np.full(len(first), 1e-6),
-        ftol=1e-3,
-        gtol=1e-12,
-        max_nfev=30,
-    )
-    return values_at(run.x), 2 * float(run.cost)
+    # The rise that matters may be a small share of the sum, as with many data or a poor fit.
+    tolerance = max(0.01 / max(len(chart.optimum.residuals), squares.min(), 100), 1e-12)
+    run = descend(residuals_at, point[others], (low[others], high[others]), tolerance, 40)
+    point[others] = run.x
+    return point, 2 * float(run.cost)

@@ -48,21 +48,40 @@ class LinearFit:
         return np.asarray(np.einsum("ij,ji->i", self.jacobian, self.influence))
 
 
-def half_widths(fit: LinearFit) -> tuple[Floats, Floats]:
+@dataclass(frozen=True, eq=False)
+class PowerLaw:
+    """Noise whose variance is s²·|fitted|^power, with an s² for each quantity in `scales`.
+
+    The power is 0 for even noise, 1 for counts and 2 for noise in proportion.
+
+    Attributes:
+        variances: That of each observation.
+        deviance: Minus twice the normal log likelihood of the residuals, less a constant.
+    """
+
+    power: int
+    scales: dict[int, float]
+    variances: Floats
+    deviance: float
+
+
+def half_widths(fit: LinearFit, law: PowerLaw) -> tuple[Floats, Floats]:
     """Half the width of each value's 95% interval, and its degrees of freedom.
 
     The sandwich estimate is a sum of squared residuals with the weights a², to which the rule of
     Satterthwaite (1946) gives (Σ a²)²/Σ a⁴ degrees of freedom for Student's t.
 
     When the noise grows with the data, the few largest observations cause most of the error, and
-    their residuals are too often small by chance. So the width that a law for the noise gives,
-    fitted to all the residuals, is a floor.
+    their residuals are too often small by chance. So the width that the `law` gives, which is
+    fitted to all the residuals, is then a floor.
     """
     weights = fit.influence**2
     freedom = weights.sum(axis=1) ** 2 / ((weights**2).sum(axis=1) + _TINY)
     freedom = np.clip(freedom, 1, fit.spare)
     sandwich = stdtrit(freedom, 0.975) * np.sqrt(weights @ _sandwich_variances(fit))
-    floor = stdtrit(fit.spare, 0.975) * np.sqrt(weights @ _growing_variances(fit))
+    if not law.power:
+        return sandwich, freedom
+    floor = stdtrit(fit.spare, 0.975) * np.sqrt(weights @ law.variances)
     return np.maximum(sandwich, floor), freedom
 
 
@@ -78,38 +97,27 @@ def _sandwich_variances(fit: LinearFit) -> Floats:
     return variances
 
 
-def _growing_variances(fit: LinearFit) -> Floats:
-    """Each observation's variance as a power of its fitted value, or 0 if the noise looks even.
-
-    The power is 0 for even noise, 1 for counts and 2 for noise in proportion. The one under which
-    the residuals are likeliest is chosen: the pseudo-likelihood of Davidian and Carroll (1987).
-    """
-    variances = np.zeros(len(fit.residuals))
-    _, least_deviance = _power_law(fit, 0)
-    for power in (1, 2):
-        candidate, deviance = _power_law(fit, power)
-        if deviance < least_deviance:
-            variances, least_deviance = candidate, deviance
-    return variances
+def likeliest_law(fit: LinearFit) -> PowerLaw:
+    """The law under which the residuals are likeliest, as in Davidian and Carroll (1987)."""
+    return min((_power_law(fit, power) for power in (0, 1, 2)), key=lambda law: law.deviance)
 
 
-def _power_law(fit: LinearFit, power: int) -> tuple[Floats, float]:
-    """The variances s²·|fitted|^power, with an s for each quantity, and the residuals' deviance.
+def _power_law(fit: LinearFit, power: int) -> PowerLaw:
+    """The law of one power that suits the residuals best.
 
     The residuals are (I − JA)e, so that errors of variances v give residual i the variance
-    vᵢ(1 − 2hᵢ) + (JA diag(v) AᵀJᵀ)ᵢᵢ. The deviance is minus twice the normal log likelihood, less
-    a constant.
+    vᵢ(1 − 2hᵢ) + (JA diag(v) AᵀJᵀ)ᵢᵢ.
     """
     relative_variances = np.hypot(fit.fitted, 1e-6) ** power  # a fitted 0 keeps a little noise
     covariance = (fit.influence * relative_variances) @ fit.influence.T
     from_fit = np.sum((fit.jacobian @ covariance) * fit.jacobian, axis=1)
     expected = relative_variances * (1 - 2 * fit.leverage) + from_fit
     has_residual = (fit.leverage < 1 - 1e-6) & (expected > 0)
-    variances, deviance = np.zeros(len(relative_variances)), 0.0
+    scales, variances, deviance = {}, np.zeros(len(relative_variances)), 0.0
     for quantity in np.unique(fit.quantity[has_residual]):
         own = fit.quantity == quantity
         used = own & has_residual
         scale = float(np.mean(fit.residuals[used] ** 2 / expected[used]))
-        variances[own] = scale * relative_variances[own]
+        scales[int(quantity)], variances[own] = scale, scale * relative_variances[own]
         deviance += np.log(expected[used]).sum() + used.sum() * math.log(scale + _TINY)
-    return variances, float(deviance)
+    return PowerLaw(power, scales, variances, float(deviance))

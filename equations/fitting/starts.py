@@ -15,7 +15,7 @@ import numpy as np
 
 from equations.base.arrays import Floats
 from equations.base.errors import InputError
-from equations.fitting.least_squares import Problem, Unknown
+from equations.fitting.problem import Problem, Unknown
 from equations.model.definition import FlowModel
 from equations.model.expressions import Name
 from equations.model.strata import whole_of
@@ -29,7 +29,7 @@ def observed_starts(problem: Problem, given: Collection[str]) -> dict[str, Unkno
         series = problem.observed[:, columns]
         known = ~np.isnan(series)
         if known.any() and state not in given and state not in problem.ties:
-            times = np.broadcast_to(problem.times[:, np.newaxis], series.shape)
+            times = np.broadcast_to(problem.when.times[:, np.newaxis], series.shape)
             starts[state] = _start(problem, state, times[known], series[known])
     return starts
 
@@ -56,7 +56,7 @@ def with_solvable_guesses(problem: Problem, starts: Collection[str]) -> Problem:
     if not starts:
         return problem
     try:
-        problem.predicted(np.array([u.start for u in problem.unknowns]), problem.times)
+        problem.at_data.at(problem.guess)
     except InputError:
         unknowns = [
             replace(u, start=min(max(problem.model.initial[u.name], u.low), u.high))

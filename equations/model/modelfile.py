@@ -12,7 +12,7 @@ from equations.base.errors import InputError, choice, located, number, positive,
 from equations.model.common import Meaning
 from equations.model.definition import EquationModel, FlowModel, Form, Incidence, Rule, WrittenFlow
 from equations.model.expressions import Expression, Number
-from equations.model.naming import flows_named, without_total
+from equations.model.naming import flow_in, flows_named
 from equations.model.nesting import check_nesting
 from equations.model.parser import NAME
 from equations.model.reading.entries import Entry, read_entries
@@ -326,7 +326,7 @@ def _check_levels_of_flows(model: FlowModel) -> None:
     flow_names = {flow.name for flow in model.written_flows}
     for name, output in model.outputs.items():
         for text in output.names:
-            flow = without_total(text)
+            flow = flow_in(text)
             if whole_of(flow) in flow_names:
                 with located(f"[outputs], {name}"):
                     flows_named(model, flow)

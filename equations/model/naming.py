@@ -17,9 +17,19 @@ def running_total(flow: str) -> Name:
     return Name(f"total({flow})")
 
 
-def without_total(name: str) -> str:
-    """The flow of a `running_total`. Any other name is left as it is."""
-    return name.removeprefix("total(").removesuffix(")")
+def count_of(flow: str) -> Name:
+    """Stands for the amount that takes a flow from one row of a table of data to the next."""
+    return Name(f"count({flow})")
+
+
+def is_count(name: str) -> bool:
+    """Whether a name is a `count_of`."""
+    return name.startswith("count(")
+
+
+def flow_in(name: str) -> str:
+    """The flow of a `running_total` or a `count_of`. Any other name is left as it is."""
+    return name.partition("(")[2].removesuffix(")") or name
 
 
 def flow_within(call: Call, flows: set[str]) -> str:
@@ -68,6 +78,10 @@ def read_formula(model: Model, text: str) -> Expression:
             raise InputError("partner(…) has a meaning only in a flow's contact.")
         if not isinstance(node, Name):
             return None
+        if (counted := flow_in(node.name)) != node.name:
+            if not isinstance(model, FlowModel):
+                raise InputError(f"{model.name} states equations, and has no flows to count.")
+            return count_of(counted.strip())
         whole = whole_of(node.name)
         if whole not in known:
             raise unknown("name", whole, known)

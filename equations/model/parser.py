@@ -19,7 +19,9 @@ NAME = re.compile(r"[^\W\d]\w*")
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _LEVELS = r"(?:\[[^\[\]]*\])*"
-_TOKEN = re.compile(rf"(?P<word>{_NUMBER}|{NAME.pattern}{_LEVELS})|(?P<symbol>\*\*|[-+*/^(),])|\S")
+_COUNT = r"count\([^()]+\)"  # one word, since a flow's label, such as S->I, is no formula
+_WORD = f"{_NUMBER}|{_COUNT}|{NAME.pattern}{_LEVELS}"
+_TOKEN = re.compile(rf"(?P<word>{_WORD})|(?P<symbol>\*\*|[-+*/^(),])|\S")
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 _ONE_ARGUMENT = ("exp", "log", "sqrt", "sin", "cos", "partner", "total")
 _SEVERAL_ARGUMENTS = ("min", "max")

@@ -13,7 +13,7 @@ from equations.model.definition import EquationModel, FlowModel, Form
 from equations.model.derive import tallied
 from equations.model.program import flatten
 from equations.model.strata import Sums
-from equations.solving.solve import Progress, along, no_progress, solve, solve_at
+from equations.solving.solve import Progress, along, no_progress, ode_at, solve
 from equations.solving.timeline import Timeline
 
 NO_TALLIES = Sums((), ())
@@ -52,6 +52,25 @@ class Course(NamedTuple):
         """The course at only some of its times."""
         return Course(self.times[rows], *(values[..., rows, :] for values in self[1:]))
 
+    def joined(self, times: Floats) -> Course:
+        """The course at other times within its own, with straight lines between its rows.
+
+        No step has ended at the start, so the first step's rates hold throughout that step.
+        """
+        if np.array_equal(times, self.times):
+            return self
+        after = self.times.searchsorted(times).clip(max=len(self.times) - 1)
+        before = np.where(self.times[after] <= times, after, after - 1)
+        lengths = self.times[after] - self.times[before]
+        done = ((times - self.times[before]) / np.where(lengths, lengths, np.inf))[:, np.newaxis]
+
+        def between(values: Floats) -> Floats:
+            early, late = values[..., before, :], values[..., after, :]
+            early = np.where(np.isnan(early), late, early)
+            return np.asarray(early + done * (late - early))
+
+        return Course(times, *map(between, self[1:]))
+
 
 def solved_course(
     model: FlowModel | EquationModel,
@@ -74,24 +93,14 @@ def solved_course(
     return quadrature.course(timeline, tallies, path)
 
 
-def course_at(
-    model: FlowModel | EquationModel, timeline: Timeline, form: Form, tallies: Sums, times: Floats
+def ode_course_at(
+    model: FlowModel | EquationModel, timeline: Timeline, tallies: Sums, times: Floats
 ) -> Course:
-    """The course at any times up to `until`. A map is joined by straight lines between steps."""
+    """An ODE's course at any times that rise from its start."""
     if not (tallies.names and isinstance(model, FlowModel)):
-        return Course.without_tallies(times, solve_at(model, timeline, form, times))
-    if form is Form.ODE:
-        grid, rows = np.unique(np.append(timeline.start, times), return_inverse=True)
-        quadrature = _Quadrature(model, grid)
-        path = solve_at(model, timeline, form, grid, quadrature.add)
-        return quadrature.course(timeline, tallies, path).at_rows(rows[1:])
-    steps = solved_course(model, timeline.to_whole_step(), form, tallies)
-    steps.rates[0] = steps.rates[min(1, len(steps.rates) - 1)]  # no step has ended at the start
-    joined = (
-        np.column_stack([np.interp(times, steps.times, column) for column in values.T])
-        for values in steps[1:]
-    )
-    return Course(times, *joined)
+        return Course.without_tallies(times, ode_at(model, timeline, times))
+    quadrature = _Quadrature(model, times)
+    return quadrature.course(timeline, tallies, ode_at(model, timeline, times, quadrature.add))
 
 
 class _Quadrature:

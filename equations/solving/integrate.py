@@ -36,18 +36,14 @@ _ATTEMPTS = ((1e-130, 20_000), (1e-14, MAX_SOLVER_STEPS))
 
 
 def curve(model: EquationModel, timeline: Timeline, end: float) -> Iterator[Any]:
-    """The solver's steps, each a function of time from its `t_min` to its `t_max`.
-
-    The solver restarts at each change of parameters, and at each point of a series, so it never
-    steps across one.
-    """
+    """The solver's steps, each a function of time from its `t_min` to its `t_max`."""
     state = np.array(list(model.initial.values()))
     smallest = min(np.abs(state[state != 0]), default=1.0)
-    starts = np.union1d(timeline.changes, [t for t in bends(model.dynamics) if t > timeline.start])
+    starts = restarts(model, timeline)
     stops = np.minimum([*starts[1:], np.inf], end)
     table = timeline.parameter_table(model.parameters)[timeline.period_at(starts)]
     vanished = _Vanished(model, 1e-125 * smallest)
-    longest = _longest_step(model, timeline, end)
+    longest = longest_step(model, timeline, end)
     for time, stop, parameters in zip(starts, stops, table, strict=True):
 
         def derivative(now: float, values: Floats, parameters: Floats = parameters) -> Floats:
@@ -86,7 +82,12 @@ def curve(model: EquationModel, timeline: Timeline, end: float) -> Iterator[Any]
             )
 
 
-def _longest_step(model: EquationModel, timeline: Timeline, end: float) -> float:
+def restarts(model: EquationModel, timeline: Timeline) -> Floats:
+    """The start, each change of parameters and each point of a series. No step may cross one."""
+    return np.union1d(timeline.changes, [t for t in bends(model.dynamics) if t > timeline.start])
+
+
+def longest_step(model: EquationModel, timeline: Timeline, end: float) -> float:
     """The longest step that the solver may take.
 
     Where the solution is calm its steps grow, and could pass over a pulse in a rate that uses t.

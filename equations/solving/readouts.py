@@ -9,25 +9,27 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from equations.base.arrays import Floats
-from equations.base.errors import InputError
+from equations.base.errors import InputError, unknown
 from equations.invasion.routes import Routes
 from equations.model.common import Model
 from equations.model.definition import FlowModel
 from equations.model.expressions import Call, Expression, Name, total
 from equations.model.naming import (
     STANDARD_OUTPUTS,
+    count_of,
+    flow_in,
     flows_named,
     own_names,
     read_formula,
     running_total,
-    without_total,
 )
 from equations.model.program import Program, flatten
-from equations.model.strata import Sums
+from equations.model.strata import Sums, whole_of
 from equations.solving.course import NO_TALLIES, Course
 from equations.solving.timeline import Timeline
 
@@ -44,12 +46,15 @@ class Amounts:
 
     sums: Sums
     tallies: Sums = NO_TALLIES
+    uses_rates: ClassVar[bool] = False
 
     @property
     def names(self) -> tuple[str, ...]:
         return self.sums.names
 
-    def read(self, model: Model, timeline: Timeline, course: Course) -> Floats:
+    def read(
+        self, model: Model, timeline: Timeline, course: Course, parameters: Floats | None = None
+    ) -> Floats:
         """The table's values, by time and column."""
         return self.sums.of(course.states)
 
@@ -59,12 +64,15 @@ class Moved:
     """The amount that has taken some flows since the row before. `tallies` are of terms."""
 
     tallies: Sums
+    uses_rates: ClassVar[bool] = False
 
     @property
     def names(self) -> tuple[str, ...]:
         return self.tallies.names
 
-    def read(self, model: Model, timeline: Timeline, course: Course) -> Floats:
+    def read(
+        self, model: Model, timeline: Timeline, course: Course, parameters: Floats | None = None
+    ) -> Floats:
         """The table's values, by time and column."""
         return np.diff(course.totals, axis=-2, prepend=0)
 
@@ -99,31 +107,55 @@ class Report:
     @cached_property
     def tallies(self) -> Sums:
         """The flows that the formulas use, each as a sum of terms."""
-        used = (name for formula in self._written_out for name in formula.names)
-        others = (name for name in used if name not in self.model.symbols)
-        flows = dict.fromkeys(map(without_total, others))
+        flows = dict.fromkeys(map(flow_in, self._flow_names))
         return Sums(tuple(flows), tuple(map(self._terms_of, flows)))
 
+    @cached_property
+    def uses_rates(self) -> bool:
+        """Whether a formula has a flow's amount per unit of time."""
+        return any(flow_in(name) == name for name in self._flow_names)
+
+    @property
+    def _flow_names(self) -> list[str]:
+        used = (name for formula in self._written_out for name in formula.names)
+        return [name for name in used if name not in self.model.symbols]
+
     def _terms_of(self, flow: str) -> tuple[int, ...]:
-        model = self.model
-        assert isinstance(model, FlowModel)
-        if flow == _CASES:
-            return tuple(np.flatnonzero(is_infection(model, self.infected)).tolist())
-        flows = set(flows_named(model, flow))
-        return tuple(term.index for term in model.terms if term.flow in flows)
+        assert isinstance(self.model, FlowModel)
+        return terms_along(self.model, flow, self.infected)
 
     @cached_property
     def _program(self) -> Program:
         flows = self.tallies.names
-        inputs = [*self.model.symbols, *flows, *(running_total(flow).name for flow in flows)]
-        return flatten(self._written_out, inputs)
+        amounts = [each(flow).name for each in (running_total, count_of) for flow in flows]
+        return flatten(self._written_out, [*self.model.symbols, *flows, *amounts])
 
-    def read(self, model: Model, timeline: Timeline, course: Course) -> Floats:
-        """The table's values, by time and column. One that is not finite, as 0/0, is NaN."""
-        times = course.times
-        parameters = timeline.parameter_table(model.parameters)[timeline.period_at(times)]
-        states, totals, rates = (np.moveaxis(values, -1, 0) for values in course[1:])
-        inputs = [*states, *parameters.T, times, np.float64(timeline.dt), *rates, *totals]
+    def read(
+        self,
+        model: Model,
+        timeline: Timeline,
+        course: Course,
+        parameters: Floats | None = None,
+        counts: Floats | None = None,
+    ) -> Floats:
+        """The table's values, by time and column. One that is not finite, as 0/0, is NaN.
+
+        Args:
+            model: Gives the parameters, unless they are given.
+            timeline: Gives the step and the windows.
+            course: The path, with this report's tallies. It needs rates only if `uses_rates`.
+            parameters: Each variant's, if the course is of several.
+            counts: For count(…), each tally's amount in the interval that begins at each time.
+        """
+        times, unused = course.times, course.totals
+        rates = course.rates if self.uses_rates else unused
+        tallied = (rates, course.totals, unused if counts is None else counts)
+        inputs = [
+            *np.moveaxis(course.states, -1, 0),
+            *timeline.parameters_at(model, times, parameters),
+            *(times, np.float64(timeline.dt)),
+            *(column for values in tallied for column in np.moveaxis(values, -1, 0)),
+        ]
         values = np.empty((*course.states.shape[:-1], len(self.formulas)))
         for column, result in enumerate(self._program(inputs)):
             values[..., column] = result
@@ -139,6 +171,31 @@ def is_infection(model: FlowModel, infected: Collection[str]) -> list[bool]:
     return [term.target in infected and term.source not in infected for term in model.terms]
 
 
+def is_new_cases(model: Model, flow: str) -> bool:
+    """Whether a flow's name stands for all the new infections, and not for a flow of that name."""
+    is_own = isinstance(model, FlowModel) and any(each.name == flow for each in model.flows)
+    return flow in (_CASES, "infections") and not is_own
+
+
+def terms_along(model: FlowModel, flow: str, infected: Collection[str]) -> tuple[int, ...]:
+    """The terms that a user means by a flow.
+
+    That is a flow's name, perhaps with levels; a column of the table of flows, such as S->I; or
+    `infections`, for every move into the `infected` states.
+    """
+    if is_new_cases(model, flow):
+        standard_outputs(model, infected)  # which says so if nobody counts as infected
+        return tuple(np.flatnonzero(is_infection(model, infected)).tolist())
+    if any(each.name == whole_of(flow) for each in model.flows):
+        flows = set(flows_named(model, flow))
+        return tuple(term.index for term in model.terms if term.flow in flows)
+    columns = flows_of(model, ()).tallies
+    label = flow.replace(" ", "")
+    if label not in columns.names:
+        raise unknown("flow", flow, dict.fromkeys(["infections", *columns.names]))
+    return columns.members[columns.names.index(label)]
+
+
 def _unclaimed(model: Model) -> list[str]:
     """The standard outputs whose names the model does not use for something of its own."""
     taken = own_names(model) if isinstance(model, FlowModel) else STANDARD_OUTPUTS
@@ -148,6 +205,8 @@ def _unclaimed(model: Model) -> list[str]:
 def uses_standard_outputs(model: Model, formulas: Collection[Expression]) -> bool:
     """Whether any of the formulas needs to know who is infected."""
     standard = set(_unclaimed(model))
+    if is_new_cases(model, "infections"):
+        standard.add(count_of("infections").name)
     return any(not standard.isdisjoint(formula.names) for formula in formulas)
 
 

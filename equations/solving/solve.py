@@ -68,21 +68,14 @@ def solve(
     return times, _path(model, equations, timeline, times, progress, on_piece)
 
 
-def solve_at(
+def ode_at(
     model: FlowModel | EquationModel,
     timeline: Timeline,
-    form: Form,
     times: Floats,
     on_piece: OnPiece | None = None,
 ) -> Floats:
-    """The state at any times up to `until`. A map is joined by straight lines between its steps."""
-    if form is Form.ODE:
-        # The solver needs times that begin at the start and rise, with no repeats.
-        grid, rows = np.unique(np.append(timeline.start, times), return_inverse=True)
-        path = _path(model, equation_model(model, form), timeline, grid, no_progress, on_piece)
-        return path[rows[1:]]
-    grid, path = solve(model, timeline.to_whole_step(), form)
-    return np.column_stack([np.interp(times, grid, values) for values in path.T])
+    """An ODE's states at any times that rise from its start."""
+    return _path(model, equation_model(model, Form.ODE), timeline, times, no_progress, on_piece)
 
 
 def crossings(

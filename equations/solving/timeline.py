@@ -14,6 +14,7 @@ import numpy as np
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, number, positive, whole
 from equations.base.mentions import mention
+from equations.model.common import Model
 
 MAX_STEPS = 10_000_000
 
@@ -168,6 +169,11 @@ class Timeline:
         """The steps that are recorded: 0, each multiple of `every`, and always the last."""
         return np.append(np.arange(0, self.steps, self.every), self.steps)
 
+    def recorded_times(self, may_end_between_steps: bool = False) -> Floats:
+        """The times of a table's rows. An ODE's may end between steps, and so at `until`."""
+        times = self.times_to_the_end if may_end_between_steps else self.times
+        return np.append(times[: -1 : self.every], times[-1])
+
     @cached_property
     def changes(self) -> Floats:
         """The times at which a period of constant parameters begins, from the start on."""
@@ -195,3 +201,18 @@ class Timeline:
         """The parameters' values, with a row for each period. Windows override the defaults."""
         rows = [list({**defaults, **self.in_force(time)}.values()) for time in self.changes]
         return np.array(rows, dtype=np.float64)
+
+    def parameters_at(self, model: Model, times: Floats, own: Floats | None = None) -> list[Floats]:
+        """Each parameter's value at each time, in arrays that broadcast to [variant, time].
+
+        `own` has each variant's parameters. With none they are the model's, and have no such axis.
+        """
+        if own is None:
+            own = np.array(list(model.parameters.values()), dtype=np.float64)
+        values = list(np.moveaxis(own, -1, 0)[..., np.newaxis])
+        places = {name: place for place, name in enumerate(model.parameters)}
+        for window in self.windows:
+            is_open = (window.start <= times) & (times < window.stop)
+            place = places[window.name]
+            values[place] = np.where(is_open, window.value, values[place])
+        return values

@@ -2,24 +2,40 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from abm.ensemble import Ensemble
+from abm.execution.workers import Workers
 from compare.studies import averted as study
+from compare.studies.draws import DrawEnsemble, run_draws
 from compare.studies.effort import study_replicates
-from equations.base.memory import require_memory
-from equations.base.mentions import mention
+from equations.model.definition import Form
+from equations.model.strata import Sums
+from equations.solving.many import Solver
+from equations.solving.readouts import Moved
 from siasim.commands.door import command
+from siasim.inputs.draws import (
+    ensemble_of_draws,
+    refuse_with_draws,
+    unused_without_draws,
+    with_draws,
+)
 from siasim.inputs.ensemble import engine_of, make_ensemble, workers_of
-from siasim.inputs.intervention import infected_of, make_arms
+from siasim.inputs.intervention import Arms, make_arms
+from siasim.inputs.solvers import agent_solver, equation_solver, network_notes
 from siasim.progress import Stages, progress_bar
 from siasim.requests.agents import AvertedRequest
 from siasim.requests.kinds import (
     AgentClass,
     Columns,
+    DrawsLike,
     FilePath,
     ModelClass,
     ModelLike,
     NetworkLike,
     Numbers,
     Places,
+    Ranges,
     Recodes,
     ShowProgress,
     Tables,
@@ -39,10 +55,15 @@ def averted(
     with_follow: Tables | None = None,
     with_place: Places | None = None,
     infected: Texts | None = None,
+    flow: str | None = None,
+    since: float | None = None,
+    form: str | None = None,
     set: Numbers | None = None,
     init: Numbers | None = None,
     during: Texts | None = None,
     follow: Tables | None = None,
+    draw: Ranges | None = None,
+    draws: DrawsLike | None = None,
     until: float | None = None,
     dt: float | None = None,
     every: int = 1,
@@ -68,26 +89,56 @@ def averted(
     """The infections that an intervention averts, with a 95% interval.
 
     The options of `run` describe the baseline, and the `with_` options add the intervention to it.
+    Agents give an interval for their mean. Draws of uncertain values, which both arms share, give
+    a median and the interval that holds 95% of them.
 
     Example:
         >>> result = averted("sia", with_set={"mu": 0.5}, replicates=20, seed=1)
         >>> 0.3 < result.share_low < result.share_high < 0.4
         True
     """
-    request = AvertedRequest(**locals())
-    baseline, intervention, notes = make_arms(request)
-    states, state_notes = infected_of(request, baseline, intervention)
-    default_replicates = study_replicates(baseline, engine_of(request))
-    ensemble, seed_notes = make_ensemble(request, baseline, default_replicates)
-    size = 80.0 * ensemble.replicates * len(baseline.timeline.recorded)
-    require_memory(size, "the two ensembles", f"Raise {mention('every')}.")
+    request, uncertain, notes = with_draws(AvertedRequest(**locals()))
+    arms, more_notes = make_arms(request, uncertain)
+    notes += more_notes
+    if arms.form is not Form.ODE:
+        notes += agents_step_notes(arms.baseline) or agents_step_notes(arms.intervention)
+    if arms.form is None and uncertain is None:
+        return _by_replicates(request, arms, notes)
 
-    name = baseline.model.name
+    ensemble = None
+    if arms.form is None and uncertain is not None:
+        refuse_with_draws(request, "replicates")
+        ensemble, more_notes = ensemble_of_draws(request, arms.baseline, uncertain)
+        notes += more_notes
+    readout = Moved(Sums((arms.flow,), (arms.counting.terms,)))
+    solvers = _solvers(arms, ensemble, readout)
+    rows = np.empty((1, 0)) if uncertain is None else uncertain.rows
+    pool = Workers() if uncertain is None else workers_of(request)
+    with pool, progress_bar(arms.baseline.model.name, request.progress) as report:
+        drawn = run_draws(DrawEnsemble(solvers, readout, rows), pool, None, report)
+    notes += network_notes(solvers, rows)
+    if uncertain is not None:
+        return AvertedResult.of_draws(arms, ensemble, uncertain, drawn, notes)
+    found = study.Averted.without_chance(study.counts_so_far(drawn)[0])
+    return AvertedResult.of(arms, None, found, notes + unused_without_draws(request))
+
+
+def _solvers(arms: Arms, ensemble: Ensemble | None, readout: Moved) -> tuple[Solver, ...]:
+    """For each arm, the agents of the ensemble, or else the equations."""
+    pairs, times = zip(arms.scenarios, arms.variants, strict=True), arms.counting.times
+    if ensemble is not None:
+        return tuple(agent_solver(ensemble, s, variants, readout, times) for s, variants in pairs)
+    assert arms.form is not None
+    return tuple(equation_solver(s, arms.form, variants, readout, times) for s, variants in pairs)
+
+
+def _by_replicates(request: AvertedRequest, arms: Arms, notes: list[str]) -> AvertedResult:
+    default_replicates = study_replicates(arms.baseline, engine_of(request))
+    ensemble, seed_notes = make_ensemble(request, arms.baseline, default_replicates)
+    name = arms.baseline.model.name
     with workers_of(request) as pool, progress_bar(name, request.progress) as report:
         stages = Stages(report, 2)
         found = study.averted(
-            ensemble, intervention, states, lambda arm: pool.batches(arm, stages.next())
+            ensemble, arms.intervention, arms.counting, lambda arm: pool.batches(arm, stages.next())
         )
-    notes += seed_notes + state_notes
-    notes += agents_step_notes(baseline) or agents_step_notes(intervention)
-    return AvertedResult.of(ensemble, found, states, notes)
+    return AvertedResult.of(arms, ensemble, found, notes + seed_notes)

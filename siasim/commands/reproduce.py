@@ -44,8 +44,10 @@ def reproduce(
     with progress_bar("reproduce", request.progress) as show, shown_by_caller():
         stages, papers = Stages(show, len(_PAPERS) + 1), {}
         for title, findings in _PAPERS.items():
-            stages.next()(0)
+            stage = stages.next()
+            stage(0)
             papers[title] = list(findings())
+            stage(1)
         found = [
             (t, item) for t, items in papers.items() for item in items if isinstance(item, Finding)
         ]

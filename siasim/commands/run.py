@@ -5,30 +5,37 @@ from __future__ import annotations
 from typing import Any
 
 from abm.execution.workers import Store
+from compare.studies.draws import DrawEnsemble, run_draws
 from compare.studies.paths import paths, to_be_run
 from compare.studies.transmissions import transmission_table
 from equations.base.errors import InputError, choice
 from equations.base.mentions import mention
+from equations.model.variants import Variants
 from siasim.commands.door import command
+from siasim.inputs.draws import Draws, ensemble_of_draws, refuse_with_draws, with_draws
 from siasim.inputs.ensemble import engine_of, make_ensemble, own_classes, workers_of
 from siasim.inputs.readout import Table, make_readout, strata_of
-from siasim.inputs.scenario import make_scenario, with_inputs_read
+from siasim.inputs.scenario import make_scenario, overridden_notes, with_inputs_read
+from siasim.inputs.solvers import agent_solver
 from siasim.progress import progress_bar
 from siasim.requests.agents import RunRequest
 from siasim.requests.kinds import (
     AgentClass,
     Columns,
+    DrawsLike,
     FilePath,
     ModelClass,
     ModelLike,
     NetworkLike,
     Numbers,
     Places,
+    Ranges,
     Recodes,
     ShowProgress,
     Tables,
     Texts,
 )
+from siasim.results.draws import path_fields
 from siasim.results.run import RunResult
 from siasim.results.step_notes import agents_step_notes
 from siasim.store.folder import kept
@@ -46,6 +53,8 @@ def run(
     init: Numbers | None = None,
     during: Texts | None = None,
     follow: Tables | None = None,
+    draw: Ranges | None = None,
+    draws: DrawsLike | None = None,
     until: float | None = None,
     dt: float | None = None,
     every: int = 1,
@@ -72,14 +81,17 @@ def run(
     """Run a model's agents. The table has `replicate`, `time` and each compartment's amount.
 
     The tables of flows, outputs and sources are as for `solve`. That of transmissions has who
-    infected whom, and the result's `trees` are the same as NetworkX graphs.
+    infected whom, and the result's `trees` are the same as NetworkX graphs. With draws there is
+    one replicate for each, and the table has `time`, `X_median`, `X_low` and `X_high`.
 
     Example:
         >>> run("sia", until=2, replicates=3, seed=1).table.shape
         (9, 5)
     """
-    request = with_inputs_read(RunRequest(**locals()))
+    request, uncertain, notes = with_draws(with_inputs_read(RunRequest(**locals())))
     kind = choice(mention("table"), request.table, Table)
+    if uncertain is not None:
+        return _with_draws(request, kind, uncertain, notes)
     if request.summary and kind is Table.TRANSMISSIONS:
         raise InputError(
             f"transmissions have no {mention('summary')}. For their numbers, use "
@@ -108,5 +120,38 @@ def run(
     def record() -> dict[str, Any]:
         settled = {"summary": bool(request.summary), "by": list(by) or None}
         return make_record("run", request, ensemble, **settled)
+
+    return kept(request.out, record, compute, notes, own_classes(request))
+
+
+def _with_draws(request: RunRequest, kind: Table, draws: Draws, notes: list[str]) -> RunResult:
+    refuse_with_draws(request, "summary", "replicates")
+    if kind is Table.TRANSMISSIONS:
+        raise InputError(
+            f"transmissions have no median or band. For their numbers, use "
+            f"{mention('table', 'flows')}."
+        )
+    scenario, scenario_notes = make_scenario(request, engine_of(request))
+    model, timeline = scenario.model, scenario.timeline
+    ensemble, ensemble_notes = ensemble_of_draws(request, scenario, draws)
+    by = strata_of(model, request.by)
+    readout, readout_notes = make_readout(model, timeline, kind, by)
+    notes += scenario_notes + readout_notes + ensemble_notes + agents_step_notes(scenario)
+    notes += overridden_notes(timeline, "draw", draws.names)
+    variants = Variants(model, draws.names)
+    arm = agent_solver(ensemble, scenario, variants, readout, timeline.recorded_times())
+
+    def compute(store: Store | None, notes: list[str]) -> RunResult:
+        with workers_of(request) as workers, progress_bar(model.name, request.progress) as report:
+            drawn = run_draws(DrawEnsemble((arm,), readout, draws.rows), workers, store, report)
+        return RunResult.of_draws(ensemble, kind, path_fields(draws, drawn, readout.names, notes))
+
+    def record() -> dict[str, Any]:
+        settled = {"by": list(by) or None, "replicates": 1, **draws.as_options()}
+        found = make_record("run", request, ensemble, **settled)
+        for part in (part for name in draws.names for part in model.strata.parts(name)):
+            for option in ("set", "init"):  # which hold the draws' centre
+                found["settings"][option].pop(part, None)
+        return found
 
     return kept(request.out, record, compute, notes, own_classes(request))

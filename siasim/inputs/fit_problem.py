@@ -3,153 +3,138 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from equations.base.errors import InputError, located, number, quoted, unknown
+from compare.studies.solvers import NetworkSolver
+from equations.base.errors import InputError, located, unknown
 from equations.base.mentions import mention
-from equations.fitting.least_squares import Problem, Unknown
+from equations.fitting.problem import Problem, Unknown
 from equations.fitting.starts import fixed_starts, observed_starts, with_solvable_guesses
 from equations.invasion.infection import counted_as_infected
 from equations.model.changes import following, open_to_windows
-from equations.model.definition import EquationModel, FlowModel
+from equations.model.definition import FlowModel
 from equations.model.derive import equation_model
 from equations.model.expressions import TIME, Expression, walk
 from equations.model.naming import read_formula
 from equations.model.parser import parse
-from equations.solving.readouts import uses_standard_outputs
-from siasim.files.series import read_series
-from siasim.files.series.values import Series
-from siasim.inputs.data_times import DataTimes, data_times
+from equations.model.variants import Variants
+from equations.solving.many import MixedSolver, Solver
+from equations.solving.readouts import Report, uses_standard_outputs
+from equations.solving.timeline import Timeline
 from siasim.inputs.follow import tables_to_follow
-from siasim.inputs.model import Model, form_of, model_and_timeline
-from siasim.inputs.values import assignments, listed, names_of, span_of
+from siasim.inputs.model import form_of, model_and_timeline, with_agents
+from siasim.inputs.observations import Clock, Definition, Observations, make_observations
+from siasim.inputs.solvers import equation_solver
+from siasim.inputs.theory import network_scenario
+from siasim.inputs.values import assignments, names_of, span_of
 from siasim.requests.equations import FitRequest
 from siasim.results.infection_notes import infected_note
-
-Definition = FlowModel | EquationModel
+from siasim.results.prose import some_names
 
 MAX_UNKNOWNS = 30
 
-_LONGEST_LEAD = 20
-"""Data that begin this many times their own span after 0 may well count from elsewhere."""
-_MARKS = {"point": ".", "comma": ","}
+_TOLERANCE = 1e-10
+"""Of an ODE's step. A search takes differences of solutions, so it needs many digits."""
 
 
-@dataclass(frozen=True, eq=False)
-class Observations:
-    """`frame` has the data's own times as its index, and the model starts at `origin`.
+def make_problem(request: FitRequest, start: float) -> tuple[Problem, Observations, list[str]]:
+    """What is to be fitted, and the data as the user has them, with the notes on both.
 
-    On the model's own clock, that is the time `start`.
+    `start` is that of the model's file.
     """
-
-    name: str
-    frame: pd.DataFrame
-    trains: NDArray[np.bool_]
-    origin: float
-    unit: str
-    pace: float
-    is_dated: bool
-    """Whether the calendar or the user set `origin`, so that it is not simply the data's 0."""
-    start: float
-
-    def model_time(self, time: Any) -> Any:
-        return time if self._is_one_clock else self.start + (time - self.origin) * self.pace
-
-    def data_time(self, time: float) -> float:
-        return time if self._is_one_clock else self.origin + (time - self.start) / self.pace
-
-    @property
-    def _is_one_clock(self) -> bool:
-        return (self.start, self.pace) == (self.origin, 1)
-
-
-def make_problem(request: FitRequest) -> tuple[Problem, Observations, list[str]]:
-    """What is to be fitted, and the data as the user has them, with the notes on both."""
     # `until` is in the data's terms, and says only how far to forecast.
-    source = Model(request.model)
-    at_start = replace(request, model=source, until=source.definition.start, follow=None)
+    at_start = replace(request, until=start, follow=None)
     model, timeline, notes = model_and_timeline(at_start)
-    form = equation_model(model, form_of(request.form)).form
-    name, series = _series(request)
-    quantities = _observed_formulas(model, series.names, request.observe)
-    unused = [column for column in series.names if column not in quantities]
-    frame, cell_notes = series.frame(list(quantities))
-    frame = frame.dropna(how="all").sort_index(kind="stable")
-    clock, clock_notes = data_times(frame.index, model)
-    seen = _split(name, frame, clock, request.train, request.origin, model.start)
-    has_own_start = bool(model.start)
-    model, more_notes = _as_fitted(model, request, seen, [w.name for w in timeline.windows])
-    notes += more_notes
-    notes += [*series.notes, *cell_notes]
-    if unused:
-        notes.append(
-            f"columns that are not used: {', '.join(unused[:10])}. See {mention('observe')}."
-        )
-    notes += clock_notes
-    if len(seen.frame) < len(frame):
-        notes.append(
-            f"times before the start, {seen.origin:g}, are left out. See {mention('origin')}."
-        )
+    seen, data_notes = make_observations(request, model)
+    clock, trains = seen.clock, seen.trains
+    model, more_notes = _as_fitted(model, request, clock, [w.name for w in timeline.windows])
+    notes += more_notes + data_notes
 
-    times, observed = seen.model_time(seen.frame.index.to_numpy()), seen.frame.to_numpy()
-    ties = _ties(model, request.tie)
-    if not np.isfinite(observed[seen.trains & (times > model.start)]).any():
+    when, observed = seen.when(seen.times, seen.lengths), seen.frame.to_numpy()
+    if not np.isfinite(observed[trains & (when.ends > model.start)]).any():
         raise InputError(
-            f"{name} has no observation after the start to fit. See {mention('train')}."
+            f"{seen.name} has no observation after the start to fit. See {mention('train')}."
         )
     windows = tuple(
-        replace(w, start=seen.model_time(w.start), stop=seen.model_time(w.stop))
+        replace(w, start=clock.model_time(w.start), stop=clock.model_time(w.stop))
         for w in timeline.windows
     )
-    timeline = replace(timeline, windows=windows, until=float(times.max()), start=model.start)
-    with located(mention("observe")):
-        formulas = [read_formula(model, text) for text in quantities.values()]
-    infected: tuple[str, ...] = ()
-    if isinstance(model, FlowModel) and uses_standard_outputs(model, formulas):
-        infected = counted_as_infected([(model, timeline)])
-        notes.append(infected_note(model, infected))
-    problem = Problem(
-        model,
-        timeline,
-        form,
-        [],
-        ties,
-        formulas,
-        times[seen.trains],
-        observed[seen.trains],
-        infected,
-    )
+    timeline = replace(timeline, windows=windows, until=float(when.ends.max()), start=model.start)
+    report, report_notes = _report(model, timeline, seen.formulas)
+    solver, solver_notes = _solver(at_start, model, timeline, report)
+    fitted = seen.when(seen.times[trains], seen.lengths[trains])
+    data = observed[trains], seen.sizes[trains], seen.noise
+    problem = Problem(solver, [], _ties(model, request.tie), report, fitted, *data)
 
     # The model's own start belongs to no particular date. If the data begin on the date at which
     # the model starts, they have the last word on the states that they observe.
     starts = {}
-    if seen.is_dated and not has_own_start and (times == 0).any():
+    if clock.is_dated and not start and (when.times == 0).any():
         given = assignments(mention("init"), request.init)
         named = [state for name in given for state in model.states_named(name)]
         starts = observed_starts(problem, given=[*named, *model.initial_formulas])
     free = _unknowns(model, request.free, starts)
-    if both := [name for name in free if name in ties]:
+    if both := [name for name in free if name in problem.ties]:
         raise InputError(f"{both[0]} is both free and tied. Choose one.")
     unknowns = [*free.values(), *(start for name, start in starts.items() if name not in free)]
-    problem = with_solvable_guesses(replace(problem, unknowns=unknowns), starts)
-    if seen.is_dated:
-        notes.append(_start_note(problem, seen.origin))
+    problem = with_solvable_guesses(_with_smooth_start(replace(problem, unknowns=unknowns)), starts)
+    notes += report_notes + solver_notes
+    if clock.is_dated:
+        notes.append(_start_note(problem, clock.origin))
     return problem, seen, notes
 
 
+def _report(
+    model: Definition, timeline: Timeline, texts: Mapping[str, str]
+) -> tuple[Report, list[str]]:
+    """What the columns observe, and a note on who counts as infected if that matters."""
+    with located(mention("observe")):
+        formulas = {column: read_formula(model, text) for column, text in texts.items()}
+        report, notes = Report(model, formulas), []
+        if isinstance(model, FlowModel) and uses_standard_outputs(model, formulas.values()):
+            infected = counted_as_infected([(model, timeline)])
+            report, notes = Report(model, formulas, infected), [infected_note(model, infected)]
+        _ = report.tallies  # an unknown flow is refused here
+    return report, notes
+
+
+def _solver(
+    request: FitRequest, model: Definition, timeline: Timeline, report: Report
+) -> tuple[Solver, list[str]]:
+    """The model's own equations, or those of the request's network."""
+    form, variants = equation_model(model, form_of(request.form)).form, Variants(model, ())
+    times = np.array([timeline.until])
+    on_network = network_scenario(replace(request, during=None))
+    if on_network is None:
+        return MixedSolver(variants, timeline, times, form=form, tolerance=_TOLERANCE), []
+    scenario, notes = on_network
+    scenario = replace(scenario, model=with_agents(model), timeline=timeline.to_whole_step())
+    return equation_solver(scenario, form, variants, report, times, request.against), notes
+
+
+def _with_smooth_start(problem: Problem) -> Problem:
+    """A start that is rounded to whole agents moves in jumps, which no search can follow."""
+    solver, fixed = problem.solver, fixed_starts(problem)
+    moving = [state for state in problem.model.states if state not in fixed]
+    if not (isinstance(solver, NetworkSolver) and moving):
+        return problem
+    if solver.scenario.placements:
+        raise InputError(
+            f"{mention('place')} starts whole agents, so the start of {moving[0]} cannot be "
+            f"fitted. Fix it with {mention('init')}, or drop {mention('place')}."
+        )
+    return replace(problem, solver=replace(solver, whole_agents=False))
+
+
 def _as_fitted(
-    model: Definition, request: FitRequest, seen: Observations, windowed: list[str]
+    model: Definition, request: FitRequest, clock: Clock, windowed: list[str]
 ) -> tuple[Definition, list[str]]:
     """The model on the data's clock, with its tables to follow, and with no free value derived."""
-    model = replace(model, start=seen.start).with_starts_renewed()
-    tables, notes = tables_to_follow(model, request.follow, seen.model_time)
+    model = replace(model, start=clock.start).with_starts_renewed()
+    tables, notes = tables_to_follow(model, request.follow, clock.model_time)
     model = open_to_windows(following(model, tables), windowed)
     asked = [text.partition("=")[0].strip() for text in names_of(mention("free"), request.free)]
     asked += assignments(mention("tie"), request.tie)
@@ -163,80 +148,6 @@ def _as_fitted(
                 f"first guess, as in {mention('set', {name: values[name]})}."
             )
     return model.with_parameters({name: values[name] for name in asked if name in values}), notes
-
-
-def _series(request: FitRequest) -> tuple[str, Series]:
-    """The data's name, and the series that the request selects from them."""
-    data, decimal = request.data, request.decimal
-    if decimal not in (None, *_MARKS):
-        raise unknown(mention("decimal"), decimal, _MARKS)
-    select = [str(text) for text in listed(request.select)]
-    series = read_series(data, select, _MARKS.get(decimal or ""))
-    name = "the data" if isinstance(data, pd.DataFrame) else Path(data).name
-    return ", ".join([name, *select]), series
-
-
-def _observed_formulas(model: Definition, columns: list[str], observe: object) -> dict[str, str]:
-    """What each column that is used observes. One named for a state or an output observes that."""
-    stated: dict[str, str] = {}
-    for text in listed(observe):
-        with located(mention("observe")):
-            if not isinstance(text, str):
-                raise InputError(f"give text such as value=100*Y/(X+Y), not {quoted(text)}.")
-            column, equals, formula = (part.strip() for part in text.rpartition("="))
-            if not equals and len(columns) != 1:
-                raise InputError(f"say which column, as in {quoted(f'{columns[-1]}={formula}')}.")
-            if equals and column not in columns:
-                raise unknown("column", column, columns)
-            stated[column or columns[0]] = formula
-    own = [*model.compartments, *model.states, *model.outputs]
-    names = {name.lower(): name for name in own if name not in columns} | {n: n for n in own}
-    named = {c: name for c in columns if (name := names.get(c) or names.get(c.lower()))}
-    found = {c: (named | stated)[c] for c in columns if c in stated or c in named}
-    if not found:
-        example = f"{columns[-1]}={model.compartments[-1]}" if columns else "COLUMN=FORMULA"
-        raise InputError(
-            f"no column is named for a state of {model.name} ({_names(model.compartments)}). "
-            f"Say what one measures, as in {mention('observe', example)}."
-        )
-    return found
-
-
-def _split(
-    name: str,
-    frame: pd.DataFrame,
-    clock: DataTimes,
-    train: object,
-    origin: object,
-    models_start: float,
-) -> Observations:
-    """A model with a start of its own shares the data's clock, and `origin` moves that start."""
-    low, high = (
-        (-math.inf, math.inf) if train is None else span_of(mention("train"), train, infinite=True)
-    )
-    times = clock.values
-    trains = (low <= times) & (times <= high)
-    if not trains.any():
-        span = "" if train is None else f" from {low:g} to {high:g}"
-        raise InputError(f"{name} has no observation to fit{span}.")
-    if origin is None and models_start:
-        origin = models_start / clock.pace
-    if origin is None:
-        origin = times[trains].min() if clock.is_calendar else 0
-        first = float(times.min())
-        if 0 < _LONGEST_LEAD * np.ptp(times) < times.min() - origin:
-            raise InputError(
-                f"the times in {name} begin at {times.min():g}, long after 0. Say when the model "
-                f"starts, as in {mention('origin', first)}."
-            )
-    start = number(mention("origin"), origin)
-    kept = times >= start
-    is_dated = clock.is_calendar or start != 0
-    on_models_clock = start * clock.pace if models_start else 0.0
-    frame = frame.set_axis(times)[kept]
-    return Observations(
-        name, frame, trains[kept], start, clock.unit, clock.pace, is_dated, on_models_clock
-    )
 
 
 def _unknowns(model: Definition, free: object, starts: Mapping[str, Unknown]) -> dict[str, Unknown]:
@@ -284,17 +195,11 @@ def _start_note(problem: Problem, origin: float) -> str:
     sentences = [f"the model starts at time {origin:g}."]
     if fitted := [unknown.name for unknown in problem.unknowns if not unknown.is_asked]:
         sentences.append(
-            f"The start of {_names(fitted)} is fitted too, as the first data may be noisy. "
+            f"The start of {some_names(fitted)} is fitted too, as the first data may be noisy. "
             f"{mention('init')} fixes a start."
         )
     if fixed := problem.model.strata.wholes(fixed_starts(problem)):
         sentences.append(
-            f"The start of {_names(fixed)} is taken as exact. {mention('free')} fits a start."
+            f"The start of {some_names(fixed)} is taken as exact. {mention('free')} fits a start."
         )
     return " ".join(sentences)
-
-
-def _names(states: Sequence[str]) -> str:
-    if len(states) > 10:
-        return f"{', '.join(states[:10])} and {len(states) - 10} more"
-    return ", ".join(states)

@@ -14,7 +14,7 @@ from abm.scenario import Scenario
 from equations.base.errors import InputError, located, quoted, unknown, whole
 from equations.base.mentions import mention
 from equations.model.builtin import builtin_names
-from equations.model.definition import FlowModel
+from equations.model.definition import FlowModel, Form
 from equations.model.strata import whole_of
 from equations.solving.timeline import Timeline
 from siasim.files.choices import TableChoices
@@ -24,7 +24,7 @@ from siasim.inputs.values import assignments, listed
 from siasim.notes import Caveat
 from siasim.requests.shared import ClassOptions, ScenarioOptions
 from siasim.results.prose import counted
-from siasim.results.step_notes import end_notes, window_notes
+from siasim.results.step_notes import end_notes, unused_window_notes, window_notes
 
 Options = TypeVar("Options", bound=ScenarioOptions)
 
@@ -42,11 +42,12 @@ def with_inputs_read(request: Options) -> Options:
 
 
 def make_scenario(
-    request: ScenarioOptions, engine: Engine | None = Engine.FAST
+    request: ScenarioOptions, engine: Engine | None = Engine.FAST, form: Form | None = None
 ) -> tuple[Scenario, list[str]]:
     """The scenario, and the notes on it.
 
-    Mesa gets fewer agents by default. With no engine, no agents will run, so no note is about them.
+    Mesa gets fewer agents by default. With no engine, no agents will run, so no note is about them,
+    and with the `form` of an ODE that everyone mixes in, none is about whole steps.
     """
     definition, timeline, notes = model_and_timeline(request)
     model = with_agents(definition)
@@ -73,7 +74,10 @@ def make_scenario(
         places = assignments("it", request.place).items()
         placements = [_placement(scenario, state, how) for state, how in places]
     scenario = replace(scenario, placements=tuple(filter(None, placements)))
-    notes += [*end_notes(scenario.timeline), *window_notes(scenario.timeline)]
+    if form is Form.ODE and not network.has_partners:
+        notes += unused_window_notes(timeline)
+    else:
+        notes += [*end_notes(timeline), *window_notes(timeline)]
     notes += rounding_notes(scenario) if engine else []
     return scenario, [*notes, *_network_notes(scenario)]
 

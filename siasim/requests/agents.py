@@ -20,6 +20,7 @@ from siasim.requests.option import Typed, option
 from siasim.requests.shared import (
     MODELS,
     ClassOptions,
+    DrawOptions,
     EnsembleOptions,
     FolderOptions,
     LevelOptions,
@@ -36,7 +37,7 @@ FIXED_AND_FRESH = (0.0, math.inf)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class RunRequest(FolderOptions, LevelOptions, EnsembleOptions):
+class RunRequest(DrawOptions, FolderOptions, LevelOptions, EnsembleOptions):
     """The options of `siasim.run`."""
 
     HELP = "Run a model as agents."
@@ -90,11 +91,11 @@ class CompareRequest(FolderOptions, LevelOptions, EnsembleOptions):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class AvertedRequest(EnsembleOptions):
+class AvertedRequest(DrawOptions, EnsembleOptions):
     """The options of `siasim.averted`."""
 
-    HELP = "Count the infections that an intervention averts."
-    EXAMPLE = "blower-coupled --with-during c=1@10 --seed 1"
+    HELP = "Count the infections, or deaths, that an intervention averts."
+    EXAMPLE = "hiv-treatment --set programme=0 --with-set programme=1 --form ode --since 2010"
 
     with_set: Numbers | None = option(
         "The intervention's parameters.", Typed.NUMBERS_BY_NAME, "NAME=VALUE"
@@ -117,6 +118,18 @@ class AvertedRequest(EnsembleOptions):
         "A move into these compartments is an infection. Default: found from the flows.",
         Typed.TEXT,
         "NAME,...",
+    )
+    flow: str | None = option(
+        "What to count: a flow's name, such as hiv_death, or its ends, such as I->outside. "
+        "Default: infections.",
+        Typed.TEXT,
+        "NAME",
+    )
+    since: float | None = option(
+        "Count from this time. Default: the model's start.", Typed.NUMBER, "T"
+    )
+    form: str | None = option(
+        "Use the equations, map or ode. Default: agents.", Typed.TEXT, "map|ode"
     )
 
 

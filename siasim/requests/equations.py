@@ -12,11 +12,14 @@ from siasim.requests.kinds import (
     ModelLike,
     NetworkLike,
     Numbers,
+    Places,
     Texts,
 )
 from siasim.requests.option import Typed, option
 from siasim.requests.shared import (
     MODELS,
+    PLACES,
+    DrawOptions,
     LevelOptions,
     ModelOptions,
     NetworkOptions,
@@ -26,12 +29,15 @@ from siasim.requests.shared import (
     ScheduleOptions,
     SeedOptions,
     TableOptions,
+    WorkerOptions,
     of_model,
     of_output,
     of_people,
+    of_running,
 )
 
 _FORMS = "map for the difference equations, or ode. Default for a flow model:"
+_EQUATIONS = "On a network, the equations: degree, pair, edge or message. Default: the nearest."
 _SIZE = (
     "The size of a network that is drawn, where that matters, as for scalefree. Default: the "
     "model's own, from 10,000 to 1,000,000."
@@ -39,7 +45,9 @@ _SIZE = (
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SolveRequest(ProgressOptions, PlotOptions, LevelOptions, ScenarioOptions):
+class SolveRequest(
+    ProgressOptions, PlotOptions, WorkerOptions, DrawOptions, LevelOptions, ScenarioOptions
+):
     """The options of `siasim.solve`."""
 
     HELP = "Solve a model's difference or differential equations."
@@ -59,11 +67,7 @@ class SolveRequest(ProgressOptions, PlotOptions, LevelOptions, ScenarioOptions):
         "Report when a state passes a level.", Typed.NUMBERS_BY_NAME, "STATE=LEVEL"
     )
     phase: Texts | None = option("Two states to plot against each other.", Typed.TEXT, "A,B")
-    against: str | None = of_people(
-        "On a network, the equations: degree, pair, edge or message. Default: the nearest.",
-        Typed.TEXT,
-        "EQUATIONS",
-    )
+    against: str | None = of_people(_EQUATIONS, Typed.TEXT, "EQUATIONS")
     agents: int | None = of_people(_SIZE, Typed.NUMBER, "N")
 
 
@@ -91,10 +95,10 @@ class AnalyzeRequest(PlotOptions, NetworkOptions, ModelOptions):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class FitRequest(ProgressOptions, PlotOptions, ScheduleOptions):
+class FitRequest(ProgressOptions, PlotOptions, NetworkOptions, ScheduleOptions):
     """The options of `siasim.fit`."""
 
-    HELP = "Fit parameters to a table, and forecast."
+    HELP = "Fit parameters to a table, and forecast with a band."
     EXAMPLE = "anderson-may cases.csv --observe '100*Y/(X+Y)' --free beta,Y --until 2030"
 
     data: DataLike = option(
@@ -109,9 +113,16 @@ class FitRequest(ProgressOptions, PlotOptions, ScheduleOptions):
         "A value that follows from others, such as A2=A1/50.", Typed.TEXTS_BY_NAME, "NAME=FORMULA"
     )
     observe: Texts | None = option(
-        "What a column measures, such as 100*Y/(X+Y). One that is named for a state needs none.",
+        "What a column measures, such as prevalence, 100*Y/(X+Y), or count(FLOW) for the amount "
+        "along a flow up to the next row. One that is named for a state or an output needs none.",
         Typed.TEXTS,
         "[COLUMN=]FORMULA",
+    )
+    noise: Texts | Mapping[str, str] | None = option(
+        "How a column scatters: normal, poisson, negbin, or binomial:COLUMN with the column of "
+        "sample sizes. Default: no law, and least squares.",
+        Typed.TEXTS,
+        "[COLUMN=]KIND",
     )
     select: Texts | None = option(
         "Keep the rows with this cell, such as a country. COLUMN=CELL says where it is.",
@@ -132,6 +143,18 @@ class FitRequest(ProgressOptions, PlotOptions, ScheduleOptions):
     form: str | None = option(f"{_FORMS} map.", Typed.TEXT, "map|ode")
     until: float | None = of_model(
         "Forecast up to this time, in the data's own terms.", Typed.NUMBER, "T"
+    )
+    agents: int | None = of_people(_SIZE, Typed.NUMBER, "N")
+    place: Places | None = of_people(PLACES, Typed.TEXTS_BY_NAME, "NAME=HOW")
+    against: str | None = of_people(_EQUATIONS, Typed.TEXT, "EQUATIONS")
+    seed: int = of_running(
+        "The seed of the search's starts and of the draws.", Typed.INTEGER, "S", default=0
+    )
+    save: FilePath | None = of_output("Write the fitted model as a .toml file.", Typed.TEXT, "FILE")
+    save_draws: FilePath | None = of_output(
+        "Write 1,000 draws of the fitted values, which carry their uncertainty, as a .csv file.",
+        Typed.TEXT,
+        "FILE",
     )
 
 

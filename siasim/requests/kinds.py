@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Numbers: TypeAlias = Mapping[str, float]
+Ranges: TypeAlias = Mapping[str, str | Sequence[float]]
 Texts: TypeAlias = str | Sequence[str]
 NumberList: TypeAlias = float | str | Sequence[float]
 Columns: TypeAlias = str | Sequence[str | int]
@@ -33,11 +34,12 @@ if TYPE_CHECKING:
     Pairs: TypeAlias = Sequence[Sequence[Hashable]]
     NetworkLike: TypeAlias = FilePath | Network | nx.Graph[Any] | pd.DataFrame | Pairs | Matrix
     DataLike: TypeAlias = FilePath | pd.DataFrame
+    DrawsLike: TypeAlias = int | DataLike | Mapping[str, Sequence[float]]
     Tables: TypeAlias = Mapping[str, DataLike | pd.Series[Any] | Sequence[Sequence[float]]]
     AgentClass: TypeAlias = type[Person]
     ModelClass: TypeAlias = type[EpidemicModel]
 else:
     # Naming those classes would import every library for every command.
-    ModelLike = NetworkLike = DataLike = Any
+    ModelLike = NetworkLike = DataLike = DrawsLike = Any
     Tables = Mapping[str, Any]
     AgentClass = ModelClass = type

@@ -9,12 +9,14 @@ from functools import partial
 from siasim.requests.kinds import (
     AgentClass,
     Columns,
+    DrawsLike,
     FilePath,
     ModelClass,
     ModelLike,
     NetworkLike,
     Numbers,
     Places,
+    Ranges,
     Recodes,
     ShowProgress,
     Tables,
@@ -28,6 +30,7 @@ NETWORKS = (
     "smallworld:k=4,p=0.1, scalefree:m=4, lattice:100x100, degrees:FILE, or a network file. In "
     "Python, a Network or anything that makes one"
 )
+PLACES = "Where a compartment starts: random, best-connected, partners or nodes:NAME,NAME."
 
 of_model = partial(option, group=Group.MODEL)
 of_people = partial(option, group=Group.PEOPLE)
@@ -138,11 +141,7 @@ class NetworkOptions(TableOptions):
 class ScenarioOptions(NetworkOptions, PathOptions):
     """Everything that defines one run of agents. An option that affects them goes here."""
 
-    place: Places | None = of_people(
-        "Where a compartment starts: random, best-connected, partners or nodes:NAME,NAME.",
-        Typed.TEXTS_BY_NAME,
-        "NAME=HOW",
-    )
+    place: Places | None = of_people(PLACES, Typed.TEXTS_BY_NAME, "NAME=HOW")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -151,6 +150,23 @@ class SeedOptions(Request):
 
     seed: int | None = of_running(
         "The seed of the random numbers. Default: one is drawn and reported.", Typed.INTEGER, "S"
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DrawOptions(SeedOptions, ScheduleOptions):
+    """Some of a model's values are uncertain, and are drawn."""
+
+    draw: Ranges | None = of_model(
+        "A parameter or start that is uncertain: uniform from LO to HI, or triangular with "
+        "LO:MODE:HI. The result is then a median with a 95% band.",
+        Typed.TEXTS_BY_NAME,
+        "NAME=LO:HI",
+    )
+    draws: DrawsLike | None = of_model(
+        "How many draws, or a table with a row for each, such as fit saves. Default: 1,000.",
+        Typed.TEXT,
+        "N|FILE",
     )
 
 

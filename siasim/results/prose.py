@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,13 @@ def readable(value: object) -> str:
 def counted(count: int, noun: str) -> str:
     """A number with its noun, such as "1 agent" or "1,000 agents"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def some_names(names: Sequence[str], most: int = 10) -> str:
+    """A list for a message, of which at `most` so many are written out."""
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most} more"
+    return ", ".join(names)
 
 
 def paragraph(text: str, indent: str = "") -> str:

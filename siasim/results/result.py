@@ -186,12 +186,12 @@ def mixing_words(scenario: Scenario) -> str:
     return f"{name}, turnover {scenario.turnover:g}" if scenario.network.has_partners else name
 
 
-def ensemble_fields(ensemble: Ensemble) -> dict[str, Any]:
-    """The fields that every `EnsembleResult` has."""
+def ensemble_fields(ensemble: Ensemble, run: str = "replicate") -> dict[str, Any]:
+    """The fields that every `EnsembleResult` has. `run` is what its title calls one run."""
     scenario = ensemble.scenario
     mixing = mixing_words(scenario)
     title = (
-        f"{scenario.model.name}: {counted(ensemble.replicates, 'replicate')} of "
+        f"{scenario.model.name}: {counted(ensemble.replicates, run)} of "
         f"{counted(scenario.agents, 'agent')}, {mixing}, {ensemble.engine} engine"
     )
     return {

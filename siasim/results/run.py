@@ -13,7 +13,9 @@ import pandas as pd
 from abm.ensemble import Ensemble
 from compare.studies.paths import Paths
 from compare.studies.transmissions import ensemble_trees, transmission_trees
+from equations.base.errors import InputError
 from siasim.inputs.readout import Table, figure_options
+from siasim.results.draws import DrawsResult
 from siasim.results.prose import excerpt
 from siasim.results.result import EnsembleResult, ensemble_fields
 
@@ -23,8 +25,8 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class RunResult(EnsembleResult):
-    """Runs of agents. Its table has each replicate's path, their summary, or who infected whom."""
+class RunResult(DrawsResult, EnsembleResult):
+    """Runs of agents. Its table has their paths, their summary or band, or who infected whom."""
 
     _kind: Table
     _is_summary: bool
@@ -61,6 +63,13 @@ class RunResult(EnsembleResult):
         return cls._of(ensemble, Table.TRANSMISSIONS, table, notes, is_summary=False)
 
     @classmethod
+    def of_draws(cls, ensemble: Ensemble, kind: Table, fields: dict[str, Any]) -> RunResult:
+        """`fields` are the `path_fields` of the draws."""
+        start = ensemble.scenario.timeline.start
+        fields = fields | ensemble_fields(ensemble, "draw")
+        return cls(_kind=kind, _is_summary=False, _start=start, _make_trees=list, **fields)
+
+    @classmethod
     def _of(
         cls,
         ensemble: Ensemble,
@@ -85,6 +94,8 @@ class RunResult(EnsembleResult):
 
         Unless the table lists the transmissions, the replicates are run again, with the same paths.
         """
+        if self.draws:
+            raise InputError("draws give a band, and keep no trees. Run one set of values.")
         if self._kind is Table.TRANSMISSIONS:
             return transmission_trees(self.table, self.replicates)
         return self._make_trees()
@@ -111,6 +122,8 @@ class RunResult(EnsembleResult):
         return counts.groupby("replicate").cumsum().rename("infections").reset_index()
 
     def _words(self) -> str:
+        if self.draws:
+            return f"{self._title}\n{self._band_words()}"
         if self._kind is Table.TRANSMISSIONS or self._is_summary:
             return f"{self._title}\n\n{excerpt(self.table)}"
         names, found = self._paths()
@@ -121,6 +134,9 @@ class RunResult(EnsembleResult):
     def _draw(self) -> Figure:
         from viz.paths import path_figure
 
+        if self.draws:
+            options = figure_options(self._kind) | {"meanings": self._meanings}
+            return self._band_figure(self._title, self._time_unit, **options)
         names, found = self._paths()
         title = self._title + ("\nmean ± 2 sd" if self.replicates > 1 else "")
         drawn = (self._time_unit, title, found.times, found.mean, 2 * found.sd, names)

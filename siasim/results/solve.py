@@ -19,8 +19,9 @@ from equations.solving.readouts import Readout
 from equations.solving.solve import Crossing
 from equations.solving.timeline import Timeline
 from siasim.inputs.readout import Table, figure_options
+from siasim.results.draws import DrawsResult
 from siasim.results.prose import excerpt
-from siasim.results.result import Result, mixing_words
+from siasim.results.result import mixing_words
 from siasim.results.verdict_words import exactness_notes
 from siasim.spelling import as_flag
 
@@ -52,7 +53,7 @@ class Shown:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SolveResult(Result):
+class SolveResult(DrawsResult):
     """A deterministic path. Its table has `time`, and each compartment, flow, source or output.
 
     Attributes:
@@ -60,6 +61,7 @@ class SolveResult(Result):
         form: `map` or `ode`.
         crossings: Each time at which a state passes a level that was asked about, with its
             `state`, `level`, `time`, and whether it is `rising`.
+        seed: That of the draws, if any were made from ranges.
         network: The network's name. It and the next four are facts only on a network.
         turnover: The rate at which partnerships end.
         equations: `mixed`, `degree`, `pair`, `edge` or `message`.
@@ -71,6 +73,7 @@ class SolveResult(Result):
     model: str
     form: str
     crossings: list[dict[str, Any]] = field(default_factory=list)
+    seed: int | None = None
     network: str = "mixed"
     turnover: float = 0.0
     equations: str = "mixed"
@@ -111,6 +114,14 @@ class SolveResult(Result):
             _phase=shown.phase,
         )
 
+    @classmethod
+    def of_draws(
+        cls, model: EquationModel, kind: Table, seed: int | None, fields: dict[str, Any]
+    ) -> SolveResult:
+        """`fields` are the `path_fields` of the draws."""
+        fields = fields | {"model": model.name, "form": model.form.value, "seed": seed}
+        return cls(_definition=model, _kind=kind, _levels={}, _phase=[], **fields)
+
     def on_network(self, scenario: Scenario, exactness: Exactness) -> SolveResult:
         """The same path, as that of a network's equations."""
         return replace(
@@ -126,8 +137,12 @@ class SolveResult(Result):
         )
 
     def _fact_names(self) -> tuple[str, ...]:
-        names = ("model", "form", "crossings") if self._levels else ("model", "form")
-        return (*names, *_NETWORK_FACTS) if self._mixing else names
+        lacking = set() if self._mixing else set(_NETWORK_FACTS)
+        if not self._levels:
+            lacking.add("crossings")
+        if self.seed is None:
+            lacking.add("seed")
+        return tuple(name for name in super()._fact_names() if name not in lacking)
 
     @property
     def _title(self) -> str:
@@ -137,6 +152,8 @@ class SolveResult(Result):
         return f"{self.model}: {self._mixing or 'difference equations'}, {dt}"
 
     def _words(self) -> str:
+        if self.draws:
+            return f"{self._title}\n{self._band_words()}"
         text = f"{self._title}\n\n{excerpt(self.table)}"
         return f"{text}\n\n{self._crossing_words()}" if self._levels else text
 
@@ -157,6 +174,9 @@ class SolveResult(Result):
     def _draw(self) -> Figure:
         from viz.paths import path_figure, phase_figure
 
+        if self.draws:
+            options = figure_options(self._kind) | {"meanings": self._definition.meanings}
+            return self._band_figure(self._title, self._definition.time_unit, **options)
         if self._phase:
             return phase_figure(self._title, self.table[self._phase])
         values = self.table.to_numpy()

@@ -92,7 +92,7 @@ def _not_default(
     known = {name: v for name, v in defaults_of if v is not None and name not in OPEN_DEFAULTS}
     definition = model.definition
     known |= {"network": "mixed", "during": [], "place": {}, "reference_set": {}}
-    known |= {"follow": None, "by": None}
+    known |= {"follow": None, "by": None, "draw": None, "draws": None}
     known |= TableChoices().as_options()
     known |= {
         "until": definition.until,

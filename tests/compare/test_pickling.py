@@ -9,7 +9,7 @@ from abm.ensemble import Engine, Ensemble
 from abm.execution.workers import Workers
 from abm.networks.spec import parse_spec
 from abm.scenario import Scenario
-from compare.studies.averted import averted
+from compare.studies.averted import Counting, averted
 from compare.studies.heterogeneity import Outcomes, study
 from compare.theory.choice import Against
 from compare.verdict.comparison import compare
@@ -64,7 +64,8 @@ def test_a_study_keeps_its_cell_and_its_measures(ensemble):
 
 
 def test_infections_averted_keep_their_means(ensemble):
-    result = averted(ensemble, ensemble.scenario, ["I"], RUN)
+    times = ensemble.scenario.timeline.times
+    result = averted(ensemble, ensemble.scenario, Counting((0,), ("I",), times), RUN)
     assert np.array_equal(copied(result).mean, result.mean)
 
 

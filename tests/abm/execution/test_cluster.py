@@ -311,3 +311,11 @@ def test_a_cluster_runs_a_users_own_class(shared):
     with Cluster(shared.address, VERSION) as workers:
         (batch,) = workers.batches(Ensemble(scenario, Engine.MESA, 1, 1, model_class=Campaign))
     assert batch.counts[0].tolist() == [[10, 0], [9, 1], [8, 2], [7, 3]]
+
+
+@pytest.mark.parametrize("command", [siasim.solve, siasim.run])
+def test_draws_on_a_cluster_are_this_machines(shared, command):
+    options = {"draw": {"mu": "-0.1:0.5"}, "draws": 12, "until": 5, "seed": 1}
+    here, there = (command("sia", scheduler=where, **options) for where in (None, shared.address))
+    assert here.failed == 2
+    assert (there.to_json(), there.notes) == (here.to_json(), here.notes)

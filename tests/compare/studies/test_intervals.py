@@ -11,7 +11,7 @@ from scipy import stats
 
 import siasim
 from abm.moments import Moments
-from compare.studies.estimates import ratio_of
+from compare.studies.estimates import Pairs, ratio_of
 from compare.verdict.bands import band
 from tests.support.inputs import SIR, stored_model
 from validation.checks import fewest_covering
@@ -44,7 +44,7 @@ def test_a_band_for_normal_samples_is_hardly_wider_than_students():
 
 
 def test_a_ratio_is_unbounded_when_its_denominator_could_be_nothing():
-    assert ratio_of(np.array([0.0, 0, 0, 9]), np.array([1.0, 0, 0, 0])).high == math.inf
+    assert ratio_of(Pairs.of(np.array([0.0, 0, 0, 9]), np.array([1.0, 0, 0, 0]))).high == math.inf
 
 
 def test_a_sweep_from_one_starter_covers_though_every_run_may_die_out():

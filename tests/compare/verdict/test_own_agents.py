@@ -8,7 +8,7 @@ from abm.ensemble import Engine, Ensemble
 from abm.execution.workers import Workers
 from abm.networks.spec import parse_spec
 from abm.scenario import Scenario
-from compare.studies.averted import averted
+from compare.studies.averted import Counting, averted
 from compare.studies.effort import mesa_tolerance
 from compare.studies.heterogeneity import Outcomes, study
 from compare.theory.choice import Against
@@ -62,5 +62,10 @@ def test_agents_who_act_ahead_of_an_intervention_get_an_interval_from_then():
             return 0 if self.model.setup.timeline.windows else super().hazard(term)
 
     later = replace(SCENARIO, timeline=Timeline(1, 5, windows=(Window("beta", 0, 4),)))
-    result = averted(replace(IMMUNE, agent_class=Forewarned), later, ["I"], RUN)
+    result = averted(
+        replace(IMMUNE, agent_class=Forewarned),
+        later,
+        Counting((0,), ("I",), later.timeline.times),
+        RUN,
+    )
     assert result.low[1] < result.mean[1, 2] < result.high[1]

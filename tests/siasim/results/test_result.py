@@ -16,6 +16,7 @@ import pytest
 import siasim
 
 SMALL = {"agents": 300, "until": 4, "replicates": 12, "seed": 1}
+DRAWN = {"draw": {"mu": "0.1:0.3"}, "draws": 10, "until": 4, "seed": 1}
 UNEVEN = {"network": "negbin:m=4,var=24", "turnover": 0.5}
 GROWTH = {"initial": {"X": 1}, "parameters": {"r": 1.1}, "map": {"X": "r * X"}}
 DOUBLING = pd.DataFrame({"time": range(6), "X": [1, 2.1, 3.9, 8.2, 15.8, 32]})
@@ -30,6 +31,12 @@ CALLS = {
     "compare": (siasim.CompareResult, lambda: siasim.compare("sia", **SMALL)),
     "limit": (siasim.LimitResult, lambda: siasim.compare("sia", against="automaton")),
     "averted": (siasim.AvertedResult, lambda: siasim.averted("sia", with_set={"mu": 1}, **SMALL)),
+    "solve with draws": (siasim.SolveResult, lambda: siasim.solve("sia", **DRAWN)),
+    "run with draws": (siasim.RunResult, lambda: siasim.run("sia", **DRAWN)),
+    "averted with draws": (
+        siasim.AvertedResult,
+        lambda: siasim.averted("sia", with_set={"k": 0.5}, form="ode", **DRAWN),
+    ),
     "sweep": (
         siasim.SweepResult,
         lambda: siasim.sweep("sia", vary={"mu": [0.1, 1]}, workers=1, **SMALL),

@@ -1,0 +1,153 @@
+"""What the results of `solve`, `run` and `averted` gain from draws of uncertain values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from compare.studies.draws import Drawn
+from compare.studies.sampling import partial_rank_correlations
+from equations.base.arrays import Floats
+from equations.base.bands import Band, band_of
+from equations.base.mentions import mention
+from siasim.inputs.draws import Draws
+from siasim.notes import Caveat
+from siasim.results.prose import aligned, counted, excerpt, paragraph, readable
+from siasim.results.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure, FigureBase
+
+BAND_WORDS = "median and 95% band"
+
+_FACTS = ("draws", "failed", "prcc")
+_FEWEST_FOR_A_BAND = 100
+_MOST_COLUMNS_SHOWN = 8
+_MOST_NAMES_SHOWN = 12
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DrawsResult(Result):
+    """A result that may come from draws. Only then are these attributes among its facts.
+
+    Attributes:
+        draws: How many were asked for, or 0.
+        failed: How many of them could not be solved, and are left out.
+        prcc: For each outcome at the last time, its partial rank correlation with each drawn name.
+    """
+
+    draws: int = 0
+    failed: int = 0
+    prcc: dict[str, dict[str, float]] = field(default_factory=dict)
+
+    def _fact_names(self) -> tuple[str, ...]:
+        return tuple(name for name in super()._fact_names() if self.draws or name not in _FACTS)
+
+    def _bands(self) -> tuple[list[str], Band]:
+        """The names of the table's quantities, and their bands as [time, quantity]."""
+        values = self.table.to_numpy()
+        names = [str(name).removesuffix("_median") for name in self.table.columns[1::3]]
+        return names, Band(values[:, 1::3], values[:, 2::3], values[:, 3::3])
+
+    def _band_words(self) -> str:
+        """The medians over time, the band at the end, and which drawn name matters."""
+        (names, band), times = self._bands(), self.table["time"].to_numpy()
+        medians = pd.DataFrame(np.column_stack([times, band.median]), columns=["time", *names])
+        ends = {"": names, "median": band.median[-1], "95% from": band.low[-1], "to": band.high[-1]}
+        return "\n\n".join(
+            [
+                f"The median of {counted(self.draws - self.failed, 'draw')}:",
+                excerpt(medians),
+                f"At time {times[-1]:g}:\n{aligned(pd.DataFrame(ends))}",
+                self._correlation_words(),
+            ]
+        )
+
+    def _band_figure(self, title: str, time_unit: str, **options: Any) -> Figure:
+        """The bands over time, with the correlations beside them."""
+        from viz.paths import path_figure
+
+        (names, band), times = self._bands(), self.table["time"].to_numpy()
+        drawn = (f"{title}\n{BAND_WORDS}", times, band.median, (band.low, band.high), names)
+        return path_figure(time_unit, *drawn, aside=self._correlation_panel(), **options)
+
+    def _correlations(self) -> pd.DataFrame:
+        """A row for each drawn name, the strongest first, and a column for each outcome."""
+        table = pd.DataFrame(self.prcc, dtype=float).iloc[:, :_MOST_COLUMNS_SHOWN]
+        strength = table.abs().max(axis=1).fillna(-1).sort_values(ascending=False, kind="stable")
+        return table.loc[strength.index[:_MOST_NAMES_SHOWN]]
+
+    def _correlation_words(self) -> str:
+        table = self._correlations().round(2).reset_index(names="")
+        caption = (
+            "Partial rank correlations, from -1 to 1: how steadily the outcome falls or rises with "
+            "each value, once the others are allowed for."
+        )
+        return f"{paragraph(caption)}\n{aligned(table)}"
+
+    def _correlation_panel(self) -> Callable[[FigureBase], None]:
+        from viz.draws import draw_correlations
+
+        title = f"What matters at time {readable(float(self.table['time'].iloc[-1]))}"
+        return lambda figure: draw_correlations(
+            figure, title, self._correlations(), self._bands()[0]
+        )
+
+
+def band_table(times: Floats, names: Sequence[str], paths: Floats) -> pd.DataFrame:
+    """`time`, and each name's median and band. `paths` is [draw, time, name]."""
+    values = np.stack(band_of(paths), axis=2).reshape(len(times), -1)
+    columns = [f"{name}_{part}" for name in names for part in Band._fields]
+    return pd.DataFrame(np.column_stack([times, values]), columns=["time", *columns])
+
+
+def draw_fields(draws: Draws, drawn: Drawn, outcomes: Mapping[str, Floats]) -> dict[str, Any]:
+    """The fields of a `DrawsResult`. `outcomes` has a value for each draw that was solved."""
+    correlations = {
+        name: partial_rank_correlations(drawn.rows, values).tolist()
+        for name, values in outcomes.items()
+    }
+    prcc = {name: dict(zip(draws.names, each, strict=True)) for name, each in correlations.items()}
+    return {"draws": len(draws.rows), "failed": drawn.failed, "prcc": prcc}
+
+
+def path_fields(
+    draws: Draws, drawn: Drawn, names: Sequence[str], notes: Sequence[str]
+) -> dict[str, Any]:
+    """The table, the notes and the `draw_fields`, for draws of one arm."""
+    paths = drawn.tables[:, 0]
+    notes = (*notes, *draw_notes(draws, drawn), *_undefined_notes(names, paths))
+    at_end = dict(zip(names, paths[:, -1].T, strict=True))
+    table = band_table(drawn.times, names, paths)
+    return {"table": table, "notes": notes, **draw_fields(draws, drawn, at_end)}
+
+
+def draw_notes(draws: Draws, drawn: Drawn) -> Iterator[str]:
+    """On draws that failed, and on a band that rests on few."""
+    if drawn.first_failure is not None:
+        place, reason = drawn.first_failure
+        pairs = list(zip(draws.names, draws.rows[place], strict=True))[:_MOST_NAMES_SHOWN]
+        values = ", ".join(f"{name} = {value:.4g}" for name, value in pairs)
+        yield Caveat(
+            f"{drawn.failed:,} of {counted(len(draws.rows), 'draw')} failed, and the result is "
+            f"that of the rest. The first has {values}: {reason}"
+        )
+    if len(drawn.rows) < _FEWEST_FOR_A_BAND:
+        yield Caveat(
+            f"the band of only {counted(len(drawn.rows), 'draw')} is rough, and tends to be too "
+            f"narrow. See {mention('draws')}."
+        )
+
+
+def _undefined_notes(names: Sequence[str], paths: Floats) -> Iterator[str]:
+    for column, name in enumerate(names):
+        is_undefined = np.isnan(paths[:, :, column])
+        if (is_undefined.any(axis=0) & ~is_undefined.all(axis=0)).any():
+            yield Caveat(
+                f"at some times {name} has no value in some draws, as when it is 0/0. Its band is "
+                "then that of the others."
+            )
