@@ -16,6 +16,7 @@ BENCHMARKS = {
     "summaries": "processes.summaries",
     "reading": "reading.rows",
     "strata": "strata.rows",
+    "draws": "draws.rows",
     "lattice": "lattice.rows",
     "view": "view.rows",
 }

@@ -120,8 +120,10 @@ def country() -> Iterator[Row]:
 
 
 def summaries() -> Iterator[Row]:
-    line = "run sia --summary --seed 1 --replicates"
-    _siasim(f"{line} 1000")()  # compiling takes more memory than either run
-    few, many = (_siasim(f"{line} {n}", peak_bytes)() for n in (1000, 100_000))
-    work = "Peak memory of a summary: 100,000 replicates ÷ 1,000"
-    yield Row(work, f"{many / 1e6:.0f} MB, {few / 1e6:.0f} MB", many / few, at_most=1.1)
+    lines = {"a summary": "run sia --summary", "`averted`": "averted sia --with-set mu=0.5"}
+    for name, command in lines.items():
+        line = f"{command} --seed 1 --replicates"
+        _siasim(f"{line} 1000")()  # compiling takes more memory than either run
+        few, many = (_siasim(f"{line} {n}", peak_bytes)() for n in (1000, 100_000))
+        work = f"Peak memory of {name}: 100,000 replicates ÷ 1,000"
+        yield Row(work, f"{many / 1e6:.0f} MB, {few / 1e6:.0f} MB", many / few, at_most=1.1)

@@ -18,6 +18,7 @@ PARTS = (
     "approximations",
     "intervals",
     "fit_intervals",
+    "fit_noise",
     "tables",
     "parsers",
 )
