@@ -32,7 +32,7 @@ def fit_figure(
     """
     shape = grid_shape(len(curves.columns), 3)
     with new_figure(max(8, 4.2 * shape[1]), 1.3 + 3.6 * shape[0], title) as figure:
-        keys = {}
+        keys: dict[str, Any] = {}
         for i, name in enumerate(curves.columns):
             axes = figure.add_subplot(*shape, i + 1, xlabel=label)
             rows = table[table.quantity == name]

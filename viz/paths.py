@@ -59,7 +59,7 @@ def path_figure(
     with new_figure(8 if aside is None else 11.5, height, title) as whole:
         figure: FigureBase = whole
         if aside is not None:
-            figure, right = np.ravel(whole.subfigures(1, 2, width_ratios=[8, 3.5]))
+            figure, right = whole.subfigures(1, 2, squeeze=False, width_ratios=[8, 3.5])[0]
             aside(right)
         panels = figure.subplots(len(names) if apart else 1, sharex=True, squeeze=False)[:, 0]
         lines = []

@@ -13,6 +13,8 @@ from equations.fitting.optimum import Optimum, leverage_of
 
 _RARE = 0.01
 _NOTICEABLE = 1.5
+"""The least ratio of two variances that is worth a note."""
+_FEWEST = 8
 
 
 def serial_correlation(optimum: Optimum) -> float:
@@ -40,6 +42,22 @@ def excess_scatter(optimum: Optimum) -> dict[int, float]:
         if is_excessive and not optimum.noise[each].IS_ESTIMATED:
             found[each] = math.sqrt(deviance / freedom)
     return found
+
+
+def worse_than_level(optimum: Optimum) -> list[int]:
+    """The quantities whose data the model misses by clearly more than their own mean does.
+
+    When the amount of noise is estimated, a fit can give up on one quantity and call it all noise.
+    """
+    pairs = enumerate(
+        zip(optimum.problem.by_quantity(optimum.means), optimum.problem.data, strict=True)
+    )
+    return [
+        each
+        for each, (mean, (values, _)) in pairs
+        if len(values) >= _FEWEST
+        and np.mean((mean - values) ** 2) > _NOTICEABLE * np.var(values, ddof=1) > 0
+    ]
 
 
 def straight_line(times: Floats, observed: Floats, at: Floats) -> Floats:

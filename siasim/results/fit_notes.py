@@ -13,7 +13,7 @@ from compare.studies.solvers import NetworkSolver
 from compare.theory.choice import Against
 from compare.theory.exactness import Exactness
 from equations.base.mentions import mention
-from equations.fitting.checks import excess_scatter, serial_correlation
+from equations.fitting.checks import excess_scatter, serial_correlation, worse_than_level
 from equations.fitting.draws import DRAWS, FitDraws, Forecast
 from equations.fitting.noise import Binomial
 from equations.fitting.problem import Problem
@@ -149,6 +149,11 @@ def _noise_caveats(problem: Problem, found: Fit, seen: Observations) -> Iterator
                 f"the start of {', '.join(fixed[:10])} is taken as exact. If it is known only from "
                 f"the data at time 0, add it to {mention('free')}, or the intervals are too narrow."
             )
+    for each in worse_than_level(found.optimum):
+        yield (
+            f"the model fits {problem.report.names[each]} worse than a level line would. The "
+            "model, a fixed value or what the column is said to measure is likely wrong."
+        )
     for each, ratio in excess_scatter(found.optimum).items():
         column, law = problem.report.names[each], problem.noise[each]
         remedy = f"Try {mention('noise', f'{column}=negbin')}"

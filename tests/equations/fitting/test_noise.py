@@ -116,6 +116,13 @@ def test_each_column_has_its_own_noise_and_the_precise_one_decides():
     assert [result.noise[name]["sd"] for name in "XY"] == pytest.approx([0.1, 40], rel=0.5)
 
 
+def test_a_column_that_the_fit_gives_up_on_is_named():
+    rng, left = np.random.default_rng(5), 500 * np.exp(-0.2 * TIMES)
+    data = table(X=left + rng.normal(0, 1, 12), Y=left + rng.normal(0, 1, 12))
+    notes = caveats(siasim.fit(DECAY, data, free="r", noise="normal"))
+    assert [note[:16] for note in notes if "level line" in note] == ["the model fits Y"]
+
+
 def test_a_count_runs_to_the_next_row_though_that_is_blank_and_the_last_is_as_long_as_before():
     times, ends = np.array([0, 1, 3, 4, 7.0]), np.array([1, 3, 4, 7, 10.0])
     counts = 500 * (np.exp(-0.3 * times) - np.exp(-0.3 * ends))
