@@ -7,6 +7,7 @@ finds only a local minimum, so it is run from several starts.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,7 +29,9 @@ _SCOUTS_FOR_EACH_UNKNOWN = 60
 _SECONDS_FOR_SCOUTS = 3.0
 _SCOUTS_REACH = 3.0
 """In the search's coordinates. For a positive value it is a factor of 20 each way."""
-_MOST_ROUNDS = 25
+_NEAR_ZERO = 1e-4
+_AT_ONE = math.asinh(1 / _NEAR_ZERO)
+_MOST_ROUNDS = 60
 _CLOSE = 0.2
 """With a misfit above this, two searches that agree may both be stuck, so all are tried."""
 
@@ -71,8 +74,9 @@ def _root_mean_square(errors: Sequence[Floats]) -> float:
 class _Coordinates:
     """The points that the search moves through, in which every unknown has a size of about 1.
 
-    A positive unknown is searched in logarithms. A start that is guessed from data is not, since
-    its best value may well be 0.
+    A positive unknown is searched in logarithms. Far below its first guess the scale turns linear,
+    as asinh does, so that a search can reach 0 and does not crawl toward it for ever. A start that
+    is guessed from data is linear throughout, since its best value may well be 0.
     """
 
     centre: Floats
@@ -102,11 +106,11 @@ class _Coordinates:
     def point_of(self, values: Floats) -> Floats:
         """The search's point for some values of the unknowns. `values_at` undoes it."""
         ratios = values / self.unit
-        with np.errstate(all="ignore"):
-            return np.where(self._in_logs, np.log(ratios), ratios)
+        return np.where(self._in_logs, np.arcsinh(ratios / _NEAR_ZERO) - _AT_ONE, ratios)
 
     def values_at(self, points: Floats) -> Floats:
-        ratios = np.where(self._in_logs, np.exp(np.clip(points, -60, 60)), points)
+        grown = _NEAR_ZERO * np.sinh(np.clip(points + _AT_ONE, 0, 70))
+        ratios = np.where(self._in_logs, grown, points)
         return np.clip(self.unit * ratios, self.low, self.high)
 
     @cached_property
@@ -125,6 +129,8 @@ class _Ending:
     point: Floats
     noise: tuple[Noise, ...]
     cost: float
+    first_cost: float
+    """Half the sum of squares after the first round."""
     misfit: float
     converged: bool
 
@@ -145,7 +151,7 @@ def fit(problem: Problem, rng: Generator, progress: Progress = no_progress) -> F
     space, endings = _Coordinates.of(problem.unknowns), list[_Ending]()
     has_law = not isinstance(problem.noise[0], LeastSquares)
     for start in _starts(problem, space, first.seconds, rng):
-        endings.append(_search(problem, space, start, problem.noise, is_rough=has_law))
+        endings.append(_search(problem, space, start, problem.noise, has_law, endings))
         progress(len(endings) / _STARTS)
         best, *others = sorted(endings, key=lambda ending: ending.cost)
         if others and best.misfit < _CLOSE and others[0].is_as_good_as(best):
@@ -178,27 +184,42 @@ def _starts(
 
 
 def _search(
-    problem: Problem, space: _Coordinates, point: Floats, noise: tuple[Noise, ...], is_rough: bool
+    problem: Problem,
+    space: _Coordinates,
+    point: Floats,
+    noise: tuple[Noise, ...],
+    is_rough: bool,
+    earlier: Sequence[_Ending] = (),
 ) -> _Ending:
-    """Search from a point. One that `is_rough` goes just far enough to be compared with others."""
+    """Search from a point, in rounds, with the noise estimated anew after each.
+
+    One that `is_rough` goes just far enough to be compared with others. If its first round ends as
+    that of an `earlier` search did, so will the rest, and they are not done again.
+    """
     tolerance, noise_tolerance = (1e-6, 1e-2) if is_rough else (1e-12, 1e-4)
+    first_cost = None
     for _ in range(_MOST_ROUNDS):
 
         def residuals_at(points: Floats, noise: tuple[Noise, ...] = noise) -> Floats:
             return problem.residuals(space.values_at(points), noise)
 
         run = descend(residuals_at, point, space.bounds, tolerance, most_steps=150)
-        point, values = run.x, space.values_at(run.x)
-        means = problem.means(values[np.newaxis])[0]
+        point = run.x
         if has_failed(run.fun):
-            return _Ending(point, noise, 1e100 * run.cost, np.inf, converged=False)
-        earlier, noise = noise, _estimated(problem, noise, means, run.jac)
-        if has_settled := _is_the_same(problem, means, earlier, noise, noise_tolerance):
+            return _Ending(point, noise, 1e100 * run.cost, np.inf, np.inf, converged=False)
+        if first_cost is None:
+            first_cost = run.cost
+            for ending in earlier if is_rough else ():
+                if math.isclose(ending.first_cost, first_cost, rel_tol=1e-4):
+                    return ending
+        means = problem.means(space.values_at(point[np.newaxis]))[0]
+        before, noise = noise, _estimated(problem, noise, means, run.jac)
+        if has_settled := _is_the_same(problem, means, before, noise, noise_tolerance):
             break
     parts = zip(noise, problem.by_quantity(means), problem.data, strict=True)
     cost = sum(law.cost(mean, data) for law, mean, data in parts)
     misfit = _root_mean_square(_scaled_errors(problem, means))
-    return _Ending(point, noise, cost, misfit, bool(run.success) and has_settled)
+    return _Ending(point, noise, cost, first_cost or 0.0, misfit, bool(run.success) and has_settled)
 
 
 def _estimated(

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
 from equations.base.arrays import Floats
-from equations.base.errors import InputError, quoted, whole
+from equations.base.errors import InputError, quoted, unknown, whole
+from equations.model.strata import whole_of
 from siasim.files.cells import Row, cell_at
 from siasim.files.frame_table import frame_table
 from siasim.files.numbers import is_gap
@@ -21,16 +22,18 @@ _ROW_NUMBERS = re.compile(r"|unnamed: 0|\.?(draw|index|row|sample|chain|iteratio
 
 
 def read_draws(
-    source: FilePath | pd.DataFrame, is_known: Callable[[str], bool], most: int
+    source: FilePath | pd.DataFrame, known: Collection[str], most: int
 ) -> tuple[dict[str, Floats], list[str]]:
     """Each column's values by its name, and the notes on reading them.
 
     Args:
         source: A file or a DataFrame.
-        is_known: Whether the model has a name. It finds the header, and keeps a column that would
-            otherwise be taken for the rows' numbers.
+        known: The model's parameters and states. Any other column must only number the rows.
         most: The limit on the rows.
     """
+
+    def is_known(name: str) -> bool:
+        return whole_of(name) in known
 
     def is_header(row: Row) -> bool:
         return any(map(is_known, row))
@@ -51,8 +54,11 @@ def read_draws(
     for place, name in enumerate(table.header):
         if name in places:
             raise InputError(f"{table.name} has two columns named {quoted(name)}. Drop one.")
-        if is_known(name) or not _ROW_NUMBERS.fullmatch(name):
+        if is_known(name):
             places[name] = place
+        elif not _ROW_NUMBERS.fullmatch(name):
+            hint = unknown("parameter or state", name, known).template
+            raise InputError(f"{table.name}: {hint} Rename that column, or drop it.")
         elif name:
             notes.append(f"the column {name} of {table.name} numbers the rows, and is not used.")
     if not places:

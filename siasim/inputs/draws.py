@@ -131,8 +131,7 @@ def _count_and_table(model: Definition, given: object) -> tuple[int, dict[str, F
     if not isinstance(given, str | os.PathLike | pd.DataFrame):
         count = DEFAULT_DRAWS if given is None else given
         return whole("their number", count, least=1, most=MAX_DRAWS), {}, []
-    known = {*model.parameter_names, *model.compartments}
-    table, notes = read_draws(given, lambda name: whole_of(name) in known, MAX_DRAWS)
+    table, notes = read_draws(given, [*model.parameter_names, *model.compartments], MAX_DRAWS)
     for name in table:
         _parts(model, name)
     return len(next(iter(table.values()))), table, notes
