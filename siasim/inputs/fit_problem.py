@@ -24,9 +24,10 @@ from equations.model.variants import Variants
 from equations.solving.many import MixedSolver, Solver
 from equations.solving.readouts import Report, uses_standard_outputs
 from equations.solving.timeline import Timeline
+from siasim.inputs.data_times import Clock
 from siasim.inputs.follow import tables_to_follow
 from siasim.inputs.model import form_of, model_and_timeline, with_agents
-from siasim.inputs.observations import Clock, Definition, Observations, make_observations
+from siasim.inputs.observations import Definition, Observations, make_observations
 from siasim.inputs.solvers import equation_solver
 from siasim.inputs.theory import network_scenario
 from siasim.inputs.values import assignments, names_of, span_of
@@ -134,7 +135,7 @@ def _as_fitted(
 ) -> tuple[Definition, list[str]]:
     """The model on the data's clock, with its tables to follow, and with no free value derived."""
     model = replace(model, start=clock.start).with_starts_renewed()
-    tables, notes = tables_to_follow(model, request.follow, clock.model_time)
+    tables, notes = tables_to_follow(model, request.follow, clock)
     model = open_to_windows(following(model, tables), windowed)
     asked = [text.partition("=")[0].strip() for text in names_of(mention("free"), request.free)]
     asked += assignments(mention("tie"), request.tie)

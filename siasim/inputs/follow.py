@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from equations.base.errors import InputError, located, quoted
 from equations.base.mentions import mention
@@ -14,7 +14,8 @@ from equations.solving.timeline import Timeline
 from siasim.inputs.values import assignments
 from siasim.notes import Caveat
 
-Clock = Callable[[float], float]
+if TYPE_CHECKING:
+    from siasim.inputs.data_times import Clock
 
 
 def tables_to_follow(
@@ -25,7 +26,7 @@ def tables_to_follow(
     Args:
         model: Gives the parameters, and the unit of time.
         follow: By name: a file, a pandas Series or DataFrame, or a list of (time, value).
-        clock: Turns a table's time into the model's. By default only the unit is converted.
+        clock: That of a fit's data, which the tables share. With none, only a unit is converted.
     """
     tables, notes = {}, []
     for name, source in assignments(mention("follow"), follow).items():
@@ -33,16 +34,15 @@ def tables_to_follow(
             model.parameters_named(name)
             if isinstance(source, list | tuple):
                 points = checked_points(source)
-                pace = 1.0
             else:
-                points, pace, more = _read(model, name, source)
+                points, more = _read(model, name, source, clock)
                 notes += more
-            tables[name] = tuple((clock(t) if clock else pace * t, value) for t, value in points)
+            tables[name] = tuple((clock.model_time(t) if clock else t, v) for t, v in points)
     return tables, notes
 
 
-def _read(model: Model, name: str, source: object) -> tuple[Points, float, list[str]]:
-    """The points, the model's units of time in one of theirs, and the notes."""
+def _read(model: Model, name: str, source: object, clock: Clock | None) -> tuple[Points, list[str]]:
+    """The points, in the clock's unit of time or else the model's, and the notes."""
     import pandas as pd
 
     from siasim.files.series import read_series
@@ -67,11 +67,22 @@ def _read(model: Model, name: str, source: object) -> tuple[Points, float, list[
         )
     frame, notes = series.frame(named[:1] or series.names)
     frame = frame.dropna().sort_index()
-    times, time_notes = data_times(frame.index, model)
     if frame.index.has_duplicates:
         raise InputError(f"{series.table.name} has two values for one time. Keep one.")
-    points = checked_points(list(zip(times.values.tolist(), frame.iloc[:, 0], strict=True)))
-    return points, times.pace, [*series.notes, *notes, *time_notes]
+    epoch = clock.epoch if clock else None
+    times, time_notes = data_times(frame.index, model, epoch)
+    if times.epoch is not None and epoch is None:
+        time_notes = [
+            Caveat(
+                f"the first date in {series.table.name}, {times.epoch.date()}, is taken as time 0. "
+                "If the run begins earlier, add a row for that date."
+            )
+        ]
+    pace = times.pace / clock.pace if clock and times.has_unit else times.pace
+    points = checked_points(
+        list(zip((pace * times.values).tolist(), frame.iloc[:, 0], strict=True))
+    )
+    return points, [*series.notes, *notes, *time_notes]
 
 
 def unfollowed_notes(model: Model, timeline: Timeline) -> list[str]:

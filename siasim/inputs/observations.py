@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,7 @@ from equations.model.definition import EquationModel, FlowModel
 from equations.model.naming import is_count, read_formula
 from siasim.files.series import read_series
 from siasim.files.series.values import Series
-from siasim.inputs.data_times import DataTimes, data_times
+from siasim.inputs.data_times import Clock, DataTimes, data_times
 from siasim.inputs.noise import kinds_of_noise, size_columns, with_noise
 from siasim.inputs.values import listed, span_of
 from siasim.notes import Caveat
@@ -34,33 +34,6 @@ _LONGEST_LEAD = 20
 """Data that begin this many times their own span after 0 may well count from elsewhere."""
 _MOST_FORECASTS = 200
 _MARKS = {"point": ".", "comma": ","}
-
-
-@dataclass(frozen=True, eq=False)
-class Clock:
-    """The data's times, and the model's. The model starts at `origin`, which it calls `start`.
-
-    Attributes:
-        unit: That of the data's times.
-        pace: The model's units of time in one of those.
-        is_dated: Whether the calendar or the user set `origin`, so that it is not the data's 0.
-    """
-
-    origin: float
-    start: float
-    unit: str
-    pace: float
-    is_dated: bool
-
-    def model_time(self, time: Any) -> Any:
-        return time if self._is_one_clock else self.start + (time - self.origin) * self.pace
-
-    def data_time(self, time: float) -> float:
-        return time if self._is_one_clock else self.origin + (time - self.start) / self.pace
-
-    @property
-    def _is_one_clock(self) -> bool:
-        return (self.start, self.pace) == (self.origin, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,8 +88,10 @@ def make_observations(request: FitRequest, model: Definition) -> tuple[Observati
     times, time_notes = data_times(frame.index[has_data], model)
     lengths = np.zeros(len(times.values))
     if counted := [c for c, formula in formulas.items() if any(map(is_count, formula.names))]:
-        lengths = _interval_lengths(name, data_times(frame.index, model)[0].values)[has_data]
-        notes += _uneven_notes(lengths[frame[counted][has_data].notna().any(axis=1)], counted)
+        lengths = _interval_lengths(name, frame.index, model)
+        for column in counted:
+            notes += _count_notes(frame[column], lengths, times.unit)
+        lengths = lengths[has_data]
     trains, clock = _split(name, times, request.train, request.origin, model.start)
     notes += time_notes + noise_notes
     if not (kept := times.values >= clock.origin).all():
@@ -149,37 +124,55 @@ def table_rows(seen: Observations, dt: float, until: float | None) -> Rows:
     known, ahead = seen.times, np.zeros(0)
     if until is not None and until > known.max():
         gaps = np.diff(np.unique(known))
-        spacing = np.median(gaps) if len(gaps) else dt / seen.clock.pace
-        count = min(math.ceil((until - known.max()) / spacing - 1e-9), _MOST_FORECASTS)
-        ahead = np.linspace(known.max(), until, count + 1)[1:]
+        spacing = seen.lengths[-1] or (np.median(gaps) if len(gaps) else dt / seen.clock.pace)
+        count = math.ceil((until - known.max()) / spacing - 1e-9)
+        if seen.lengths[-1]:  # intervals that are counted follow on from each other
+            until = known.max() + count * spacing
+        ahead = np.linspace(known.max(), until, min(count, _MOST_FORECASTS) + 1)[1:]
     times = np.append(known, ahead)
     lengths = np.append(seen.lengths, np.full(len(ahead), seen.lengths[-1]))
     sizes = pd.DataFrame(seen.sizes).reindex(range(len(times))).ffill().bfill().fillna(1)
     return Rows(times, lengths, seen.when(times, lengths), sizes.to_numpy())
 
 
-def _interval_lengths(name: str, times: Floats) -> Floats:
+def _interval_lengths(name: str, index: pd.Index[Any], model: Definition) -> Floats:
     """From each row's time to the next. The last interval is as long as the one before."""
-    distinct, places = np.unique(times, return_inverse=True)
+    distinct = index.unique()
     if len(distinct) < 2:
         raise InputError(
             f"count(…) is from one row's time to the next, and {name} has only one time. Add a row "
             "with the time at which the count ends, and no value."
         )
-    lengths = np.diff(distinct)
-    return np.append(lengths, lengths[-1])[places]
+    before, last = distinct[-2:]
+    end = last + (last - before)
+    if isinstance(distinct, pd.DatetimeIndex) and (distinct == distinct.normalize()).all():
+        months = 12 * (last.year - before.year) + last.month - before.month
+        if distinct.is_month_end.all():  # months differ in length, and the last is a whole one too
+            end = last + pd.offsets.MonthEnd(months)
+        elif distinct.day.nunique() == 1:
+            end = last + pd.DateOffset(months=months)
+    times = data_times(distinct.insert(len(distinct), end), model)[0].values
+    return np.diff(times)[distinct.searchsorted(index)]
 
 
-def _uneven_notes(lengths: Floats, columns: Sequence[str]) -> list[str]:
-    """A row that is missing from a table of counts makes the one before it count twice as long."""
-    if not len(lengths) or lengths.max() < 1.5 * lengths.min():
-        return []
+def _count_notes(counts: pd.Series[float], lengths: Floats, unit: str) -> Iterator[str]:
+    """What intervals a column is taken to count, and any sign that they are not what was meant."""
+    is_counted = counts.notna().to_numpy()
+    if not is_counted.any():
+        return
+    least, most = lengths[is_counted].min(), lengths[is_counted].max()
+    length = f"{least:.3g}" if f"{least:.3g}" == f"{most:.3g}" else f"{least:.3g} to {most:.3g}"
     note = (
-        f"each count of {', '.join(columns)} is taken up to the next row's time, and those "
-        f"intervals are from {lengths.min():g} to {lengths.max():g} long. If a row is missing, add "
-        "its time with no value."
+        f"each value of {counts.name} is counted from its row's time to the next row's, which is "
+        f"{length} later{f' (in {unit}s)' if unit and not unit.endswith('s') else ''}."
     )
-    return [Caveat(note)]
+    has_count = counts.groupby(level=0).count().to_numpy() > 0  # by time, since times can repeat
+    if most >= 1.5 * least:
+        yield Caveat(f"{note} If a row is missing, add its time with no value.")
+    elif has_count.sum() > 1 and not (has_count[:-1] & has_count[1:]).any():
+        yield Caveat(f"{note} If it runs on through the blank rows, drop those rows.")
+    else:
+        yield note
 
 
 def _series(request: FitRequest) -> tuple[str, Series]:
@@ -250,4 +243,4 @@ def _split(
     start = number(mention("origin"), origin)
     is_dated = clock.is_calendar or start != 0
     on_models_clock = start * clock.pace if models_start else 0.0
-    return trains, Clock(start, on_models_clock, clock.unit, clock.pace, is_dated)
+    return trains, Clock(start, on_models_clock, clock.unit, clock.pace, is_dated, clock.epoch)

@@ -132,6 +132,46 @@ def test_a_count_runs_to_the_next_row_though_that_is_blank_and_the_last_is_as_lo
     assert "If a row is missing" in caveats(result)[0]
 
 
+@pytest.mark.parametrize("freq", ["MS", "ME"])
+def test_the_last_month_of_counts_is_a_whole_month(freq):
+    dates = pd.date_range("2021-01-01", periods=4, freq=freq)
+    counts = -np.diff(500 * np.exp(-0.02 * (dates - dates[0]).days))
+    data = pd.DataFrame({"date": dates[:3], "n": counts})
+    result = siasim.fit(DECAY | {"time_unit": "day"}, data, observe="count(move)", free="r")
+    assert result.table.model.tolist() == pytest.approx(counts)
+
+
+def test_counts_between_blank_rows_get_a_caveat():
+    data = table(n=np.where(TIMES % 2, 20, np.nan), X=400)
+    result = siasim.fit(DECAY, data, observe="n=count(move)", free="r")
+    assert "runs on through the blank rows" in caveats(result)[0]
+
+
+DAYS = np.arange(0, 43, 7)
+
+
+@pytest.mark.parametrize(
+    ("times", "pause"),
+    [
+        (
+            {"date": pd.Timestamp("2020-03-01") + pd.to_timedelta(DAYS, "D")},
+            {"date": ["2020-03-15", "2020-03-29"]},
+        ),
+        ({"week": DAYS / 7}, {"day": [14, 28]}),
+        ({"week": DAYS / 7}, {"time": [2, 4]}),
+    ],
+)
+def test_a_table_to_follow_shares_the_datas_clock(times, pause):
+    """The rate falls in a straight line from day 14 to nothing on day 28."""
+    model = DECAY | {"time_unit": "day", "parameters": {"r": 0.1, "on": 1}}
+    model["flows"] = [{"from": "X", "to": "Y", "rate": "r * on"}]
+    active = np.array([0, 7, 14, 19.25, 21, 21, 21])
+    data = pd.DataFrame(times | {"X": 500 * np.exp(-0.03 * active)})
+    follow = {"on": pd.DataFrame(pause | {"on": [1, 0]})}
+    result = siasim.fit(model, data, free="r", follow=follow, form="ode")
+    assert result.parameters["r"] == pytest.approx(0.03)
+
+
 def test_a_start_that_is_a_thousand_times_off_is_found():
     data = siasim.solve(SIR, set={"beta": 0.5}, init={"I": 0.1}, until=60, every=4).table[
         ["time", "I"]
