@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import tomlkit
@@ -11,16 +11,20 @@ import tomlkit
 from equations.base.errors import InputError
 from equations.model.common import UNSET, Model
 from equations.model.definition import FlowModel
+from equations.model.expressions import Expression
 from equations.model.modelfile import FORMAT
 from equations.model.strata import Levels, Strata, part_name, whole_of
 
 
-def edited_text(original: Model, changed: Model, shift: float, remark: str) -> str:
+def edited_text(
+    original: Model, changed: Model, formulas: Mapping[str, Expression], shift: float, remark: str
+) -> str:
     """The text of a file that defines the `changed` model.
 
     Args:
         original: The model as its file has it.
         changed: The same with other parameters, tables to follow, starts, times or rule.
+        formulas: For parameters or starts without levels, what to write in place of a number.
         shift: What to add to every time of `changed`. The file itself must then not use t.
         remark: One line, for a comment at the top.
     """
@@ -33,7 +37,7 @@ def edited_text(original: Model, changed: Model, shift: float, remark: str) -> s
         file[key] = _plain(value)
     if isinstance(changed, FlowModel) and changed.rule is not getattr(original, "rule", None):
         file["rule"] = changed.rule.value
-    if "start" in file or changed.followed:
+    if "start" in file or changed.followed or formulas:
         file["format"] = FORMAT
 
     new: dict[str, Any] = {
@@ -47,6 +51,9 @@ def edited_text(original: Model, changed: Model, shift: float, remark: str) -> s
         _edit_parameter(file["parameters"], name, changed.strata, new)
     for name in _changed_compartments(original, changed):
         _edit_start(file["initial"], name, changed)
+    for name, formula in formulas.items():
+        table = file["initial" if name in changed.initial else "parameters"]
+        _write(table, name, {"value": str(formula)})
     return f"# {remark}\n{tomlkit.dumps(file)}"
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -16,7 +17,8 @@ from equations.base.errors import InputError, located
 from equations.base.mentions import mention
 from equations.fitting.problem import Problem
 from equations.model.definition import FlowModel
-from equations.model.expressions import TIME, walk
+from equations.model.expressions import TIME, Expression, walk
+from equations.model.strata import whole_of
 from siasim.files.output import as_path, check_output_path
 from siasim.inputs.model import Model
 from siasim.inputs.observations import Observations
@@ -25,7 +27,7 @@ from siasim.notes import Caveat
 from siasim.requests.equations import FitRequest
 from siasim.results.prose import some_names
 
-_NOT_IN_A_FILE = ("during", "network", "turnover", "place", "against")
+_NOT_IN_A_FILE = ("network", "turnover", "place", "against")
 
 
 def save_paths(request: FitRequest) -> tuple[Path | None, Path | None]:
@@ -73,6 +75,20 @@ class Saving:
             return 0.0
         return clock.origin
 
+    @property
+    def _lasting_ties(self) -> dict[str, Expression]:
+        """The ties that a file can hold as formulas, so that they follow whatever is set later."""
+        model = self.problem.model
+        return {
+            name: formula
+            for name, formula in self.problem.ties.items()
+            if name == whole_of(name) and model.initial.keys().isdisjoint(formula.names)
+        }
+
+    @property
+    def _numbered_ties(self) -> list[str]:
+        return [name for name in self.problem.ties if name not in self._lasting_ties]
+
     def model_at(self, values: Floats) -> Model:
         """The model with these values, and with all else that the request changed in it."""
         from equations.model.edited import edited_text
@@ -82,36 +98,51 @@ class Saving:
         names = some_names(self.problem.variants.names)
         data = "".join(letter for letter in self.seen.name if letter.isprintable())
         with located(mention("save")):
-            text = edited_text(
-                original, replace(fitted, until=until), self._shift, f"Fitted to {data}: {names}."
-            )
+            changed, remark = replace(fitted, until=until), f"Fitted to {data}: {names}."
+            text = edited_text(original, changed, self._lasting_ties, self._shift, remark)
             return Model.from_text(text, original.name)
 
     def table_of(self, rows: Floats) -> pd.DataFrame:
-        """Draws of the unknowns, with a column too for each value that is tied to them."""
+        """Draws of the unknowns, with a column too for each tie that is saved as a number."""
         variants, model = self.problem.variants, self.problem.model
         table = pd.DataFrame(rows, columns=list(variants.names))
         every_value = pd.DataFrame(
             np.hstack(variants.arrays(rows)), columns=[*model.initial, *model.parameters]
         )
-        return pd.concat([table, every_value[list(variants.ties)]], axis=1)
+        return pd.concat([table, every_value[self._numbered_ties]], axis=1)
 
     def notes(self, request: FitRequest, is_model_saved: bool) -> Iterator[str]:
         """What the files do not hold, and so must be given again."""
         clock, model = self.seen.clock, self.problem.model
-        lacking = [mention(name) for name in _NOT_IN_A_FILE if name in request.changed()]
-        if request.form == "ode" and isinstance(model, FlowModel):
-            lacking.append(mention("form", "ode"))
         if not is_model_saved:
-            yield (
-                f"the draws hold only what was fitted. {mention('save')} keeps the model that they "
-                "belong to."
+            note = (
+                f"the draws hold only what was fitted, and belong to the model that "
+                f"{mention('save')} writes."
             )
-        elif lacking:
-            note = f"a model file cannot hold {', '.join(lacking)}. Give the same again to use it."
-            yield note if lacking == [mention("form", "ode")] else Caveat(note)
-        if is_model_saved and clock.start + self._shift != clock.origin:
+            yield Caveat(note) if self.problem.ties else note
+            return
+        lacking = [mention(name) for name in _NOT_IN_A_FILE if name in request.changed()]
+        for window in self.problem.timeline.windows:  # as the saved model's clock has them
+            ends = (
+                f"{end + self._shift:.12g}" for end in (window.start, window.stop) if end < math.inf
+            )
+            lacking.append(mention("during", f"{window.name}={window.value:.12g}@{':'.join(ends)}"))
+        form = (
+            [mention("form", "ode")]
+            if request.form == "ode" and isinstance(model, FlowModel)
+            else []
+        )
+        if lacking or form:
+            note = f"a model file cannot hold {', '.join(lacking + form)}. Give that with it."
+            yield Caveat(note) if lacking else note
+        if self._numbered_ties:
             yield Caveat(
-                f"the saved model keeps its own clock, on which the data's {clock.origin:g} is "
-                f"time {clock.start:g}."
+                f"the saved model has {some_names(self._numbered_ties)} as a number, which no "
+                "longer follows its tie."
+            )
+        if (clock.start + self._shift, clock.pace) != (clock.origin, 1):
+            unit = f", and its unit is the {model.time_unit}" if clock.pace != 1 else ""
+            yield Caveat(
+                f"the saved model's clock is not the data's: their {clock.origin:g} is its time "
+                f"{clock.start:g}{unit}."
             )

@@ -25,7 +25,7 @@ def test_the_files_carry_the_fit_to_solve_on_the_datas_calendar(cli, tmp_path, m
     result = siasim.fit(YEARLY, RISING, save="m.toml", save_draws="d.csv", **options, **changes)
     rows = result.table
     assert curve_of("m.toml", "I", rows.time) == pytest.approx(rows.model.tolist())
-    assert list(pd.read_csv("d.csv")) == ["beta", "I", "gamma"]
+    assert list(pd.read_csv("d.csv")) == ["beta", "I"]
     for end in ("low", "high"):
         band = curve_of("m.toml", f"I_{end}", rows.time, draws="d.csv")
         assert band == pytest.approx(rows[f"model_{end}"].tolist())
@@ -59,8 +59,17 @@ def test_a_model_that_uses_time_keeps_its_clock_and_says_so(write, tmp_path):
     assert curve_of(tmp_path / "m.toml", "y", range(9)) == pytest.approx(
         result.table.model[:9].tolist()
     )
-    assert "--during" in caveats(result)[-2]
-    assert "1990 is time 0" in caveats(result)[-1]
+    assert "--during r=0@8." in caveats(result)[-2]
+    assert "1990 is its time 0" in caveats(result)[-1]
+
+
+def test_a_tie_to_parameters_stays_a_formula_and_one_to_a_start_is_drawn_with_it(tmp_path):
+    tie = {"gamma": "beta / 4", "S": "10000 - I"}
+    result = siasim.fit(YEARLY, RISING, observe="I", free="beta", tie=tie, save=tmp_path / "m.toml")
+    left = siasim.solve(result.fitted_model, set={"beta": 2}, init={"S": 0, "I": 1}).table.I[1]
+    assert left == pytest.approx(np.exp(-0.5))
+    assert result.draws.eval("S + I").tolist() == pytest.approx([10_000] * 1000)
+    assert "has S as a number" in caveats(result)[-1]
 
 
 def test_the_seed_decides_the_draws_and_has_a_fixed_default():
