@@ -14,6 +14,7 @@ from equations.base.arrays import Floats
 from equations.base.bands import Band
 from viz.style import BLUE, GREY, INK, RED, amount_axis, grid_shape, new_figure
 
+_FEW_ROWS = 20
 _MOST_ROOM = 1.0
 """A band may take the axis this many times the range of the data and the curve beyond them."""
 
@@ -42,7 +43,8 @@ def fit_figure(
                 ends = band.low[:, i], band.high[:, i]
                 style: dict[str, Any] = {"color": BLUE, "alpha": 0.25, "linewidth": 0}
                 axes.fill_between(curves.index, *ends, label="95% band of the model", **style)
-                lines = axes.plot(rows.time, rows[["data_low", "data_high"]], ":", color=BLUE)
+                marks = ":" if len(rows) > _FEW_ROWS else "_"  # lines would cut the curve's corners
+                lines = axes.plot(rows.time, rows[["data_low", "data_high"]], marks, color=BLUE)
                 lines[0].set_label("95% band of new data")
             _limit(axes, np.append(curves[name], rows.observed))
             amount_axis(axes, name)

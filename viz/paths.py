@@ -76,6 +76,8 @@ def path_figure(
             if apart and known[i].label:
                 axes.set_title(known[i].label, loc="left", fontsize="small")
         panels[-1].set_xlabel(time_label(time_unit))
+        if apart and not has_panels:
+            figure.supylabel(label, fontsize="medium")
         if not apart:
             keys = [_key(name, meaning) for name, meaning in zip(names, known, strict=True)]
             figure.legend(

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from enum import StrEnum
 from typing import Any
 
 from equations.base.errors import InputError, located, unknown
 from equations.base.mentions import mention
 from equations.invasion.infection import counted_as_infected
-from equations.model.common import Model
+from equations.model.common import Meaning, Model
 from equations.model.definition import FlowModel
 from equations.solving.readouts import Amounts, Readout, flows_of, outputs_of, sources_of
 from equations.solving.timeline import Timeline
@@ -64,12 +65,10 @@ def make_readout(
     return outputs_of(model, infected), notes
 
 
-def figure_options(kind: Table) -> dict[str, Any]:
-    """How the figure of a path differs by its table."""
-    if kind is Table.OUTPUTS:
-        return {"has_panels": True}
-    labels = {
-        Table.FLOWS: "amount since the row before",
-        Table.SOURCES: "new infections since the row before, by infector",
-    }
-    return {"label": labels[kind]} if kind in labels else {}
+def figure_options(kind: Table, meanings: Mapping[str, Meaning]) -> dict[str, Any]:
+    """How the figure of a path differs by its table. A source is not its compartment's amount."""
+    if kind is Table.SOURCES:
+        return {"label": "new infections since the row before, by infector"}
+    if kind is Table.FLOWS:
+        return {"label": "amount since the row before"}
+    return {"meanings": meanings, "has_panels": kind is Table.OUTPUTS}

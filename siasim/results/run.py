@@ -135,11 +135,11 @@ class RunResult(DrawsResult, EnsembleResult):
         from viz.paths import path_figure
 
         if self.draws:
-            options = figure_options(self._kind) | {"meanings": self._meanings}
+            options = figure_options(self._kind, self._meanings)
             return self._band_figure(self._title, self._time_unit, **options)
         names, found = self._paths()
         title = self._title + ("\nmean ± 2 sd" if self.replicates > 1 else "")
         drawn = (self._time_unit, title, found.times, found.mean, 2 * found.sd, names)
         if self._kind is Table.TRANSMISSIONS:
             return path_figure(*drawn, "infections so far, starters included")
-        return path_figure(*drawn, meanings=self._meanings, **figure_options(self._kind))
+        return path_figure(*drawn, **figure_options(self._kind, self._meanings))

@@ -175,11 +175,11 @@ class SolveResult(DrawsResult):
         from viz.paths import path_figure, phase_figure
 
         if self.draws:
-            options = figure_options(self._kind) | {"meanings": self._definition.meanings}
+            options = figure_options(self._kind, self._definition.meanings)
             return self._band_figure(self._title, self._definition.time_unit, **options)
         if self._phase:
             return phase_figure(self._title, self.table[self._phase])
         values = self.table.to_numpy()
         model, names = self._definition, list(self.table.columns[1:])
         drawn = (model.time_unit, self._title, values[:, 0], values[:, 1:], None, names)
-        return path_figure(*drawn, meanings=model.meanings, **figure_options(self._kind))
+        return path_figure(*drawn, **figure_options(self._kind, model.meanings))
