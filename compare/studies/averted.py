@@ -20,9 +20,11 @@ from compare.studies.estimates import Estimate, Pairs, Totals, Unseen, ratio_of
 from compare.verdict.bands import band
 from equations.base.arrays import Floats, Ints
 from equations.invasion.infection import counted_as_infected
+from equations.model.definition import Form
 from equations.solving.solve import along
 
 _RATES_AT_ONCE = 1_000_000
+_SOLVERS_ERROR = 1e-7
 
 
 def infected_in_all(scenarios: Collection[Scenario]) -> list[str]:
@@ -66,12 +68,17 @@ class Averted:
         return cls(counts, 0 * counts, unknown, unknown, Estimate(share), counts[:, 2].any().item())
 
 
-def counts_so_far(drawn: Drawn) -> Floats:
-    """As [draw, time, baseline or intervention or their difference], from the arms' `Moved`."""
+def counts_so_far(drawn: Drawn, form: Form | None) -> Floats:
+    """As [draw, time, baseline or intervention or their difference], from the arms' `Moved`.
+
+    For the `form` of an ODE, a difference that is within the solver's error is 0.
+    """
     counts = np.zeros((len(drawn.rows), len(drawn.times), 3))
     for arm in (0, 1):
         drawn.tables[:, arm, 1:, 0].cumsum(axis=1, out=counts[:, 1:, arm])
     counts[..., 2] = counts[..., 0] - counts[..., 1]
+    if form is Form.ODE:
+        counts[..., 2][np.abs(counts[..., 2]) <= _SOLVERS_ERROR * counts[..., 0]] = 0
     return counts
 
 

@@ -187,7 +187,8 @@ def terms_along(model: FlowModel, flow: str, infected: Collection[str]) -> tuple
         standard_outputs(model, infected)  # which says so if nobody counts as infected
         return tuple(np.flatnonzero(is_infection(model, infected)).tolist())
     if any(each.name == whole_of(flow) for each in model.flows):
-        flows = set(flows_named(model, flow))
+        if not (flows := set(flows_named(model, flow))):
+            raise InputError(f"nobody in that level takes {whole_of(flow)}. Leave the level out.")
         return tuple(term.index for term in model.terms if term.flow in flows)
     columns = flows_of(model, ()).tallies
     label = flow.replace(" ", "")

@@ -119,7 +119,7 @@ def averted(
     notes += network_notes(solvers, rows)
     if uncertain is not None:
         return AvertedResult.of_draws(arms, ensemble, uncertain, drawn, notes)
-    found = study.Averted.without_chance(study.counts_so_far(drawn)[0])
+    found = study.Averted.without_chance(study.counts_so_far(drawn, arms.form)[0])
     return AvertedResult.of(arms, None, found, notes + unused_without_draws(request))
 
 

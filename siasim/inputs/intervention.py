@@ -106,7 +106,8 @@ def _scenarios(
         during=[*listed(request.during), *listed(request.with_during)],
         agents=baseline.agents,
     )
-    intervention, more_notes = make_scenario(changed, engine, form)
+    with located("in the intervention"):
+        intervention, more_notes = make_scenario(changed, engine, form)
     notes += more_notes
     notes += overridden_notes(baseline.timeline, "with_set", request.with_set or ())
     if not math.isclose(baseline.weight, intervention.weight, rel_tol=1e-5):

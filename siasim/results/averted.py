@@ -95,7 +95,7 @@ class AvertedResult(DrawsResult, EnsembleResult):
     def of_draws(
         cls, arms: Arms, ensemble: Ensemble | None, draws: Draws, drawn: Drawn, notes: Sequence[str]
     ) -> AvertedResult:
-        counts = counts_so_far(drawn)
+        counts = counts_so_far(drawn, arms.form)
         table, shares = band_table(drawn.times, _COLUMNS, counts), shares_averted(counts)
         at_end, share = table.iloc[-1].to_dict(), band_of(shares)
         notes = [*notes, *draw_notes(draws, drawn)]

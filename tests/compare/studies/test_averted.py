@@ -38,6 +38,11 @@ def test_deaths_are_counted_by_their_flows_name():
     assert (result.baseline, result.intervention) == pytest.approx((468_441, 195_143), abs=1)
 
 
+def test_a_level_in_which_nobody_takes_the_flow_is_refused():
+    with pytest.raises(siasim.InputError, match="nobody in that level"):
+        siasim.averted(**PROGRAMME, form="ode", flow="hiv_death[2]")
+
+
 def test_two_uncertain_parameters_give_66_to_88_percent():
     draw = {"tau": "0.5:1.5", "eps": "0.01:0.1"}
     result = siasim.averted(**PROGRAMME, form="ode", since=2010, every=500, draw=draw, seed=0)
@@ -83,6 +88,15 @@ def test_the_interventions_own_value_overrides_a_draw():
     assert [last.intervention_low, last.intervention_high] == pytest.approx(
         [-2 * math.expm1(-0.5)] * 2
     )
+
+
+def test_an_effect_of_nothing_is_not_the_solvers_error():
+    model = DYING | {"parameters": {"r": 0.2, "k": 1}, "initial": {"X": 1e6, "Y": 1}}
+    model["flows"] = [*model["flows"], {"from": "Y", "rate": "k"}]
+    options = {"flow": "X->outside", "form": "ode", "draw": {"r": "0.1:0.3"}, "seed": 1}
+    result = siasim.averted(model, with_set={"k": 3}, **options)
+    assert (result.averted_low, result.averted_high) == (0, 0)
+    assert math.isnan(result.prcc["share"]["r"])
 
 
 def test_a_networks_equations_avert_what_its_agents_do():
