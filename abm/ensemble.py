@@ -213,6 +213,7 @@ class Ensemble:
         scenario = self.scenario
         given = scenario.network.given_graph is not None and scenario.has_edges
         plain = not (scenario.model.has_entries or scenario.two_sided or scenario.placements)
+        plain = plain and not scenario.wait
         return self.engine is Engine.FAST and given and plain and not self.by_degree
 
     @cached_property
@@ -231,7 +232,7 @@ class Ensemble:
         if not scenario.has_edges:
             return most
         cost_of_entries = 10 if scenario.model.has_entries else 0
-        cost = scenario.agents * (1 + 50 * scenario.ending_chance + cost_of_entries)
+        cost = scenario.agents * (1 + 50 * scenario.renewal.ending + cost_of_entries)
         return max(1, min(most, int(100_000_000 / cost)))
 
     @cached_property

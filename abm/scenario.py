@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from abm.networks.base import MAX_AGENTS as MAX_AGENTS
 from abm.networks.graph import DegreeClasses
 from abm.networks.mixing import MIXED, Network
 from abm.placement import Placement
+from abm.renewal import Renewal, checked_wait
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, number, whole
 from equations.base.mentions import mention
@@ -34,6 +35,7 @@ class Scenario:
         turnover: The rate at which a partnership ends. At infinity each contact has a fresh
             partner.
         placements: The compartments that do not start at random nodes.
+        wait: The mean time for which a free slot waits before it looks for a partner.
     """
 
     model: FlowModel
@@ -42,10 +44,12 @@ class Scenario:
     network: Network = MIXED
     turnover: float = 0.0
     placements: tuple[Placement, ...] = ()
+    wait: float = 0.0
 
     def __post_init__(self) -> None:
         turnover = number(mention("turnover"), self.turnover, least=0, infinite=True)
         object.__setattr__(self, "turnover", turnover)  # as a plain float, in a frozen class
+        object.__setattr__(self, "wait", checked_wait(self.wait, turnover))
         empty = not any(self.model.initial.values())
         whole(mention("agents"), self.agents, least=0 if empty else 1, most=MAX_AGENTS)
         if empty and self.agents:
@@ -161,9 +165,13 @@ class Scenario:
         return self.has_edges and not (self.turnover or model.has_entries or replaces)
 
     @property
-    def ending_chance(self) -> float:
-        """The chance that a partnership ends after a step."""
-        return -math.expm1(-self.turnover * self.timeline.dt)
+    def renewal(self) -> Renewal:
+        """The chances with which partnerships end and form after a step."""
+        return Renewal.of(self.turnover, self.wait, self.timeline.dt)
+
+    def at_turnover(self, turnover: float) -> Scenario:
+        """The same at another turnover. Fresh partners are not waited for."""
+        return replace(self, turnover=turnover, wait=self.wait if turnover < math.inf else 0)
 
     def is_at_rest(self, counts: Ints) -> bool:
         """Whether no agent can ever move again, whatever the rates."""

@@ -9,22 +9,24 @@ from typing import cast
 import numpy as np
 from numpy.random import Generator
 
-from abm.networks.graph import Codes, DegreeClasses, Graph, Nodes
+from abm.networks.graph import Codes, DegreeClasses, Graph, Nodes, simple_graph
 from abm.placement import code_type, place
 from abm.scenario import Scenario
-from equations.base.arrays import Ints
+from equations.base.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
     """A replicate at time 0: its nodes, and the compartment in which each is `placed`.
 
-    With no `nodes`, everyone meets everyone, and each agent counts as having one slot.
+    With no `nodes`, everyone meets everyone, and each agent counts as having one slot. A node's
+    degree is its number of slots. If some of those start free, `thinned` has the partnerships.
     """
 
     scenario: Scenario
     nodes: Nodes | None = None
     placed: Codes | None = None
+    thinned: Graph | None = None
 
     @cached_property
     def classes(self) -> DegreeClasses:
@@ -34,7 +36,14 @@ class Start:
     @property
     def graph(self) -> Graph | None:
         """The starting partnerships, or None if partnerships do not last."""
+        if self.thinned is not None:
+            return self.thinned
         return cast(Graph, self.nodes) if self.scenario.has_edges else None
+
+    @property
+    def mean_partners(self) -> Floats:
+        """m for each side: the mean number of partners that this replicate starts with."""
+        return (self.classes if self.thinned is None else self.thinned.classes).means
 
     def compartments(self) -> Codes:
         """Each agent's compartment."""
@@ -57,4 +66,13 @@ def draw_start(scenario: Scenario, rng: Generator) -> Start:
     if nodes is None:
         return Start(scenario)
     placed = place(nodes, scenario.counts, scenario.side_of, scenario.effective_placements, rng)
-    return Start(scenario, nodes, placed)
+    filled = scenario.renewal.filled
+    if not (scenario.has_edges and filled < 1):
+        return Start(scenario, nodes, placed)
+    # Keeping each edge by chance fills each slot with that chance, and pairs those that are filled
+    # as the whole graph paired them all.
+    graph = cast(Graph, nodes)
+    edges = graph.edges()
+    kept = edges[rng.random(len(edges)) < filled]
+    thinned, _ = simple_graph(graph.name, len(graph), kept, graph.labels, graph.side)
+    return Start(scenario, nodes, placed, thinned)

@@ -19,8 +19,8 @@ class Partners(NamedTuple):
     """The partnerships as they are now. A slot is a place for one partner.
 
     Agent `a` owns the slots `first[a]:first[a + 1]` of `partner`. Its `degree[a]` partners come
-    first, and its other slots hold NONE. `free[side]` names an agent once for each slot that looks
-    for a partner, and `waiting[side]` is the length of that list.
+    first, and its other slots hold NONE. `free[side]` names an agent once for each slot that may
+    look for a partner, and `waiting[side]` is the length of that list.
     """
 
     first: Indices
@@ -31,6 +31,8 @@ class Partners(NamedTuple):
     waiting: Ints
     turnover: float
     """The hazard of a partnership's ending in one step."""
+    looking: float
+    """The hazard of a free slot's looking in one step, or 0 if every one looks at once."""
 
 
 @helper
@@ -105,9 +107,44 @@ def _end_all(net: Partners, agents: int) -> None:
 
 @helper
 def pair_free_slots(net: Partners, rng: Generator) -> None:
-    """Pair slots at random, in rounds, until a round makes no pair. Those left wait a step."""
+    """Pair the slots that look at random, in rounds, until a round makes no pair."""
+    far = len(net.waiting) - 1
+    near_free, far_free = net.waiting[0], net.waiting[far]
+    if net.looking:
+        for side in range(far + 1):
+            _choose_lookers(net, side, rng)
+    near_lookers, far_lookers = net.waiting[0], net.waiting[far]
     while _pairing_round(net, rng):
         pass
+    _rejoin(net, 0, near_lookers, near_free)
+    if far:
+        _rejoin(net, far, far_lookers, far_free)
+
+
+@helper
+def _choose_lookers(net: Partners, side: int, rng: Generator) -> None:
+    """Bring the slots that look to the front of a list, and cut it short there.
+
+    The walk jumps by geometric gaps, so a long wait costs little though most slots are free.
+    """
+    free, length, lookers, place = net.free[side], net.waiting[side], 0, 0
+    while True:
+        gap = rng.standard_exponential() / net.looking
+        if gap >= length - place:
+            break
+        place += int(gap)
+        _swap(free, lookers, place)
+        lookers, place = lookers + 1, place + 1
+    net.waiting[side] = lookers
+
+
+@helper
+def _rejoin(net: Partners, side: int, lookers: int, length: int) -> None:
+    """Take back the slots that did not look. The last of them fill the gap that pairing left."""
+    free, unpaired = net.free[side], net.waiting[side]
+    for i in range(min(lookers - unpaired, length - lookers)):
+        free[at(unpaired + i)] = free[at(length - 1 - i)]
+    net.waiting[side] = unpaired + length - lookers
 
 
 @helper

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from abm.fast.draws import poisson
-from abm.networks.graph import DegreeClasses
 from abm.scenario import MAX_AGENTS, Scenario
+from abm.start import Start
 from equations.base.arrays import Floats, Ints
 from equations.base.compiled import helper
 from equations.model.definition import Incidence, Rule
@@ -100,13 +100,12 @@ def make_tables(scenario: Scenario) -> FlowTables:
     )
 
 
-def make_rates(scenario: Scenario, classes: DegreeClasses) -> Rates:
-    """The working space for a replicate that starts with these degrees."""
+def make_rates(start: Start) -> Rates:
+    """The working space for a replicate."""
+    scenario, classes = start.scenario, start.classes
     model, program, dt = scenario.model, scenario.model.coefficients, scenario.timeline.dt
     sides = range(len(model.sides))
-    per_partner = [
-        [_per_partner(dt, near, far, scenario, classes) for far in sides] for near in sides
-    ]
+    per_partner = [[_per_partner(dt, near, far, start) for far in sides] for near in sides]
     scale = np.full(len(model.terms), dt)
     for term in model.terms:
         if term.source is None:
@@ -127,15 +126,13 @@ def make_rates(scenario: Scenario, classes: DegreeClasses) -> Rates:
     )
 
 
-def _per_partner(
-    amount: float, near: int, far: int, scenario: Scenario, classes: DegreeClasses
-) -> float:
+def _per_partner(amount: float, near: int, far: int, start: Start) -> float:
     """The contact law: divide by the mean degree on the `near` side, where those at risk are.
 
     Under density incidence, also multiply by the starting total on the `far` side.
     """
-    model = scenario.model
-    mean_degree = float(classes.means[near])
+    scenario, model = start.scenario, start.scenario.model
+    mean_degree = float(start.mean_partners[near])
     amount *= 1 / mean_degree if mean_degree else 0
     if model.incidence is Incidence.DENSITY:
         amount *= scenario.sizes[far] * scenario.weight

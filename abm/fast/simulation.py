@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.random import Generator
@@ -42,7 +42,7 @@ class FastSimulation(ABC):
     def __init__(self, tables: FlowTables, start: Start, rng: Generator) -> None:
         self.tables, self.start, self.rng = tables, start, rng
         self.scenario = start.scenario
-        self.rates = make_rates(start.scenario, start.classes)
+        self.rates = make_rates(start)
         self.steps = 0
 
     def advance(self, steps: int) -> tuple[Ints, Ints]:
@@ -119,7 +119,10 @@ class NetworkSimulation(FastSimulation):
             free=np.empty((sides, len(graph.partner) if changes else 0), dtype=np.int32),
             waiting=np.zeros(sides, dtype=np.int64),
             turnover=self.scenario.turnover * self.scenario.timeline.dt,
+            looking=self.scenario.timeline.dt / self.scenario.wait if self.scenario.wait else 0.0,
         )
+        if start.thinned is not None:
+            _thin(self.net, start.thinned)
         infectious = [state in model.infectious for state in model.states]
         left_at_a_rate = {flow.source for flow in model.flows if flow.rate}
         has_own_clock = [state in left_at_a_rate for state in model.states]
@@ -212,6 +215,19 @@ class NetworkSimulation(FastSimulation):
         self.moves = empty_moves(size)
 
 
+def _thin(net: Partners, kept: Graph) -> None:
+    """Leave only the partnerships of `kept` in the slots, and list the other slots as free."""
+    agents = np.arange(len(kept), dtype=np.int32)
+    shifts = np.repeat(net.first[:-1] - kept.first[:-1], kept.degree)
+    net.partner[:] = NONE
+    net.partner[np.arange(len(kept.partner)) + shifts] = kept.partner
+    owners = np.repeat(agents, net.degree - kept.degree)
+    net.degree[:] = kept.degree
+    for side in range(len(net.waiting)):
+        own = owners[net.side[owners] == side]
+        net.free[side, : len(own)], net.waiting[side] = own, len(own)
+
+
 def _enlarged(array: NDArray[Any], length: int, used: int | Ints) -> NDArray[Any]:
     """A longer array with the used part of each row. Memory that is not written costs nothing."""
     larger = np.empty((*array.shape[:-1], length), dtype=array.dtype)
@@ -223,5 +239,5 @@ def _enlarged(array: NDArray[Any], length: int, used: int | Ints) -> NDArray[Any
 def fast_simulation(tables: FlowTables, start: Start, rng: Generator) -> FastSimulation:
     """A replicate, on the kernel that suits its start."""
     if start.graph is not None:
-        return NetworkSimulation(tables, start, start.graph, rng)
+        return NetworkSimulation(tables, start, cast(Graph, start.nodes), rng)
     return ClassSimulation(tables, start, rng)

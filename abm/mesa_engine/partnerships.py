@@ -23,7 +23,7 @@ class Partnerships(Network):
     """The partnerships as they are now, as a Mesa network.
 
     Attributes:
-        free: For each side, a list that names a person once for each slot that looks for a partner.
+        free: For each side, a list that names a person once for each slot that may look for one.
         gives_back: Whether the partners of someone who leaves look for new ones.
     """
 
@@ -33,16 +33,16 @@ class Partnerships(Network):
         self.gives_back = gives_back
 
     def seat(self, person: Person, node: Hashable) -> None:
-        """Put a person in the cell of a node."""
+        """Put a person in the cell of a node. Their slots beyond its partners are free."""
         person.cell = self[node]
         person.cell.person = person
+        for _ in range(person.slots - len(person.cell.connections)):
+            self._release(person)
 
     def arrive(self, person: Person) -> None:
         """Give a newcomer a cell, with all their slots free."""
         self.add_cell(Place(person.name, random=self.random))
         self.seat(person, person.name)
-        for _ in range(person.slots):
-            self._release(person)
 
     def depart(self, person: Person) -> None:
         """End a leaver's partnerships, and remove their cell."""
@@ -62,11 +62,17 @@ class Partnerships(Network):
                 self._release(self[a].person)
                 self._release(self[b].person)
 
-    def pair_free_slots(self) -> None:
-        """Pair slots at random, in rounds, until a round makes no pair. Those left wait a step."""
-        self.free = [[person for person in side if person.cell is not None] for side in self.free]
+    def pair_free_slots(self, chance: float = 1) -> None:
+        """Each free slot looks with this chance. Those that do are paired at random, in rounds."""
+        resting: list[list[Person]] = [[] for _ in self.free]
+        for side, free in enumerate(self.free):
+            self.free[side] = []
+            for person in (person for person in free if person.cell is not None):
+                looks = chance == 1 or self.random.random() < chance
+                (self.free if looks else resting)[side].append(person)
         while self._pairing_round():
             pass
+        self.free = [left + rest for left, rest in zip(self.free, resting, strict=True)]
 
     def _pairing_round(self) -> bool:
         """Draw pairs until none is left, and join those that may be. Return whether any was."""

@@ -113,8 +113,8 @@ class Population(mesa.Model):
                 person.advance()
         self._admit_newcomers()
         if self.grid is not None:
-            self.grid.end_partnerships(self.setup.ending_chance)
-            self.grid.pair_free_slots()
+            self.grid.end_partnerships(self.setup.renewal.ending)
+            self.grid.pair_free_slots(self.setup.renewal.looking)
         self.clock = self.setup.timeline.time_at(self.steps)
         if self.steps >= self.setup.timeline.steps:
             self.running = False
@@ -184,7 +184,7 @@ class Population(mesa.Model):
         Under density incidence, it is also multiplied by the starting total on the infector's side.
         """
         setup, model = self.setup, self.setup.model
-        mean_degree = float(self._start.classes.means[model.side_of[source]])
+        mean_degree = float(self._start.mean_partners[model.side_of[source]])
         rate = coefficient * (1 / mean_degree if mean_degree else 0)
         if model.incidence is Incidence.DENSITY:
             rate *= setup.sizes[model.side_of[infector]] * setup.weight

@@ -74,7 +74,7 @@ class Study:
     def theory_at(self, cell: Cell, turnover: float) -> float:
         """The main outcome on a cell's network at another turnover, or NaN if that cannot be."""
         try:
-            scenario = replace(cell.scenario, turnover=turnover)
+            scenario = cell.scenario.at_turnover(turnover)
             if self.to_the_end:
                 scenario = _until_over(scenario, self.outcomes.infection)
             ensemble = replace(self.ensemble, scenario=scenario)
@@ -123,7 +123,11 @@ def anderson_may(
 def _until_over(scenario: Scenario, infection: Infection) -> Scenario:
     start = DegreeStart.at_random(scenario.model, scenario.classes)
     reference = Reference(
-        equations_by_degree(scenario), start, scenario.timeline, scenario.turnover
+        equations_by_degree(scenario),
+        start,
+        scenario.timeline,
+        scenario.turnover,
+        wait=scenario.wait,
     )
     timeline = replace(scenario.timeline, until=until_over(reference, infection))
     return replace(scenario, timeline=timeline)

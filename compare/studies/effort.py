@@ -50,7 +50,7 @@ def fast_seconds(scenario: Scenario) -> float:
     if scenario.has_edges:
         arrivals, moves, population = _mixed_course(scenario)
         degree = scenario.network.mean_degree
-        formed = degree * (scenario.agents + population * steps * scenario.ending_chance) / 2
+        formed = degree * (scenario.agents + population * steps * scenario.renewal.ending) / 2
         events = (
             _FAST_SECONDS["edge"] * (formed + arrivals * degree) + _FAST_SECONDS["move"] * moves
         )
@@ -83,7 +83,7 @@ def mesa_seconds(scenario: Scenario, own_classes: bool = False) -> float:
         seconds += _SECONDS_FOR_AN_AGENTS_STEP * scenario.agents * timeline.steps
     if scenario.has_edges:
         edges = scenario.agents * scenario.network.mean_degree / 2
-        formed = edges * (1 + timeline.steps * scenario.ending_chance)
+        formed = edges * (1 + timeline.steps * scenario.renewal.ending)
         formed += arrivals * scenario.network.mean_degree
         seconds += _SECONDS["node"] * agents + _SECONDS["edge"] * formed
         if scenario.turnover:

@@ -60,7 +60,7 @@ def study(
     which a user's own classes know by name. With those, the agents' R₀ is left blank.
     """
     scenario, infection = ensemble.scenario, linear.infection
-    invasion = Invasion(linear, scenario.classes, scenario.turnover)
+    invasion = Invasion.of(linear, scenario)
     reference = Reference.of(ensemble, equations_by_degree(scenario), scenario.rounded_model)
     theory, theory_curves = measured(reference, outcomes)
     rare = reproduction(invasion)

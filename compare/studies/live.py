@@ -59,7 +59,9 @@ class LiveRun:
         infection, r0 = Infection(scenario.rounded_model.with_parameters(parameters)), math.nan
         if infection.spreads:
             turnover = scenario.turnover if scenario.network.has_partners else math.inf
-            invasion = Invasion(linearise(infection, Form.MAP), start.classes, turnover)
+            invasion = Invasion(
+                linearise(infection, Form.MAP), start.classes, turnover, wait=scenario.wait
+            )
             if not uninfected_sort_themselves(invasion):
                 r0 = invasion.generations.r0
         self.ensemble, self.parameters, self.r0 = ensemble, dict(parameters), r0

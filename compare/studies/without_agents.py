@@ -94,7 +94,7 @@ class NetworkR0:
     def by_degrees(self, turnover: float) -> NetworkR0:
         """The same for the network's degrees, wired at random, at any turnover."""
         against = Against.PAIR if turnover < math.inf else Against.DEGREE
-        return NetworkR0(replace(self.scenario, turnover=turnover), self.form, against)
+        return NetworkR0(self.scenario.at_turnover(turnover), self.form, against)
 
     def value(self) -> Reproduction:
         """R₀ and the growth rate. An ODE's are the map's, extrapolated to a step of 0."""
@@ -116,11 +116,12 @@ class NetworkR0:
         """Among those at which a rare infection spreads and moves on, and partnerships end."""
         scenario = self.scenario
         rates = linearise(Infection(scenario.model), Form.ODE).mixed
-        spread = np.abs(rates.new).max() * speed_up(scenario)
+        spread = np.abs(rates.new).max() * speed_up(scenario) / scenario.renewal.filled
         turnover = scenario.turnover if scenario.has_edges else 0
+        turnover += 1 / scenario.wait if scenario.wait else 0
         return float(max(spread, np.abs(rates.onward).max(), turnover)) or 1 / scenario.model.dt
 
     def _invasion(self, dt: float) -> Invasion:
         scenario = self.scenario
         linear = linearise(Infection(replace(scenario.model, dt=dt)), Form.MAP)
-        return Invasion(linear, scenario.classes, scenario.turnover, self.branching)
+        return Invasion.of(linear, scenario, self.branching)

@@ -8,7 +8,6 @@ independent of each other. That assumption is what closes them, and is called th
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from enum import StrEnum
 
 import numpy as np
@@ -78,6 +77,11 @@ def check_equations(scenario: Scenario, against: Against) -> None:
     option = mention("against", against.value)
     if against.has_lasting_partners and not scenario.network.has_partners:
         raise InputError(f"{option} needs a network of partners. See {mention('network')}.")
+    if against in (Against.EDGE, Against.MESSAGE) and scenario.renewal.filled < 1:
+        raise InputError(
+            f"{option} is for partnerships that stay fixed, and with {mention('wait')} they come "
+            f"and go. Use {mention('against', Against.PAIR.value)}."
+        )
     if against in (Against.EDGE, Against.MESSAGE) and scenario.model.has_entries:
         raise InputError(
             f"{option} is for partnerships that stay fixed, and {scenario.model.name} has entries. "
@@ -190,7 +194,7 @@ def has_short_cycles(scenario: Scenario) -> bool:
 def as_supposed(scenario: Scenario, against: Against) -> Scenario:
     """The nearest scenario in which people mix as these equations suppose."""
     if against is Against.DEGREE:
-        return replace(scenario, turnover=math.inf)
+        return scenario.at_turnover(math.inf)
     model, timeline, agents = scenario.rounded_model, scenario.timeline, scenario.agents
     if against is Against.MIXED:
         return Scenario(model, timeline, agents, MIXED)
@@ -199,4 +203,4 @@ def as_supposed(scenario: Scenario, against: Against) -> Scenario:
     turnover = scenario.turnover if against is Against.PAIR and scenario.has_edges else 0
     by_degree = tuple(p for p in scenario.placements if p.target is Target.BEST_CONNECTED)
     network = Configuration(scenario.network.name, *laws)
-    return Scenario(model, timeline, agents, network, turnover, by_degree)
+    return Scenario(model, timeline, agents, network, turnover, by_degree, scenario.wait)

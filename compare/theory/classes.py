@@ -43,10 +43,12 @@ class DegreeStart:
         """The amount of each degree on each side."""
         return DegreeClasses(self.degrees, (self.amounts @ self.membership).T)
 
-    @cached_property
-    def per_partner(self) -> Floats:
-        """For each term, what turns its coefficient into a hazard for each infective partner."""
-        return per_partner(self.model, self.classes.means, self.classes.sizes.sum(axis=1))
+    def per_partner_if(self, filled: float) -> Floats:
+        """For each term, what turns its coefficient into a hazard for each infective partner.
+
+        `filled` is the share of the slots that start with a partner.
+        """
+        return per_partner(self.model, filled * self.classes.means, self.classes.sizes.sum(axis=1))
 
     @cached_property
     def thinned(self) -> DegreeStart:

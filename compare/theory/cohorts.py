@@ -8,14 +8,14 @@ the path settles, or until that would take too long.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from compare.theory.classes import DegreeStart, Solution, distance
 from compare.theory.departures import Ways
-from compare.theory.pair import pair_equations, with_cohorts
+from compare.theory.pair import with_cohorts
 from equations.base.errors import InputError
 from equations.base.mentions import mention
-from equations.solving.solve import Progress, no_progress
 from equations.solving.timeline import Timeline
 
 SETTLED = 0.001
@@ -29,15 +29,15 @@ _LONGEST_OVERRUN = 4
 
 
 def settled_pair_equations(
+    solve: Callable[[int], Solution],
     start: DegreeStart,
     timeline: Timeline,
-    turnover: float | None,
     seconds: float,
-    progress: Progress = no_progress,
 ) -> Solution:
     """The pair equations with enough cohorts, or with as many as can be solved in `seconds`.
 
-    The solution's `error` is how far the last doubling moved the path.
+    `solve` gives them for any number of cohorts. The solution's `error` is how far the last
+    doubling moved the path.
     """
 
     def is_affordable(cohorts: int) -> bool:
@@ -47,13 +47,13 @@ def settled_pair_equations(
     while cohorts > 1 and not is_affordable(cohorts):
         cohorts //= 2
     _refuse_if_too_large(start, timeline, cohorts, _LONGEST_OVERRUN * max(seconds, 2))
-    fine = pair_equations(start, timeline, turnover, cohorts, progress)
+    fine = solve(cohorts)
     if fine.cohorts in (0, timeline.steps):
         return fine
-    coarse = pair_equations(start, timeline, turnover, cohorts // 2, progress)
+    coarse = solve(cohorts // 2)
     while (moved := distance(coarse.path, fine.path)) >= SETTLED and is_affordable(2 * cohorts):
         cohorts *= 2
-        coarse, fine = fine, pair_equations(start, timeline, turnover, cohorts, progress)
+        coarse, fine = fine, solve(cohorts)
         if fine.cohorts == timeline.steps:
             return fine
     return replace(fine, error=moved)

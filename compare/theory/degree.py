@@ -41,11 +41,12 @@ def degree_equations(start: DegreeStart, timeline: Timeline) -> Solution:
     path = np.tile(amounts.sum(axis=0), (timeline.steps + 1, 1))
     moved = np.zeros((timeline.steps, len(model.flows)))
     steps = np.full(len(degrees), timeline.dt)
+    per_partner = start.per_partner_if(filled=1)
     for n in range(timeline.steps):
         slots = degrees @ amounts
         all_slots = starting_slots if model.incidence is Incidence.DENSITY else slots @ members
         theta = share(slots, members @ all_slots)
-        values = checked_coefficients(model, timeline, n, path[n]) * start.per_partner
+        values = checked_coefficients(model, timeline, n, path[n]) * per_partner
         by_flow = model.by_flow(values * np.append(theta, 1)[infectors])
         hazards = by_flow[:, np.newaxis] * by_degree
         results = program.at_rows(np.column_stack([amounts, steps, hazards.T])).T

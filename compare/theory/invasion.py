@@ -26,6 +26,8 @@ from functools import cached_property
 import numpy as np
 
 from abm.networks.graph import DegreeClasses
+from abm.renewal import Renewal
+from abm.scenario import Scenario
 from compare.theory.contact import over_mean_degree, per_partner
 from equations.base.arrays import Floats
 from equations.base.errors import InputError
@@ -34,6 +36,9 @@ from equations.invasion.infection import Infection
 from equations.invasion.rare import NO_SPREAD
 from equations.model.definition import FlowModel, Incidence, Rule
 from equations.model.program import share
+
+_NO_PARTNER = _LEFT, _FREE = (-2, -1)
+"""What a slot can hold, after the compartments: a partner who has left, or a wait for the next."""
 
 _NUDGE = 1e-7  # the step of a finite difference
 _NEWTON_STEPS = 60
@@ -63,12 +68,19 @@ class Invasion:
         turnover: The rate at which a partnership ends.
         branching: What takes the place of c − 1, for fixed partners on a graph that is not wired
             at random. See `compare.theory.branching`.
+        wait: The mean time for which a free slot waits. The degrees are then numbers of slots.
     """
 
     linear: Linearised
     classes: DegreeClasses
     turnover: float
     branching: float | None = None
+    wait: float = 0.0
+
+    @classmethod
+    def of(cls, linear: Linearised, scenario: Scenario, branching: float | None = None) -> Invasion:
+        """On a scenario's degrees, with its partnerships."""
+        return cls(linear, scenario.classes, scenario.turnover, branching, scenario.wait)
 
     @cached_property
     def generations(self) -> Generations:
@@ -140,25 +152,24 @@ class Invasion:
         where p is the chance that an edge ever transmits.
         """
         linear, columns = self.linear, self.linear.infection.columns
-        size, states = len(columns), len(self._model.states) + 1  # the last is "has left"
+        size, states = len(columns), len(self._model.states) + len(_NO_PARTNER)
         people, slots = slice(0, size), np.arange(size * states).reshape(size, states) + size
         new, onward = np.zeros((2, size + slots.size, size + slots.size))
         onward[people, people], new[people, people] = linear.onward, linear.otherwise
         for j, side in enumerate(self._sides):
             partner_step, cases = self._partner_steps[j], self._cases(j)
-            strangers = self._strangers(side)
             onward[size:, slots[j]] = np.kron(
                 linear.onward[:, [j]], self._renewal(side) @ partner_step
             )
             new[slots[j], people] = np.outer(
-                self.classes.means[side] * strangers, linear.otherwise[j]
+                self.classes.means[side] * self._usual_slot(side), linear.otherwise[j]
             )
             # The case starts its own line, so the infector's slot only notes that it is taken.
             new[people, slots[j]] = cases
             own_step = self._partner_steps[-1][:, columns[j]]
             for i, far in enumerate(self._sides):
                 others = max(self._c[i] - 1, 0) if self.branching is None else self.branching
-                held = self._renewal(far) @ own_step + others * self._strangers(far)
+                held = self._renewal(far) @ own_step + others * self._usual_slot(far)
                 new[np.ix_(slots[i], slots[j])] = np.outer(held, cases[i])
         return Generations(new, onward, linear.dt)
 
@@ -166,23 +177,42 @@ class Invasion:
         """The chance of each compartment for a new partner of someone on this side."""
         model = self._model
         there = np.isin(model.states, model.sides[-1 - side]) * self.linear.state
-        return np.append(share(there, there.sum()), 0)
+        return np.append(share(there, there.sum()), np.zeros(len(_NO_PARTNER)))
+
+    @cached_property
+    def _chances(self) -> Renewal:
+        return Renewal.of(self.turnover, self.wait, self._model.dt)
+
+    def _usual_slot(self, side: int) -> Floats:
+        """What a slot holds that the infection has not touched: a stranger, or nobody yet."""
+        holds = self._chances.filled * self._strangers(side)
+        holds[_FREE] = 1 - self._chances.filled
+        return holds
 
     def _renewal(self, side: int) -> Floats:
         """What the end of a step does to a slot: [partner after, partner before].
 
-        With the chance 1 − exp(−turnover·dt), the partner is replaced by a stranger.
+        A partnership that ends leaves it free. If a free slot looks, it gains a stranger.
         """
-        ends = np.full(len(self._model.states) + 1, -math.expm1(-self.turnover * self._model.dt))
-        # A partner who has left is replaced at once under frequency incidence, and else never.
-        ends[-1] = 1 if self._model.incidence is Incidence.FREQUENCY else 0
-        return np.asarray(np.diag(1 - ends) + np.outer(self._strangers(side), ends))
+        filled_by = self._chances.looking * self._strangers(side)
+        filled_by[_FREE] = 1 - self._chances.looking
+        freed = np.full(len(filled_by), self._chances.ending)
+        # A partner who has left frees the slot under frequency incidence, and else it is lost.
+        freed[_LEFT] = 1 if self._model.incidence is Incidence.FREQUENCY else 0
+        freed[_FREE] = 1
+        return np.asarray(np.diag(1 - freed) + np.outer(filled_by, freed))
 
     def _cases(self, j: int) -> Floats:
         """The chance that an edge of infected j makes a case in a step: [case, partner]."""
-        infection = self.linear.infection
-        susceptible = np.isin([*self._model.states, ""], infection.susceptible)
-        return np.asarray(self._partner_steps[j][infection.columns] * susceptible)
+        return np.asarray(
+            self._partner_steps[j][self.linear.infection.columns] * self._is_susceptible
+        )
+
+    @cached_property
+    def _is_susceptible(self) -> Floats:
+        """1 for each thing that a slot can hold, if it can be infected."""
+        of_states = np.isin(self._model.states, self.linear.infection.susceptible)
+        return np.append(of_states, np.zeros(len(_NO_PARTNER)))
 
     @cached_property
     def _partner_steps(self) -> list[Floats]:
@@ -193,15 +223,15 @@ class Invasion:
         """The step of someone who has one partner in `infector`: [after, before].
 
         With the hazards h over the step, and their total H, a way out is taken with the chance h/H
-        times the model's chance of leaving: 1 − exp(−H), or H/(1 + H). The last compartment is "has
-        left".
+        times the model's chance of leaving: 1 − exp(−H), or H/(1 + H). A free slot stays free.
         """
         model, state, infected = self._model, self.linear.state, self.linear.infection.infected
         code = {name: i for i, name in enumerate([*model.states, None])}
         sizes = np.bincount(list(model.side_of.values()), state).astype(np.float64)
-        hazards = np.zeros((len(code), len(code)))
+        hazards = np.zeros((len(self._is_susceptible),) * 2)
+        mean_partners = self._chances.filled * self.classes.means
         coefficients = model.coefficients(model.values_at(state))
-        rates = per_partner(model, self.classes.means, sizes) * coefficients
+        rates = per_partner(model, mean_partners, sizes) * coefficients
         for term, rate in zip(model.terms, rates, strict=True):
             if term.source is None:
                 continue
@@ -210,7 +240,7 @@ class Invasion:
                 partners = 1.0 if term.infector == infector else 0.0
                 if term.infector not in infected:  # not rare, so met among the m partners as well
                     prevalence = share(state[code[term.infector]], sizes[far])
-                    partners += self.classes.means[near] * prevalence
+                    partners += mean_partners[near] * prevalence
                 rate = rate * partners
             hazards[code[term.target], code[term.source]] += model.dt * rate
         total = hazards.sum(axis=0)
@@ -279,8 +309,7 @@ class Invasion:
             return None
         kinds = [infection.infected.index(made[len(made) - 1 - side]) for side in self._sides]
         transmits = np.array([self._cases(j).sum(axis=0).max() for j in range(len(kinds))])
-        susceptible = np.isin([*model.states, ""], infection.susceptible)
-        exposed = np.array([self._strangers(side) @ susceptible for side in self._sides])
+        exposed = np.array([self._strangers(side) @ self._is_susceptible for side in self._sides])
         fateful = np.arange(min(degrees[-1], _MOST_FATEFUL) + 1)[:, np.newaxis]
         escape = self._escape((1 - transmits) ** fateful)
         edges = np.maximum([degrees - 1, degrees], 0)[..., np.newaxis, np.newaxis]

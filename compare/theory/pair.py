@@ -10,6 +10,7 @@ within one compartment. The state, in the model's units, is
 
 A step is the agents' own. People move, by the chances of `compare.theory.pair_chances`, and the two
 ends of a pair move independently. Then newcomers enter, partnerships end, and free slots pair.
+With a wait, only a share of those do.
 
 Someone who has been exposed for long, and is still there, is likely to have harmless partners in
 all slots at once. So the slots are independent only among people who came at the same time. Those
@@ -18,10 +19,9 @@ who come into an exposed compartment are therefore kept apart in cohorts, by whe
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
+from abm.renewal import Renewal
 from compare.theory.classes import DegreeStart, Solution
 from compare.theory.departures import Hazards, Ways
 from compare.theory.pair_chances import Chances, exposed_chances
@@ -35,22 +35,29 @@ from equations.solving.timeline import Timeline
 def pair_equations(
     start: DegreeStart,
     timeline: Timeline,
-    turnover: float | None,
+    turnover: float,
     cohorts: int,
     progress: Progress = no_progress,
+    *,
+    wait: float = 0.0,
+    is_frozen: bool = False,
 ) -> Solution:
     """Step the pair equations through the timeline.
 
     Args:
         start: The model, and its starting amounts by degree.
         timeline: The steps, and any windows in which parameters change.
-        turnover: The rate at which a partnership ends. With None, no partnership ends or forms
-            after the start, not even to replace a partner who has left.
+        turnover: The rate at which a partnership ends.
         cohorts: The run is cut into so many equal spans, and each has its own cohort.
         progress: Is told how far the work has come.
+        wait: The mean time for which a free slot waits.
+        is_frozen: Whether no partnership ends or forms after the start, not even to replace a
+            partner who has left.
     """
     model, steps = start.model, timeline.steps
-    population = _Population(start.thinned)
+    renewal = Renewal.of(turnover, wait, timeline.dt)
+    population = _Population(start.thinned, renewal.filled)
+    factors = timeline.dt * start.per_partner_if(renewal.filled)
     cohorts, current = min(cohorts, steps), -1
     path = np.tile(list(model.initial.values()), (steps + 1, 1))
     moved = np.zeros((steps, len(model.flows)))
@@ -59,12 +66,12 @@ def pair_equations(
             current += 1
             population.open_cohorts()
         coefficients = checked_coefficients(model, timeline, n, path[n])
-        hazards = population.ways.hazards(timeline.dt * start.per_partner * coefficients)
+        hazards = population.ways.hazards(factors * coefficients)
         moved[n] = population.move(hazards) + hazards.entries
         population.enter(hazards.entries)
-        if turnover is not None:
-            population.end_partnerships(-math.expm1(-turnover * timeline.dt))
-            population.pair_free_slots()
+        if not is_frozen:
+            population.end_partnerships(renewal.ending)
+            population.pair_free_slots(renewal.looking)
         path[n + 1] = population.amounts.sum(axis=0)
         model.check_finite(path[n + 1], timeline.time_at(n + 1))
         progress((n + 1) / steps)
@@ -86,13 +93,13 @@ class _Population:
     compartment joins its newest group.
     """
 
-    def __init__(self, start: DegreeStart) -> None:
+    def __init__(self, start: DegreeStart, filled: float) -> None:
         self.start, self.ways = start, Ways(start.model)
         self.people = start.amounts.T.copy()
         self.free = self.people @ start.degrees
         self.pairs = np.zeros((len(self.free), len(self.free)))
         self._sort_into(np.arange(len(self.free)))
-        self.pair_free_slots()
+        self.pair_free_slots(filled)
 
         # 1 where a way leads to a compartment, or last to an exit: [target, compartment × way].
         self._routes = np.eye(len(self.free) + 1)[self.ways.targets.ravel()].T
@@ -210,10 +217,10 @@ class _Population:
         self.free += chance * self.pairs.sum(axis=1)
         self.pairs *= 1 - chance
 
-    def pair_free_slots(self) -> None:
-        """Pair the free slots at random. With two sides, those that one has too many of wait."""
-        most = np.bincount(self.side, self.free).max()
-        formed = np.outer(self.free, share(self.free, most))
+    def pair_free_slots(self, looking: float) -> None:
+        """Pair this share of the free slots at random. Those that a side has too many of wait."""
+        lookers = looking * self.free
+        formed = np.outer(lookers, share(lookers, np.bincount(self.side, lookers).max()))
         if self.start.model.groups:
             formed *= self.side[:, np.newaxis] != self.side
         self.pairs += formed

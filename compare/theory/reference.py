@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from abm.ensemble import Ensemble
@@ -43,9 +43,10 @@ class Reference:
     """A kind of equations, with the start and the steps for which to solve them.
 
     Attributes:
-        turnover: The rate at which a partnership ends, which only `pair` equations read.
+        turnover: The rate at which a partnership ends.
         graphs: What `message` equations start from. Their mean by degree is `start`.
         seconds: About the longest that one solution may take, where that can be chosen.
+        wait: The mean time for which a free slot waits.
     """
 
     against: Against
@@ -54,6 +55,7 @@ class Reference:
     turnover: float = 0.0
     graphs: tuple[GraphStart, ...] = ()
     seconds: float = SECONDS_FOR_EQUATIONS
+    wait: float = 0.0
 
     @classmethod
     def of(
@@ -76,7 +78,7 @@ class Reference:
             start = degree_start(model, graphs)
         else:
             start = start_by_degree(ensemble, model)
-        return cls(against, start, timeline, scenario.turnover, graphs, seconds)
+        return cls(against, start, timeline, scenario.turnover, graphs, seconds, scenario.wait)
 
     @cached_property
     def solution(self) -> Solution:
@@ -98,12 +100,23 @@ class Reference:
             return degree_equations(start, timeline)
         if self.against is Against.MESSAGE:
             return message_equations(start.model, self.graphs, timeline, progress)
-        return settled_pair_equations(start, timeline, self._rewiring, self.seconds, progress)
+        solve_with = partial(self._pairs, timeline, progress=progress)
+        return settled_pair_equations(solve_with, start, timeline, self.seconds)
 
-    @property
-    def _rewiring(self) -> float | None:
-        """The turnover as `pair_equations` takes it."""
-        return self.turnover if self.against is Against.PAIR else None
+    def _pairs(
+        self, timeline: Timeline, cohorts: int, progress: Progress = no_progress
+    ) -> Solution:
+        """The pair equations, or for `edge` the same with the first partnerships fixed for good."""
+        is_frozen = self.against is not Against.PAIR
+        return pair_equations(
+            self.start,
+            timeline,
+            self.turnover,
+            cohorts,
+            progress,
+            wait=self.wait,
+            is_frozen=is_frozen,
+        )
 
     @cached_property
     def history_error(self) -> float:
@@ -117,7 +130,7 @@ class Reference:
             return 0.0
         if self.against is Against.MESSAGE:
             return 2 * replace(self, against=Against.EDGE).history_error
-        without = pair_equations(self.start, self.timeline, self._rewiring, cohorts=0)
+        without = self._pairs(self.timeline, cohorts=0)
         return distance(without.path, self.solution.path)
 
     def ode(self) -> ContinuousPath:
@@ -153,7 +166,7 @@ class Reference:
         end = self.timeline.time_at(self.timeline.steps)
         timeline = replace(self.timeline, dt=self.timeline.dt / parts, until=end)
         if self.against in (Against.PAIR, Against.EDGE):
-            solution = pair_equations(self.start, timeline, self._rewiring, self.solution.cohorts)
+            solution = self._pairs(timeline, self.solution.cohorts)
         else:
             solution = replace(self, timeline=timeline).solution
         return solution.path[::parts]

@@ -73,6 +73,8 @@ def uninfected_sort_themselves(invasion: Invasion) -> bool:
         return is_lasting or len(classes.degrees) > 1
     if not (is_lasting and any(None in (flow.source, flow.target) for flow in active)):
         return False
+    if invasion.wait:  # newcomers have no partners yet, and the old have filled their slots
+        return True
     # If one side comes to have more slots than the other, some of them stand empty.
     slots = classes.means * np.bincount(list(model.side_of.values()), linear.state)
     is_lopsided = slots.min() < 0.99 * slots.max()
@@ -152,4 +154,6 @@ class _Count:
         start = DegreeStart.at_random(model, self.invasion.classes)
         if self.invasion.turnover == math.inf:
             return degree_equations(start.thinned, timeline)
-        return pair_equations(start, timeline, self.invasion.turnover, _COHORTS)
+        return pair_equations(
+            start, timeline, self.invasion.turnover, _COHORTS, wait=self.invasion.wait
+        )

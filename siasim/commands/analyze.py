@@ -44,6 +44,7 @@ def analyze(
     agents: int | None = None,
     network: NetworkLike = "mixed",
     turnover: float = 0.0,
+    wait: float = 0.0,
     columns: Columns | None = None,
     bipartite: bool = False,
     layout: str | None = None,

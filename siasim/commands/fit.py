@@ -63,6 +63,7 @@ def fit(
     agents: int | None = None,
     network: NetworkLike = "mixed",
     turnover: float = 0.0,
+    wait: float = 0.0,
     place: Places | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,

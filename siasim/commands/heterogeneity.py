@@ -46,6 +46,7 @@ def heterogeneity(
     agents: int | None = None,
     network: NetworkLike | Sequence[NetworkLike] | None = None,
     turnover: NumberList = FIXED_AND_FRESH,
+    wait: float = 0.0,
     place: Places | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from abm.networks.mixing import COMPLETE
+from abm.renewal import checked_wait
 from abm.scenario import MAX_AGENTS
-from equations.base.errors import whole
+from compare.theory.concurrency import survey
+from equations.base.errors import number, positive, whole
 from equations.base.mentions import mention
 from siasim.commands.door import command
 from siasim.files.export import SUFFIXES, export_graph
@@ -22,6 +24,9 @@ def network(
     spec: NetworkLike,
     *,
     agents: int | None = None,
+    turnover: float = 0.0,
+    wait: float = 0.0,
+    dt: float | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,
     layout: str | None = None,
@@ -32,18 +37,29 @@ def network(
 ) -> NetworkResult:
     """Describe a network. The result also has the table `degrees`, and the NetworkX `graph`.
 
+    With a `turnover` and a `wait`, it gives what a survey of partners would find.
+
     Example:
         >>> network("regular:k=1", agents=100, seed=1).edges
         50
     """
     request = NetworkRequest(**locals())
     target = None if request.export is None else check_output_path(request.export, SUFFIXES)
+    rate = number(mention("turnover"), request.turnover, least=0, infinite=True)
+    step = None if request.dt is None else positive(mention("dt"), request.dt)
+    renewal = rate, checked_wait(request.wait, rate), step
     source = network_of(request.spec, request)
     mixing, notes = source.prepared()
     if mixing is COMPLETE and target is None:
         nodes = _DEFAULT_NODES if request.agents is None else request.agents
         nodes = whole(mention("agents"), nodes, least=1, most=MAX_AGENTS)
-        return NetworkResult.of_complete(mixing.name, nodes)
+        given = [name for name in ("turnover", "wait", "dt") if name in request.changed()]
+        idle = [f"{mention(name)} changes nothing when the network is complete." for name in given]
+        return NetworkResult.of_complete(mixing.name, nodes, idle)
     graph, seed_notes = one_graph(mixing, request.agents, _DEFAULT_NODES, request.seed)
     export_notes = [] if target is None else export_graph(graph, target)
-    return NetworkResult.of(graph, [*notes, *seed_notes, *export_notes])
+    if rate and request.wait:
+        notes = [*notes, "the graph's degrees count slots, of which only some hold a partner."]
+    return NetworkResult.of(
+        graph, survey(graph.classes, *renewal), [*notes, *seed_notes, *export_notes]
+    )

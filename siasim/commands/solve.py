@@ -83,6 +83,7 @@ def solve(
     agents: int | None = None,
     network: NetworkLike = "mixed",
     turnover: float = 0.0,
+    wait: float = 0.0,
     place: Places | None = None,
     columns: Columns | None = None,
     bipartite: bool = False,

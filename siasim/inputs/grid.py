@@ -26,7 +26,7 @@ from siasim.results.step_notes import agents_step_notes
 MAX_POINTS = 10_000
 
 _DEFAULT_REPLICATES = {Engine.FAST: 100, Engine.MESA: 10}
-_OPTIONS = ("turnover", "agents", "dt", "until")
+_OPTIONS = ("turnover", "wait", "agents", "dt", "until")
 _NETWORK = "network."
 _MOST_NOTES = 5
 _MOST_CORNERS = 16

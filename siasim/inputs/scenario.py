@@ -29,6 +29,7 @@ from siasim.results.step_notes import end_notes, unused_window_notes, window_not
 Options = TypeVar("Options", bound=ScenarioOptions)
 
 _MOST_ROUNDING_NOTES = 3
+_MANY_UNPAIRED = 0.05
 _NEARLY_ALL = 0.99
 """A chance of ending in one step at which partners look fresh."""
 
@@ -59,7 +60,7 @@ def make_scenario(
     network = network.for_sides(len(model.sides))
 
     agents = _agents(model, network.size, request.agents)
-    scenario = Scenario(model, timeline, agents, network, request.turnover)
+    scenario = Scenario(model, timeline, agents, network, request.turnover, wait=request.wait)
     if engine is Engine.MESA and request.agents is None and network.size is None:
         from compare.studies.effort import mesa_agents
 
@@ -79,7 +80,8 @@ def make_scenario(
     else:
         notes += [*end_notes(timeline), *window_notes(timeline)]
     notes += rounding_notes(scenario) if engine else []
-    return scenario, [*notes, *_network_notes(scenario)]
+    notes += _network_notes(scenario)
+    return scenario, [*notes, *wait_notes(scenario, has_agents=engine is not None)]
 
 
 def overridden_notes(timeline: Timeline, option: str, names: Collection[str]) -> list[str]:
@@ -176,11 +178,37 @@ def _network_notes(scenario: Scenario) -> Iterator[str]:
             yield f"{state} starts with the named nodes alone: {counted(count, 'agent')}."
         elif placement not in scenario.effective_placements:
             yield f"{state} starts empty, so placing it changes nothing. See {mention('init')}."
-    if scenario.turnover and not scenario.network.has_partners:
-        yield f"{mention('turnover')} changes nothing when the network is {scenario.network.name}."
-    elif scenario.has_edges and scenario.ending_chance > _NEARLY_ALL:
+    for name in ("turnover", "wait"):
+        if getattr(scenario, name) and not scenario.network.has_partners:
+            yield f"{mention(name)} changes nothing when the network is {scenario.network.name}."
+    if scenario.has_edges and scenario.renewal.ending > _NEARLY_ALL:
         yield (
             f"at turnover {scenario.turnover:g} each partner still lasts a whole step. That is not "
             f"{mention('turnover', math.inf)}, where each contact has a fresh partner, unless "
             f"{mention('dt')} is short."
+        )
+
+
+def wait_notes(scenario: Scenario, has_agents: bool = True) -> Iterator[str]:
+    """What a wait makes of the network's degrees, and whether enough slots look at once to pair."""
+    if not (scenario.wait and scenario.has_edges):
+        return
+    if scenario.graph_is_static:
+        yield f"{mention('wait')} changes nothing, as no slot is freed. See {mention('turnover')}."
+        return
+    renewal, slots = scenario.renewal, scenario.classes.statistics.mean
+    if not scenario.turnover:
+        return
+    yield (
+        f"of {slots:.3g} slots on average, {renewal.filled * slots:.3g} hold a partner. That is "
+        "the m which divides the contact rate."
+    )
+    # With one side an odd slot out is left over. With two, so is one side's excess over the other.
+    lookers = scenario.agents * slots * renewal.filled * renewal.ending
+    unpaired = math.sqrt(2 / math.pi * lookers) if scenario.two_sided else 0.5
+    if has_agents and lookers and unpaired * (1 - renewal.looking) > _MANY_UNPAIRED * lookers:
+        yield Caveat(
+            f"only about {lookers:.2g} slots look in a step, and those that find nobody wait "
+            f"again. So waits are longer than {scenario.wait:g}. Raise {mention('agents')} or "
+            f"{mention('dt')}."
         )

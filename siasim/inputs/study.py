@@ -15,8 +15,9 @@ from equations.base.errors import InputError, located
 from equations.base.mentions import mention
 from siasim.inputs.ensemble import engine_of
 from siasim.inputs.model import Model
-from siasim.inputs.scenario import at_every_step, make_scenario
+from siasim.inputs.scenario import at_every_step, make_scenario, wait_notes
 from siasim.inputs.values import numbers_of, range_or_numbers
+from siasim.notes import Caveat
 from siasim.requests.agents import HeterogeneityRequest
 
 _MOST_ROWS = 1000
@@ -50,7 +51,13 @@ def study_scenarios(request: HeterogeneityRequest) -> tuple[list[Scenario], list
         for row in rows:
             distinct.setdefault((row.network.identity, row.agents), row)
     named = _named_apart(distinct.values())
-    return [replace(scenario, turnover=t) for t in turnovers for scenario in named], notes
+    scenarios = [replace(scenario, turnover=t) for t in turnovers for scenario in named]
+    if request.wait:  # the notes so far are for the lowest turnover alone
+        of_lowest = {note for scenario in named for note in wait_notes(scenario)}
+        notes = [note for note in notes if note not in of_lowest]
+        notes.append(f"with {mention('wait')}, the mean, the variance and c are those of slots.")
+        notes += [n for each in scenarios for n in wait_notes(each) if isinstance(n, Caveat)][:1]
+    return scenarios, notes
 
 
 def _networks(request: HeterogeneityRequest) -> list[Any]:

@@ -142,7 +142,7 @@ class SweepRequest(FolderOptions, EnsembleOptions):
 
     vary: Mapping[str, NumberList] | None = option(
         "The values of each name, as V,V,... or LO:HI:COUNT. A name is a parameter, a "
-        "compartment's start, a network's setting, turnover, agents, dt or until.",
+        "compartment's start, a network's setting, turnover, wait, agents, dt or until.",
         Typed.TEXTS_BY_NAME,
         "NAME=V,...",
     )

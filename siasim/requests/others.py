@@ -11,6 +11,7 @@ from siasim.requests.shared import (
     NETWORKS,
     PlotOptions,
     ProgressOptions,
+    RenewalOptions,
     SeedOptions,
     TableOptions,
     of_output,
@@ -35,7 +36,7 @@ class ModelsRequest(PlotOptions):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class NetworkRequest(PlotOptions, SeedOptions, TableOptions):
+class NetworkRequest(PlotOptions, SeedOptions, RenewalOptions, TableOptions):
     """The options of `siasim.network`."""
 
     HELP = "Describe a network."
@@ -44,6 +45,11 @@ class NetworkRequest(PlotOptions, SeedOptions, TableOptions):
     spec: NetworkLike = option(f"{NETWORKS}.", Typed.ARGUMENT, default=MISSING)
     agents: int | None = of_people(
         "The nodes of a generated network. Default: 10,000.", Typed.NUMBER, "N"
+    )
+    dt: float | None = of_people(
+        "The model's step, after which partnerships end and form. Default: a very short one.",
+        Typed.NUMBER,
+        "DT",
     )
     export: FilePath | None = of_output(
         "Write the graph for Gephi: .graphml, or a .csv edge list.", Typed.TEXT, "FILE"

@@ -118,7 +118,26 @@ class TableOptions(Request):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class NetworkOptions(TableOptions):
+class RenewalOptions(Request):
+    """How partnerships end and form."""
+
+    turnover: float = of_people(
+        "The rate at which partnerships end. With inf, each contact has a fresh partner.",
+        Typed.NUMBER,
+        "RATE",
+        default=0.0,
+    )
+    wait: float = of_people(
+        "The mean time for which a free slot waits for its next partner. A network's degrees are "
+        "then the most partners that people can have at once.",
+        Typed.NUMBER,
+        "T",
+        default=0.0,
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NetworkOptions(RenewalOptions, TableOptions):
     """How many people there are, and who meets whom."""
 
     agents: int | None = of_people(
@@ -128,12 +147,6 @@ class NetworkOptions(TableOptions):
     )
     network: NetworkLike = of_people(
         f"Who can meet whom: mixed, {NETWORKS}.", Typed.TEXT, "SPEC", default="mixed"
-    )
-    turnover: float = of_people(
-        "The rate at which partnerships end. With inf, each contact has a fresh partner.",
-        Typed.NUMBER,
-        "RATE",
-        default=0.0,
     )
 
 

@@ -195,6 +195,7 @@ def _setting(arms: Arms, ensemble: Ensemble | None, draws: Draws | None) -> dict
             "model": model.name,
             "network": scenario.network.name,
             "turnover": scenario.turnover,
+            "wait": scenario.wait,
             "seed": seed or 0,
             "_title": f"{title}, {counted(len(draws.rows), 'draw')}" if draws else title,
             "_time_unit": model.time_unit,

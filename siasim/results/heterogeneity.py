@@ -122,7 +122,8 @@ def _row(cell: Cell, formula: Formula | None) -> dict[str, Any]:
             row[f"{name}_theory"] = cell.theory[measure]
     row |= {"agents": scenario.agents, "until": scenario.timeline.until}
     by_formula = {"growth_rate": formula.growth_rate, **formula.measures} if formula else {}
-    return row | {f"{name}_formula": by_formula.get(name, math.nan) for name in _BY_FORMULA}
+    row |= {f"{name}_formula": by_formula.get(name, math.nan) for name in _BY_FORMULA}
+    return row | {"wait": scenario.wait}
 
 
 def _entry(cell: Cell, measure: str, style: str) -> str:

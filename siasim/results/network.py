@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from abm.networks.graph import DegreeClasses, Graph
+from compare.theory.concurrency import Survey
 from equations.base.memory import require_memory
 from siasim.results.result import Result
 
@@ -21,6 +22,10 @@ _LABELS = {
     "mean_degree": "mean degree, m",
     "c": "c = m + variance/m",
     "max_degree": "largest degree",
+    "mean_partners": "partners at a time",
+    "share_none": "share with none",
+    "share_several": "share with several",
+    "new_partners": "new, per unit time",
 }
 
 
@@ -34,6 +39,10 @@ class NetworkResult(Result):
         c: Anderson and May's effective number of partners, m + variance/m.
         isolated: The nodes with no partner.
         components: The parts that no edge joins.
+        mean_partners: The mean number at any one time. With a wait it is below the mean degree.
+        share_none: The share of people who have none.
+        share_several: The share who have two or more at once.
+        new_partners: The mean number that a person gains in a unit of time.
     """
 
     nodes: int
@@ -44,23 +53,38 @@ class NetworkResult(Result):
     max_degree: int
     isolated: int
     components: int
+    mean_partners: float
+    share_none: float
+    share_several: float
+    new_partners: float
     _name: str
     _classes: DegreeClasses
     _graph: Graph | None
     """None for a complete graph, whose edges are not stored."""
 
     @classmethod
-    def of(cls, graph: Graph, notes: Iterable[str]) -> NetworkResult:
-        return cls._of(graph.name, graph.classes, graph, notes)
+    def of(cls, graph: Graph, found: Survey, notes: Iterable[str]) -> NetworkResult:
+        return cls._of(graph.name, graph.classes, graph, found, notes)
 
     @classmethod
-    def of_complete(cls, name: str, nodes: int) -> NetworkResult:
+    def of_complete(cls, name: str, nodes: int, notes: Iterable[str]) -> NetworkResult:
         classes = DegreeClasses(np.array([nodes - 1]), np.array([[float(nodes)]]))
-        return cls._of(name, classes, None, ())
+        return cls._of(
+            name,
+            classes,
+            None,
+            Survey(nodes - 1.0, float(nodes == 1), float(nodes > 2), 0.0),
+            notes,
+        )
 
     @classmethod
     def _of(
-        cls, name: str, classes: DegreeClasses, graph: Graph | None, notes: Iterable[str]
+        cls,
+        name: str,
+        classes: DegreeClasses,
+        graph: Graph | None,
+        found: Survey,
+        notes: Iterable[str],
     ) -> NetworkResult:
         sizes, statistics = classes.sizes.sum(axis=0).astype(np.int64), classes.statistics
         nodes = int(sizes.sum())
@@ -73,6 +97,7 @@ class NetworkResult(Result):
             "max_degree": int(classes.degrees[-1]),
             "isolated": int(sizes[classes.degrees == 0].sum()),
             "components": 1 if graph is None else graph.component_count(),
+            **found._asdict(),
         }
         table = pd.DataFrame([facts])
         return cls(table, notes=tuple(notes), _name=name, _classes=classes, _graph=graph, **facts)

@@ -35,6 +35,7 @@ class NetworkR0Result(AnalyzeResult):
     Attributes:
         network: The network's name.
         turnover: The rate at which partnerships end.
+        wait: The mean time for which a free slot waits.
         equations: The kind that R₀ belongs to, as `solve` would take it.
         mean: m, the mean number of partners.
         variance: The variance of that number.
@@ -45,12 +46,13 @@ class NetworkR0Result(AnalyzeResult):
     """
 
     FACTS = (
-        *("model", "form", "equations", *_COLUMNS, "r0_by_degrees"),
+        *("model", "form", "equations", *_COLUMNS, "wait", "r0_by_degrees"),
         *("infected", "new_infections", "no_r0_because"),
     )
 
     network: str
     turnover: float
+    wait: float
     equations: str
     mean: float
     variance: float
@@ -70,6 +72,7 @@ class NetworkR0Result(AnalyzeResult):
         facts |= {
             "network": scenario.network.name,
             "turnover": scenario.turnover,
+            "wait": scenario.wait,
             "mean": round(degrees.mean, 9),
             "variance": round(degrees.variance, 9),
             "c": round(degrees.c, 9),

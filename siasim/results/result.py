@@ -152,6 +152,7 @@ class EnsembleResult(Result):
         agents: The number at the start.
         network: The network's name.
         turnover: The rate at which partnerships end.
+        wait: The mean time for which a free slot waits.
         replicates: The number of runs.
         seed: The seed, whether it was given or drawn.
     """
@@ -161,6 +162,7 @@ class EnsembleResult(Result):
     agents: int = 0
     network: str = ""
     turnover: float = 0.0
+    wait: float = 0.0
     replicates: int = 0
     seed: int = 0
     _title: str = ""
@@ -181,9 +183,12 @@ class EnsembleResult(Result):
 
 
 def mixing_words(scenario: Scenario) -> str:
-    """The network's name for a title, with its turnover if that matters."""
+    """The network's name for a title, with its turnover and wait if those matter."""
     name = scenario.network.name
-    return f"{name}, turnover {scenario.turnover:g}" if scenario.network.has_partners else name
+    if not scenario.network.has_partners:
+        return name
+    words = f"{name}, turnover {scenario.turnover:g}"
+    return f"{words}, wait {scenario.wait:g}" if scenario.wait else words
 
 
 def ensemble_fields(ensemble: Ensemble, run: str = "replicate") -> dict[str, Any]:
@@ -200,6 +205,7 @@ def ensemble_fields(ensemble: Ensemble, run: str = "replicate") -> dict[str, Any
         "agents": scenario.agents,
         "network": scenario.network.name,
         "turnover": scenario.turnover,
+        "wait": scenario.wait,
         "replicates": ensemble.replicates,
         "seed": ensemble.seed,
         "_title": title,

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_CROSSINGS_SHOWN = 10
-_NETWORK_FACTS = ("network", "turnover", "equations", "exact", "likely_error")
+_NETWORK_FACTS = ("network", "turnover", "wait", "equations", "exact", "likely_error")
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +62,9 @@ class SolveResult(DrawsResult):
         crossings: Each time at which a state passes a level that was asked about, with its
             `state`, `level`, `time`, and whether it is `rising`.
         seed: That of the draws, if any were made from ranges.
-        network: The network's name. It and the next four are facts only on a network.
+        network: The network's name. It and the next five are facts only on a network.
         turnover: The rate at which partnerships end.
+        wait: The mean time for which a free slot waits.
         equations: `mixed`, `degree`, `pair`, `edge` or `message`.
         exact: Whether they are known to be the mean of a large population of agents.
         likely_error: About the most that they are likely to be off that mean, as a share of a
@@ -76,6 +77,7 @@ class SolveResult(DrawsResult):
     seed: int | None = None
     network: str = "mixed"
     turnover: float = 0.0
+    wait: float = 0.0
     equations: str = "mixed"
     exact: bool = True
     likely_error: float | None = 0.0
@@ -130,6 +132,7 @@ class SolveResult(DrawsResult):
             notes=(*self.notes, *exactness_notes(exactness)),
             network=scenario.network.name,
             turnover=scenario.turnover,
+            wait=scenario.wait,
             equations=exactness.against.value,
             exact=exactness.is_exact,
             likely_error=exactness.likely_error,

@@ -77,6 +77,7 @@ def make_record(
         "rule": model.rule.value,
         "agents": scenario.agents,
         "turnover": scenario.turnover,
+        "wait": scenario.wait,
         "place": _places(scenario),
         **(file.choices if file else TableChoices()).as_options(),
         "engine": ensemble.engine.value,

@@ -72,6 +72,7 @@ def AgentsPage(backend: Backend, form: Any) -> None:
                 if now.network not in now.networks:
                     Field(form, "agents")
                 Field(form, "turnover", "turnover (0 to inf)")
+                Field(form, "wait", "wait between partners")
                 Field(form, "seed")
                 Choice(form, "engine", [AUTOMATIC, "mesa", "fast"], AUTOMATIC)
             Drop(backend, form)

@@ -54,7 +54,7 @@ def ComparePage(backend: Backend, form: Any) -> None:
             ModelPicker(backend, form, backend.flow_models())
             NetworkPicker(backend, form, backend.networks())
             with Box("pairs"):
-                for name in ("agents", "turnover", "replicates", "tolerance", "seed"):
+                for name in ("agents", "turnover", "wait", "replicates", "tolerance", "seed"):
                     Field(form, name)
                 Choice(form, "engine", ["fast", "mesa"], "fast")
                 Choice(form, "against", [AUTOMATIC, *map(str, Against)], AUTOMATIC)

@@ -26,6 +26,7 @@ _LAYOUTS = ("edges", "adjacency", "nominations", "matrix")
 _NUMBERS = (
     "agents",
     "turnover",
+    "wait",
     "seed",
     "dt",
     "until",

@@ -166,6 +166,8 @@ class Scene:
                 ["σ²", f"{degrees.variance:.2f}"],
                 ["c", f"{degrees.c:.2f}"],
             ]
+        if start.thinned is not None:  # the figures above are then those of slots
+            figures.append(["partners at a time", f"{start.thinned.mean_degree:.2f}"])
         if not math.isnan(run.r0):
             r0 = f"{run.r0:.2f}"
             if start.nodes is not None:

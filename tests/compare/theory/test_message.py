@@ -69,7 +69,7 @@ def test_on_a_tree_they_are_the_mean_by_enumeration():
 def test_on_a_regular_graph_they_are_the_pair_equations_with_no_cohorts(model):
     scenario = scenario_of(model, network="regular:k=3", agents=200)
     start = DegreeStart.at_random(scenario.rounded_model, scenario.classes)
-    expected = pair_equations(start, scenario.timeline, None, cohorts=0).path
+    expected = pair_equations(start, scenario.timeline, 0, cohorts=0, is_frozen=True).path
     result = siasim.solve(model, network=nx.random_regular_graph(3, 200, seed=1))
     assert result.table.to_numpy()[:, 1:] == pytest.approx(expected, abs=1e-8 * expected.max())
     assert not result.exact

@@ -1,6 +1,7 @@
 """The pair equations, against independent solutions, closed forms and agents."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -68,7 +69,9 @@ def test_the_flows_account_for_every_change():
 def test_cohorts_are_doubled_until_the_path_is_near_that_with_one_for_each_step():
     start, timeline = start_and_timeline("blower-coupled", network="regular:k=2", dt=0.25)
     finest = pair_equations(start, timeline, 0, cohorts=timeline.steps)
-    settled = settled_pair_equations(start, timeline, 0, seconds=30)
+    settled = settled_pair_equations(
+        partial(pair_equations, start, timeline, 0), start, timeline, 30
+    )
     assert 32 < settled.cohorts < timeline.steps
     assert distance(settled.path, finest.path) < settled.error < SETTLED
     assert distance(pair_equations(start, timeline, 0, cohorts=0).path, finest.path) > 0.03
