@@ -46,6 +46,7 @@ def _read(model: Model, name: str, source: object, clock: Clock | None) -> tuple
     import pandas as pd
 
     from siasim.files.series import read_series
+    from siasim.files.series.selection import SeveralSeries
     from siasim.inputs.data_times import data_times
 
     if isinstance(source, pd.Series):
@@ -54,11 +55,8 @@ def _read(model: Model, name: str, source: object, clock: Clock | None) -> tuple
         raise InputError(f"{name} takes a file or a pandas Series, not {quoted(source)}.")
     try:
         series = read_series(source, (), None)
-    except InputError as error:
-        cause, has_advice, _ = error.template.partition("Choose one")
-        if not has_advice:
-            raise
-        raise InputError(f"{cause}Keep the rows of one, in a table of their own.") from None
+    except SeveralSeries as error:
+        raise InputError(f"{error.cause} Keep the rows of one, in a table of their own.") from None
     named = [column for column in series.names if column in (name, whole_of(name))]
     if not named and len(series.names) > 1:
         raise InputError(

@@ -13,6 +13,19 @@ from siasim.files.numbers import is_number
 from siasim.files.table import Table
 
 
+class SeveralSeries(InputError):
+    """The error for a table that holds more than one series. `cause` says so, with no advice."""
+
+    cause: str
+
+    @classmethod
+    def of(cls, cause: str, choice: str) -> SeveralSeries:
+        """`choice` is a value for the option `select` that would do."""
+        error = cls(f"{cause} Choose one, as in {mention('select', choice)}.")
+        error.cause = cause
+        return error
+
+
 def selected(table: Table, rows: list[int], select: Sequence[str]) -> list[int]:
     """Those of the rows that hold each of these cells: anywhere, or for COLUMN=CELL in that one."""
     cells, titles = table.rows, [title.casefold() for title in table.header]
@@ -45,9 +58,8 @@ def several(table: Table, rows: list[int], column: int) -> InputError:
     )
     if title and (is_elsewhere_too or is_number(choice) or not choice):
         choice = f"{title}={choice}"
-    return InputError(
-        f"{table.name} holds {len(names):,} series, by {table.column_title(column)}. Choose one, "
-        f"as in {mention('select', choice)}."
+    return SeveralSeries.of(
+        f"{table.name} holds {len(names):,} series, by {table.column_title(column)}.", choice
     )
 
 

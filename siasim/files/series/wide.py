@@ -11,7 +11,7 @@ from equations.base.errors import InputError
 from equations.base.mentions import mention
 from siasim.files.cells import Row, cell_at
 from siasim.files.numbers import is_number
-from siasim.files.series.selection import how_read, no_numbers, selected, several
+from siasim.files.series.selection import SeveralSeries, how_read, no_numbers, selected, several
 from siasim.files.series.values import Cell, Series, is_missing, is_value
 from siasim.files.table import Table
 
@@ -98,9 +98,8 @@ def _check_one_series(
     for heading in headings:
         names = list(dict.fromkeys(heading[i] for i in years))
         if len(names) > 1 and len(set(years.values())) < len(years):
-            raise InputError(
-                f"{table.name} holds {len(names):,} series side by side. Choose one, as in "
-                f"{mention('select', names[0])}."
+            raise SeveralSeries.of(
+                f"{table.name} holds {len(names):,} series side by side.", names[0]
             )
     if len(set(years.values())) < len(years):
         raise InputError(f"{table.name} has two columns for one year. Keep one series.")
