@@ -62,6 +62,8 @@ def read_partner_counts(
     if not count_columns and (weights := weight_column(table)) is not None:
         advice = table.column_option(degree_column, weights)
         doubts.append(f"If {title(weights)} holds sampling weights, give {advice} to use them.")
+    if choices.bipartite:
+        note += f" {mention('bipartite')} changes nothing for a survey, which has no ids."
     if answers.gaps:
         gaps = "1 gap is" if answers.gaps == 1 else f"{readable(answers.gaps)} gaps are"
         note += f" {gaps} left out."
