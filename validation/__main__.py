@@ -15,6 +15,7 @@ PARTS = (
     "verdicts",
     "main_models",
     "hiv_models",
+    "gaps",
     "approximations",
     "intervals",
     "fit_intervals",

@@ -200,8 +200,8 @@ def wait_notes(scenario: Scenario, has_agents: bool = True) -> Iterator[str]:
     if not scenario.turnover:
         return
     yield (
-        f"of {slots:.3g} slots on average, {renewal.filled * slots:.3g} hold a partner. That is "
-        "the m which divides the contact rate."
+        f"of {slots:.3g} slots on average, {renewal.filled * slots:.3g} hold a partner. The "
+        "contact rate is shared among those."
     )
     # With one side an odd slot out is left over. With two, so is one side's excess over the other.
     lookers = scenario.agents * slots * renewal.filled * renewal.ending

@@ -134,8 +134,8 @@ class CompareResult(EnsembleResult):
             yield (
                 f"The network: the agents are {structure['gap']:+.1%} of the peak from the "
                 f"mixed equations, in {structure['compartment']} at time {structure['time']:g}. "
-                f"It has c = {structure['c']:.2f} against m = {structure['mean']:.2f}, and "
-                f"{_partner_words(self.turnover)}."
+                f"{'Its slots have' if self.wait else 'It has'} c = {structure['c']:.2f} against "
+                f"m = {structure['mean']:.2f}, and {_partner_words(self.turnover)}."
             )
         size = "unknown, since the ODE has no solution, or one that would take too long to find."
         if error := self.step_error:

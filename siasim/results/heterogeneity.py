@@ -71,7 +71,9 @@ class HeterogeneityResult(Result):
     @property
     def _title(self) -> str:
         runs = counted(self.replicates, "replicate")
-        return f"{self.model}: {runs} for each measure, {self.engine} engine"
+        title = f"{self.model}: {runs} for each measure, {self.engine} engine"
+        wait = self._study.ensemble.scenario.wait
+        return f"{title}. With a wait of {wait:g}, partners means slots" if wait else title
 
     def _words(self) -> str:
         shown = {"r0": ("R0", ".2f"), "outbreak": ("outbreak", ".0%"), "peak": ("peak", ".1%")}

@@ -110,8 +110,9 @@ class NetworkR0Result(AnalyzeResult):
                 f"R0 = {self.r0:.6g}, for {', '.join(self.infected)}, by the {self.equations} "
                 f"equations. While rare, the infection grows at the rate {self.growth_rate:.6g}."
             ]
+        subject = "This network's slots have" if self.wait else "This network has"
         lines.append(
-            f"When everyone meets everyone, R0 is {self.r0_mixed:.6g}. This network has "
+            f"When everyone meets everyone, R0 is {self.r0_mixed:.6g}. {subject} "
             f"c = {self.c:.4g} against m = {self.mean:.4g}."
         )
         if (branching := self._theory.branching) is not None:

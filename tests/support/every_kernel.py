@@ -22,6 +22,7 @@ RUNS = {
     "turnover": ("sia", {"network": "poisson:m=4", "turnover": 0.5, **SMALL}),
     "all partnerships end": ("sia", {"network": "poisson:m=4", "turnover": 1000, **SMALL}),
     "two sides": ("two-sex", {"network": "poisson:m=3", "turnover": 1, **SMALL}),
+    "a wait": ("two-sex", {"network": "poisson:m=3", "turnover": 1, "wait": 0.5, **SMALL}),
     "scalefree": (SIR, {"network": "scalefree:m=4", "table": "transmissions", **SMALL}),
     "a given graph": (
         SIR,
@@ -39,6 +40,9 @@ def digests():
     results["messages"] = siasim.solve(
         "sia", network=nx.karate_club_graph(), init={"I": 0.1}, until=3
     )
+    for form in ("map", "ode"):
+        draws = {"mu": [0.2, -1, 0.4]}
+        results[form] = siasim.solve("sia", form=form, table="flows", draws=draws, until=5)
     for name, result in results.items():
         yield f"{name}: {hashlib.sha256(result.to_csv().encode()).hexdigest()}"
 
