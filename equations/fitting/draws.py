@@ -59,9 +59,10 @@ class FitDraws:
     def predicted(self, when: When) -> Floats:
         """Each draw's model at some times, as [draw, time, quantity]. It is NaN if it fails."""
         optimum = self.chart.optimum
-        if not self.is_linear:
-            return _roughly(self.fit).predictor(when).at_rows(self.rows).values
         predictor = optimum.problem.predictor(when)
+        if not self.is_linear:
+            quick = optimum.problem.impatient(predictor.at_rows(optimum.values[np.newaxis]).seconds)
+            return _roughly(quick, self.fit).predictor(when).at_rows(self.rows).values
         count, best = len(optimum.values), predictor.at(optimum.values)
         beside = predictor.at_rows(optimum.neighbours.reshape(-1, count)).values
         beside = beside.reshape(2, count, -1)
@@ -104,18 +105,22 @@ def draws_of(fit: Fit, rng: Generator, progress: Progress = no_progress) -> FitD
     chart, optimum, freedom = fit.intervals.chart, fit.optimum, fit.intervals.noise_freedom
     if chart is None:
         return None
-    problem, is_linear = optimum.problem, fit.seconds > _SECONDS_FOR_A_SOLUTION
+    problem, is_linear = optimum.problem, optimum.seconds > _SECONDS_FOR_A_SOLUTION
     parts = zip(fit.intervals.noise, problem.by_quantity(optimum.means), strict=True)
     sd = np.concatenate([law.residual_sd(mean) for law, mean in parts])
     stretch = np.sqrt(freedom / rng.chisquare(freedom, (DRAWS, len(freedom))))
     size = max(_CELLS_AT_ONCE // optimum.jacobian.size, 1)
-    rough = replace(chart, optimum=replace(optimum, problem=_roughly(fit)))
+    rough = _roughly(chart.problem, fit)
+
+    def residuals_at(points: Floats) -> Floats:
+        return rough.residuals(chart.values_at(points), optimum.noise)
+
     points, unsettled = [], 0
     for first in range(0, DRAWS, size):
         spread = sd * stretch[first : first + size, problem.quantity_of]
         noise = spread * rng.normal(size=spread.shape)
         variances = np.median(spread[:, optimum.moves] ** 2, axis=1)
-        refits = Refits(chart, noise, variances, rough.residuals_at)
+        refits = Refits(chart, noise, variances, residuals_at)
         found, left = (refits.linear(), 0) if is_linear or fit.misfit < _EXACT else refits.run()
         points.append(found)
         unsettled += left
@@ -123,9 +128,9 @@ def draws_of(fit: Fit, rng: Generator, progress: Progress = no_progress) -> FitD
     return FitDraws(fit, chart, np.concatenate(points), stretch, is_linear, unsettled)
 
 
-def _roughly(fit: Fit) -> Problem:
+def _roughly(problem: Problem, fit: Fit) -> Problem:
     """The problem with its ODE solved only so finely that the error is lost beside the noise."""
-    problem, solver = fit.optimum.problem, fit.optimum.problem.solver
+    solver = problem.solver
     if not isinstance(solver, MixedSolver):
         return problem
     noise = min(float(np.sqrt(np.mean(errors**2))) for errors in fit.errors if len(errors))

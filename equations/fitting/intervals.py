@@ -146,7 +146,8 @@ class _OnProfile:
 def _profile_end(chart: Chart, i: int, step: Floats) -> float:
     """Where value i's profile has risen as far as a linear model's would in one `step`.
 
-    A profile that never rises so far leaves the interval open up to the bound.
+    A profile that never rises so far leaves the interval open up to the bound. So does one that
+    leads on to where the equations are too stiff to follow it.
     """
     optimum, side = chart.optimum, int(step[i] > 0)
     if _is_tiny(step):
@@ -157,20 +158,26 @@ def _profile_end(chart: Chart, i: int, step: Floats) -> float:
         point, squares = _refit(chart, i, guess, last.point)
         return _OnProfile(point, math.sqrt(max(squares - least, 0) / rise))
 
+    def is_lost(reached: _OnProfile) -> bool:
+        return chart.problem.is_costly(chart.values_at(reached.point))
+
+    bound = float((optimum.low, optimum.high)[side][i])
     inner, guess = _OnProfile(0 * step, 0.0), step
     for _ in range(_STEPS_OUT):
         outer = on_profile(guess, inner)
         if outer.height > 1 - _NEAR_ENOUGH:
             break
-        if outer.point[i] == chart.bounds[side][i]:
-            return float((optimum.low, optimum.high)[side][i])
+        if outer.point[i] == chart.bounds[side][i] or is_lost(outer):
+            return bound
         # Aim a little past where a straight profile would end, and at most double the distance.
         inner, guess = outer, outer.point * 1.05 / max(outer.height, 0.525)
     else:
-        return float((optimum.low, optimum.high)[side][i])
+        return bound
 
     latest = outer
     for _ in range(_STEPS_IN):
+        if latest.height < 1 and is_lost(latest):
+            return bound
         if abs(latest.height - 1) <= _NEAR_ENOUGH:
             return float(chart.values_at(latest.point / latest.height)[i])
         share = (1 - inner.height) / (outer.height - inner.height)
@@ -178,7 +185,7 @@ def _profile_end(chart: Chart, i: int, step: Floats) -> float:
             share = max(share, 0.3)
         latest = on_profile(inner.point + share * (outer.point - inner.point), inner)
         inner, outer = (latest, outer) if latest.height < 1 else (inner, latest)
-    return float(chart.values_at(outer.point)[i])
+    return bound if is_lost(outer) else float(chart.values_at(outer.point)[i])
 
 
 def _refit(chart: Chart, i: int, guess: Floats, last: Floats) -> tuple[Floats, float]:

@@ -71,6 +71,11 @@ class Optimum:
         return np.asarray(self.problem.means(self.values[np.newaxis])[0])
 
     @cached_property
+    def seconds(self) -> float:
+        """About how long the model takes to solve here."""
+        return self.problem.seconds_at(self.values)
+
+    @cached_property
     def neighbours(self) -> Floats:
         """Rows a little below and above in each value: [side, value that is moved, value]."""
         nudges = np.diag(_NUDGE * self.sizes)
@@ -176,6 +181,11 @@ class Chart:
     def bounds(self) -> tuple[Floats, Floats]:
         return self.point_of(self.optimum.low), self.point_of(self.optimum.high)
 
+    @cached_property
+    def problem(self) -> Problem:
+        """The optimum's, as it is solved far from there."""
+        return self.optimum.problem.impatient(self.optimum.seconds)
+
     def residuals_at(self, points: Floats) -> Floats:
         """The residuals at each of some rows of points."""
-        return self.optimum.residuals_at(self.values_at(points))
+        return self.problem.residuals(self.values_at(points), self.optimum.noise)

@@ -16,12 +16,15 @@ from equations.fitting.noise import Data, Noise
 from equations.model.definition import EquationModel, FlowModel
 from equations.model.expressions import Expression
 from equations.model.variants import Variants
-from equations.solving.many import Solver
+from equations.solving.many import MixedSolver, Solver, TooSlow
 from equations.solving.readouts import Report
 from equations.solving.timeline import Timeline
 
 FAILED = 1e6
 """The residual of values at which the model cannot be solved."""
+
+_PATIENCE = 40
+_COSTLY = 10
 
 
 @dataclass(frozen=True)
@@ -160,6 +163,28 @@ class Problem:
     def at_data(self) -> Predictor:
         """What predicts the observations."""
         return self.predictor(self.when)
+
+    def seconds_at(self, values: Floats) -> float:
+        """About how long the model takes to solve once."""
+        return self.at_data.at_rows(values[np.newaxis]).seconds
+
+    def impatient(self, seconds: float) -> Problem:
+        """The problem, but an ODE fails if it takes far longer than the usual `seconds`.
+
+        Where the data say little, a search tries rates that are millions of times too high. The
+        equations are then stiff, and solving each with care would turn seconds into hours.
+        """
+        if not isinstance(self.solver, MixedSolver):
+            return self
+        return replace(self, solver=replace(self.solver, most_seconds=_PATIENCE * seconds))
+
+    def is_costly(self, values: Floats) -> bool:
+        """Whether these values are past the limit of being `impatient`, or near it."""
+        limit = self.solver.most_seconds if isinstance(self.solver, MixedSolver) else np.inf
+        found = self.at_data.at_rows(values[np.newaxis])
+        return (
+            isinstance(found.errors.get(0), TooSlow) or found.seconds > limit * _COSTLY / _PATIENCE
+        )
 
     @cached_property
     def _is_observed(self) -> NDArray[np.bool_]:

@@ -130,7 +130,7 @@ class Refits:
 
     def _measure_jacobians(self, which: Which) -> None:
         """Probe along the axes of the fit's uncertainty, so that each probe changes it alike."""
-        if not len(which):
+        if not (len(which) and self._may_move.any()):
             return
         jacobian, (low, high) = self._chart.optimum.jacobian * self._may_move, self._chart.bounds
         _, singular, axes = np.linalg.svd(jacobian, full_matrices=False)

@@ -43,8 +43,6 @@ class Fit:
     optimum: Optimum
     intervals: Intervals
     converged: bool
-    seconds: float
-    """About how long the model takes to solve once."""
 
     @property
     def values(self) -> Floats:
@@ -150,21 +148,21 @@ def fit(problem: Problem, rng: Generator, progress: Progress = no_progress) -> F
         raise first.errors[0]
     space, endings = _Coordinates.of(problem.unknowns), list[_Ending]()
     has_law = not isinstance(problem.noise[0], LeastSquares)
-    for start in _starts(problem, space, first.seconds, rng):
-        endings.append(_search(problem, space, start, problem.noise, has_law, endings))
+    quick = problem.impatient(first.seconds)
+    for start in _starts(quick, space, first.seconds, rng):
+        endings.append(_search(quick, space, start, problem.noise, has_law, endings))
         progress(len(endings) / _STARTS)
         best, *others = sorted(endings, key=lambda ending: ending.cost)
         if others and best.misfit < _CLOSE and others[0].is_as_good_as(best):
             break
     # Of fits that are as good, the first is nearest to the user's own start.
     chosen = next(ending for ending in endings if ending.is_as_good_as(best))
-    if has_law:
-        chosen = _search(problem, space, chosen.point, chosen.noise, is_rough=False)
+    # The last search has all the patience it needs, in case the others were held back.
+    chosen = _search(problem, space, chosen.point, chosen.noise, is_rough=False)
     values = space.values_at(chosen.point)
     optimum = Optimum(problem, chosen.noise, values, space.sizes(values), space.low >= 0)
     asked = np.array([unknown.is_asked for unknown in problem.unknowns])
-    seconds = problem.at_data.at_rows(values[np.newaxis]).seconds
-    return Fit(optimum, intervals(optimum, asked), chosen.converged, seconds)
+    return Fit(optimum, intervals(optimum, asked), chosen.converged)
 
 
 def _starts(

@@ -28,8 +28,15 @@ if TYPE_CHECKING:
 
 _CELLS_AT_ONCE = 2_000_000
 _MOST_EXPLICIT_STEPS = 20_000
+_EVALUATIONS_IN_A_STEP = 6
+_FEWEST_EVALUATIONS = 600
+"""No variant counts as less work than this, so that a multiple of an easy one is still roomy."""
 _SECONDS_FOR_AN_INSTRUCTION = 3e-9
 _SECONDS_FOR_A_STIFF_ODE = 0.2
+
+
+class TooSlow(InputError):
+    """The error for a variant that could be solved, but not within a solver's `most_seconds`."""
 
 
 class Solved(NamedTuple):
@@ -119,10 +126,12 @@ class MixedSolver(Solver):
     Attributes:
         form: The map or the ODE.
         tolerance: The error that one of the ODE's steps may make, as a share of each state.
+        most_seconds: An ODE that would take longer than this, by the formula of `Solved`, fails.
     """
 
     form: Form = Form.MAP
     tolerance: float = 1e-8
+    most_seconds: float = math.inf
 
     def solve(self, rows: Floats, first: int = 0) -> Solved:
         from equations.solving import kernels  # Numba takes half a second to load
@@ -152,8 +161,8 @@ class MixedSolver(Solver):
         is_sound = np.isfinite(starts)
         if isinstance(self.variants.model, FlowModel):
             is_sound &= (starts >= 0) & (starts <= MAX_AMOUNT)
-        work = found.faults[:, -1].sum() * len(self._program.instructions)
-        errors, seconds = {}, float(work * _SECONDS_FOR_AN_INSTRUCTION)
+        evaluations = np.maximum(found.faults[:, -1], _FEWEST_EVALUATIONS).sum()
+        errors, seconds = {}, float(evaluations * self._seconds_to_evaluate)
         is_unsolved = (found.faults[:, 0] != kernels.SOLVED) | ~is_sound.all(axis=1)
         for place in np.flatnonzero(is_unsolved).tolist():
             try:
@@ -178,6 +187,12 @@ class MixedSolver(Solver):
         if fault.kind == kernels.NOT_FINITE:
             is_at_fault = np.arange(len(model.states)) == place
             model.check_finite(np.where(is_at_fault, fault.value, 0), fault.time)
+        if self.most_seconds < _SECONDS_FOR_A_STIFF_ODE:
+            raise TooSlow(f"{model.name} would take far longer to solve at these values.")
+
+    @property
+    def _seconds_to_evaluate(self) -> float:
+        return max(len(self._program.instructions), 1) * _SECONDS_FOR_AN_INSTRUCTION
 
     def _fluxes(self, course: Course, parameters: Floats) -> Floats:
         """The tallies' amounts per unit of time, along the ODE's paths."""
@@ -262,5 +277,8 @@ class MixedSolver(Solver):
         longest = float(longest_step(equations, timeline, timeline.until))
         needed = int(timeline.duration / longest) if timeline.duration else 0
         most = _MOST_EXPLICIT_STEPS + needed + 20 * len(starts)
+        most = int(
+            min(most, self.most_seconds / self._seconds_to_evaluate / _EVALUATIONS_IN_A_STEP)
+        )
         ends, periods = np.append(starts, timeline.until), timeline.period_at(starts)
         return Spans(ends, periods, self.tolerance, longest, most)

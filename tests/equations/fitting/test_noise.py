@@ -202,6 +202,27 @@ def test_a_slow_models_linear_band_is_near_the_band_of_refits(monkeypatch):
     assert any("linear approximation" in note for note in result.notes)
 
 
+@pytest.mark.parametrize("noise", ["normal", "poisson"])
+def test_a_rate_that_the_data_only_bound_from_below_has_no_upper_end(noise):
+    """All have moved by the first time, so any faster rate fits as well. Those are stiff."""
+    data = table(Y=[493, 512, 499, 508, 489, 503, 497, 511, 490, 502, 506, 495])
+    result = siasim.fit(DECAY, data, free="r", noise=noise, form="ode")
+    assert result.intervals["r"][0] < 4 < result.intervals["r"][1] == np.inf
+    assert result.undetermined == ["r"]
+
+
+def test_a_best_fit_that_is_stiff_is_reached_from_a_guess_that_is_not():
+    model = {"parameters": {"k": 1}, "initial": {"x": 0}, "ode": {"x": "1 - k * x"}}
+    result = siasim.fit(model, table(x=-np.expm1(-3000 * TIMES) / 3000), free="k")
+    assert result.parameters["k"] == pytest.approx(3000, rel=1e-5)
+
+
+def test_a_best_fit_in_which_a_state_vanishes_is_reached_too():
+    times = np.array([0.01, 0.02, 0.05, 12])
+    data = pd.DataFrame({"time": times, "Y": -500 * np.expm1(-40 * times)})
+    assert siasim.fit(DECAY, data, free="r", form="ode").parameters["r"] == pytest.approx(40)
+
+
 def test_draws_follow_a_curved_ridge():
     """The data fix a·b to a percent, and b alone only to about a fifth."""
     rng = np.random.default_rng(7)
