@@ -62,14 +62,10 @@ class Cluster(RemoteWorkers):
         return _PIECES_PER_THREAD * max(self._threads, 1)
 
     def _check_workers(self) -> None:
-        import dask.config
-
         if time.monotonic() < self._last_count + _SECONDS_BETWEEN_COUNTS:
             return
-        # Dask's own setting for how long a silent connection may be taken for alive.
-        patience = dask.config.get("distributed.comm.timeouts.tcp")
         with self._scheduler_needed():
-            self._threads = sum(self._client.nthreads(callback_timeout=patience).values())
+            self._threads = sum(self._client.nthreads(callback_timeout=_patience()).values())
         self._last_count = time.monotonic()
         if self._threads:
             self._had_workers, self._empty_since = True, math.inf
@@ -140,6 +136,14 @@ class Cluster(RemoteWorkers):
             if self._client.status != "running":
                 raise lost from None
             raise
+
+
+def _patience() -> str | float:
+    """Dask's own setting for how long a silent connection may be taken for alive."""
+    import dask.config
+
+    patience: str | float = dask.config.get("distributed.comm.timeouts.tcp")
+    return patience
 
 
 def _new_key(kind: str) -> str:

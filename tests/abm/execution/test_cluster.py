@@ -182,16 +182,14 @@ def test_a_loss_is_named_and_keeps_the_pieces_that_finished_out_of_order(
     def lose():
         monkeypatch.setattr(client, "_SECONDS_WITHOUT_WORKERS", 0.5)
         if victim == "frozen scheduler":
-            dask.config.set({"distributed.comm.timeouts.tcp": "1s"})
+            # Dask itself fails to open a connection if its setting is this short.
+            monkeypatch.setattr(client, "_patience", lambda: "1s")
             servers.scheduler.send_signal(signal.SIGSTOP)
         else:
             (worker if victim == "worker" else servers.scheduler).kill()
 
     store = Shelf(2, lose)
-    with (
-        dask.config.set({"distributed.comm.timeouts.tcp": "30s"}),
-        pytest.raises(siasim.InputError, match=f"{cause}.*finished pieces are kept"),
-    ):
+    with pytest.raises(siasim.InputError, match=f"{cause}.*finished pieces are kept"):
         numbers(servers.address, pieces(3, cluster.hold_the_first, tmp_path), store)
     assert sorted(store) == ["1", "2"]
 
