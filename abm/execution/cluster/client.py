@@ -20,7 +20,7 @@ from typing import Any, Self, cast
 
 from abm.ensemble import Engine
 from abm.execution.cluster import task
-from abm.execution.cluster.connection import connect, disconnect
+from abm.execution.cluster.connection import connect, disconnect, silenced
 from abm.execution.remote import RemoteWorkers, WorkersError
 from abm.execution.workers import Outcome, Piece
 from abm.networks.graph import Graph
@@ -54,6 +54,8 @@ class Cluster(RemoteWorkers):
 
     def __enter__(self) -> Self:
         self._client = connect(self._address)
+        # If the scheduler goes while a message is on its way, this logs a traceback of its own.
+        self._stack.enter_context(silenced("distributed.batched"))
         self._stack.callback(disconnect, self._client)
         return self
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import asyncio
 import logging
 import ssl
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from equations.base.errors import InputError, quoted
@@ -49,15 +50,21 @@ def disconnect(client: Any) -> None:
     One whose scheduler is gone logs the tracebacks of its attempts to reconnect, and may time out.
     Either would bury the error that names the cause.
     """
+    with silenced("distributed.client"), suppress(OSError):
+        client.close()
+
+
+@contextmanager
+def silenced(logger_name: str) -> Iterator[None]:
+    """Drop what one of Dask's loggers says, for a time."""
 
     def drop(record: logging.LogRecord) -> bool:
         return False
 
-    logger = logging.getLogger("distributed.client")
+    logger = logging.getLogger(logger_name)
     logger.addFilter(drop)
     try:
-        with suppress(OSError):
-            client.close()
+        yield
     finally:
         logger.removeFilter(drop)
 
