@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from scipy.special import bdtr
-
 from abm.networks.graph import DegreeClasses
 from abm.renewal import Renewal
 
@@ -39,5 +37,7 @@ def survey(classes: DegreeClasses, turnover: float, wait: float, dt: float | Non
     shares, slots = classes.sizes.sum(axis=0) / classes.sizes.sum(), classes.degrees
     mean = filled * classes.statistics.mean
     none = shares @ (1 - filled) ** slots
-    several = shares[slots > 1] @ (1 - bdtr(1, slots[slots > 1], filled))
+    shares, slots = shares[slots > 1], slots[slots > 1]
+    at_most_one = (1 - filled) ** slots + slots * filled * (1 - filled) ** (slots - 1)
+    several = shares @ (1 - at_most_one).clip(min=0)  # rounding can leave it below 0
     return Survey(mean, float(none), float(several), mean * ending_rate if mean else 0.0)
