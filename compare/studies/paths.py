@@ -53,7 +53,7 @@ def reported(scenario: Scenario, batch: Batch, report: Report, steps: Ints) -> F
 def paths(ensemble: Ensemble, batches: Iterable[Batch], readout: Readout, keep_each: bool) -> Paths:
     """The paths of the batches of `to_be_run`. Without `keep_each`, memory does not grow."""
     scenario, recorded = ensemble.scenario, ensemble.scenario.timeline.recorded
-    times, columns = scenario.timeline.times[recorded], len(readout.names)
+    times, columns = scenario.timeline.recorded_times(), len(readout.names)
     kept = ensemble.replicates if keep_each else 0
     remedy = f"Use {mention('summary', True)}, or raise {mention('every')}."
     require_memory(24.0 * kept * len(times) * (columns + 2), "the table", remedy)

@@ -63,8 +63,7 @@ class AgentSolver(OneByOne):
 
     @cached_property
     def _needs_every_step(self) -> bool:
-        timeline = self.timeline
-        return self.has_rates or not np.isin(self.times, timeline.times[timeline.recorded]).all()
+        return self.has_rates or not np.isin(self.times, self.timeline.recorded_times()).all()
 
     def course_of(self, model: FlowModel | EquationModel, number: int) -> tuple[Course, float]:
         assert isinstance(model, FlowModel)
@@ -77,5 +76,5 @@ class AgentSolver(OneByOne):
         rates = scenario.amounts(moved) / timeline.dt
         rates[0] = np.nan
         totals = scenario.amounts(moved.cumsum(axis=0))
-        course = Course(timeline.times[timeline.recorded], states, totals, rates)
+        course = Course(timeline.recorded_times(), states, totals, rates)
         return course.joined(self.times), 0.0

@@ -67,8 +67,7 @@ class Comparison:
     @property
     def times(self) -> Floats:
         """The recorded times."""
-        timeline = self.ensemble.scenario.timeline
-        return timeline.times[timeline.recorded]
+        return self.ensemble.scenario.timeline.recorded_times()
 
     @property
     def equations(self) -> Floats:
