@@ -17,6 +17,7 @@ from abm.moments import Moments
 from abm.scenario import Scenario
 from compare.studies.draws import Drawn
 from compare.studies.estimates import Estimate, Pairs, Totals, Unseen, ratio_of
+from compare.studies.sampling import SOLVERS_ERROR
 from compare.verdict.bands import band
 from equations.base.arrays import Floats, Ints
 from equations.invasion.infection import counted_as_infected
@@ -24,7 +25,6 @@ from equations.model.definition import Form
 from equations.solving.solve import along
 
 _RATES_AT_ONCE = 1_000_000
-_SOLVERS_ERROR = 1e-7
 
 
 def infected_in_all(scenarios: Collection[Scenario]) -> list[str]:
@@ -78,7 +78,7 @@ def counts_so_far(drawn: Drawn, form: Form | None) -> Floats:
         drawn.tables[:, arm, 1:, 0].cumsum(axis=1, out=counts[:, 1:, arm])
     counts[..., 2] = counts[..., 0] - counts[..., 1]
     if form is Form.ODE:
-        counts[..., 2][np.abs(counts[..., 2]) <= _SOLVERS_ERROR * counts[..., 0]] = 0
+        counts[..., 2][np.abs(counts[..., 2]) <= SOLVERS_ERROR * counts[..., 0]] = 0
     return counts
 
 

@@ -11,8 +11,8 @@ from equations.base.arrays import Floats
 
 _STREAM = 2**32 - 1
 """The draws' random numbers are those of a replicate that no ensemble reaches."""
-_SOLVERS_ERROR = 1e-7
-"""An outcome that varies by less than this share is constant, but for how it was computed."""
+SOLVERS_ERROR = 1e-7
+"""Outcomes that differ by less than this share are the same, but for how they were computed."""
 _NOTHING_LEFT = 1e-10
 """Ranks are all explained if their residuals keep less than this share of their variance."""
 
@@ -61,7 +61,7 @@ def partial_rank_correlations(values: Floats, outcome: Floats) -> Floats:
     count, columns = len(ranks), values.shape[1]
     found = np.full(columns, np.nan)
     defined = outcome[is_defined]
-    if count < columns + 3 or np.ptp(defined) <= _SOLVERS_ERROR * np.abs(defined).max():
+    if count < columns + 3 or np.ptp(defined) <= SOLVERS_ERROR * np.abs(defined).max():
         return found
     ranks = ranks - ranks.mean(axis=0)
     for column in range(columns):
