@@ -27,7 +27,7 @@ from equations.solving.solve import Progress, no_progress
 
 if TYPE_CHECKING:
     from abm.fast.rates import FlowTables
-    from abm.fast.simulation import NetworkSimulation
+    from abm.fast.simulation import GraphSimulation
 
 _STEPS_AT_ONCE = 10_000
 _STEPS_BETWEEN_LOOKS = 16
@@ -159,7 +159,7 @@ class Ensemble:
         if len(replicates) > 1 and self._repeats_in_place:
             simulation = self.simulation(replicates.start)
             batch.degrees[:] = astuple(simulation.start.classes.statistics)
-            path = cast("NetworkSimulation", simulation).repeat(keys(self.seed, replicates))
+            path = cast("GraphSimulation", simulation).repeat(keys(self.seed, replicates))
             self._record(batch, slice(None), 0, *path)
             progress(replicates.stop / self.replicates)
             return batch
@@ -213,7 +213,10 @@ class Ensemble:
         scenario = self.scenario
         given = scenario.network.given_graph is not None and scenario.has_edges
         plain = not (scenario.model.has_entries or scenario.two_sided or scenario.placements)
-        plain = plain and not scenario.wait
+        is_shuffled = (
+            scenario.network.contacts is not None and scenario.network.contacts.is_shuffled
+        )
+        plain = plain and not (scenario.wait or is_shuffled)
         return self.engine is Engine.FAST and given and plain and not self.by_degree
 
     @cached_property
@@ -229,6 +232,9 @@ class Ensemble:
         if self.engine is Engine.MESA:
             return max(1, 200_000 // max(scenario.agents, 1000))
         most = max(1, min(_STEPS_AT_ONCE, _CELLS_IN_A_BATCH // len(scenario.model.terms)))
+        if scenario.schedule is not None:
+            cost = len(scenario.model.terms) + scenario.schedule.mean_count + scenario.agents / 100
+            return max(1, min(_CELLS_IN_A_BATCH // len(scenario.model.terms), int(2e7 / cost)))
         if not scenario.has_edges:
             return most
         cost_of_entries = 10 if scenario.model.has_entries else 0

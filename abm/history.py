@@ -20,7 +20,7 @@ from equations.base.memory import require_memory
 from equations.base.mentions import mention
 
 if TYPE_CHECKING:
-    from abm.fast.simulation import ClassSimulation, NetworkSimulation
+    from abm.fast.simulation import ClassSimulation, GraphSimulation
     from abm.mesa_engine.simulation import MesaSimulation
 
 NOBODY = -1
@@ -120,7 +120,7 @@ class _MesaHistory(History):
 class _NetworkHistory(History):
     """The kernel gives a leaver's record to a newcomer, so records are mapped to people."""
 
-    def __init__(self, simulation: NetworkSimulation) -> None:
+    def __init__(self, simulation: GraphSimulation) -> None:
         super().__init__(simulation)
         self._engine, self._person = simulation, np.arange(len(self.slots))
 
@@ -129,7 +129,8 @@ class _NetworkHistory(History):
 
     def _moves(self) -> Moves:
         record, term, infector, slots = (x.astype(np.int64) for x in self._engine.last_moves())
-        self._person = np.pad(self._person, (0, len(self._engine.net.degree) - len(self._person)))
+        records = len(self._engine.roster.compartment)
+        self._person = np.pad(self._person, (0, records - len(self._person)))
         person = self._person[record]
         infector = np.where(infector == NOBODY, NOBODY, self._person[infector])
         new = self.source[term] == NOBODY
@@ -192,6 +193,6 @@ def follow(ensemble: Ensemble, replicate: int) -> History:
     if ensemble.engine is Engine.MESA:
         return _MesaHistory(simulation)
     if ensemble.scenario.has_edges:
-        return _NetworkHistory(cast("NetworkSimulation", simulation))
+        return _NetworkHistory(cast("GraphSimulation", simulation))
     seed = SeedSequence(ensemble.seed, spawn_key=(replicate, 1))
     return _ClassHistory(cast("ClassSimulation", simulation), seed)

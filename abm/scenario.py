@@ -12,14 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.networks.base import MAX_AGENTS as MAX_AGENTS
+from abm.networks.contacts import Contacts
 from abm.networks.graph import DegreeClasses
 from abm.networks.mixing import MIXED, Network
+from abm.networks.schedule import Schedule
+from abm.per_contact import with_contact_factors
 from abm.placement import Placement
 from abm.renewal import Renewal, checked_wait
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, number, whole
 from equations.base.mentions import mention
 from equations.model.definition import FlowModel, Incidence
+from equations.model.program import share
 from equations.solving.timeline import Timeline
 
 
@@ -36,6 +40,8 @@ class Scenario:
             partner.
         placements: The compartments that do not start at random nodes.
         wait: The mean time for which a free slot waits before it looks for a partner.
+        per_contact: Whether a contact's coefficient is for one contact or partner. If so, `model`
+            has it multiplied by their mean number, as `abm.per_contact` explains.
     """
 
     model: FlowModel
@@ -45,6 +51,7 @@ class Scenario:
     turnover: float = 0.0
     placements: tuple[Placement, ...] = ()
     wait: float = 0.0
+    per_contact: bool = False
 
     def __post_init__(self) -> None:
         turnover = number(mention("turnover"), self.turnover, least=0, infinite=True)
@@ -62,17 +69,72 @@ class Scenario:
             raise InputError(f"{mention('place')} names one node for two compartments.")
         if self.network.has_partners:
             self._check_network()
+        if self.per_contact:
+            object.__setattr__(self, "model", with_contact_factors(self.model, self._factors()))
 
     def _check_network(self) -> None:
         model, network = self.model, self.network
         network.check_population(self.agents, self.two_sided)
         network.check(self.sizes, self.has_edges)
+        if network.contacts is not None:
+            self._check_contacts(network.contacts)
         if self.has_edges and model.has_entries and model.incidence is Incidence.DENSITY:
             raise InputError(
                 f"{model.name} has density incidence and entries. Partners who leave are then not "
                 "replaced, so newcomers could only meet each other and mass action would fail. "
                 f"Use {mention('turnover', math.inf)}, or {mention('network', 'mixed')}."
             )
+
+    def _check_contacts(self, contacts: Contacts) -> None:
+        contacts.refuse_renewal(self.turnover, self.wait)
+        if self.model.has_entries:
+            raise InputError(
+                f"{self.model.name} has entries, and with {contacts.option} no edge is ever added, "
+                "so a newcomer would meet nobody. Drop that option, or use a model with no entries."
+            )
+
+    def _factors(self) -> Floats:
+        """For each side, what turns a coefficient for one contact into one for a whole person."""
+        if not self.has_edges:
+            where = f"the network is {self.network.name}"
+            if self.network.has_partners:
+                where = f"with {mention('turnover', math.inf)} no partnership lasts"
+            raise InputError(
+                f"{mention('per_contact')} is for the edges of a network, and {where}. Drop it, "
+                f"or give a {mention('network')} with a finite {mention('turnover')}."
+            )
+        factors = self.mean_partners
+        if self.network.contacts is not None and self.network.contacts.are_instants:
+            factors = factors / self.timeline.dt
+        if self.model.incidence is Incidence.DENSITY:
+            far_totals = self.weight * np.array(self.sizes[::-1])
+            factors = share(factors, far_totals)
+        return factors
+
+    @property
+    def schedule(self) -> Schedule | None:
+        """The network's contacts by step, if it has times or weights."""
+        contacts = self.network.contacts
+        if contacts is None:
+            return None
+        return contacts.schedule(self.timeline.dt, self.model.time_unit)
+
+    @property
+    def is_a_record(self) -> bool:
+        """Whether the network's contacts have times."""
+        return self.network.contacts is not None and self.network.contacts.is_timed
+
+    @cached_property
+    def mean_partners(self) -> Floats:
+        """m for each side, as it is expected: the partners or contacts of a person in one step."""
+        if self.schedule is not None:
+            return self.mean_contacts(self.schedule)
+        return self.renewal.filled * self.classes.means
+
+    def mean_contacts(self, schedule: Schedule) -> Floats:
+        """For each side, the weight of a person's contacts in a step, on average."""
+        ends_on_a_side = 1 if self.two_sided else 2
+        return np.asarray(ends_on_a_side * schedule.mean_weight / np.array(self.sizes))
 
     @property
     def has_edges(self) -> bool:
@@ -160,6 +222,8 @@ class Scenario:
     @property
     def graph_is_static(self) -> bool:
         """Whether no partnership ever forms after the start."""
+        if self.network.contacts is not None:
+            return not self.is_a_record
         model = self.model
         replaces = model.has_exits and model.incidence is Incidence.FREQUENCY
         return self.has_edges and not (self.turnover or model.has_entries or replaces)
@@ -170,8 +234,10 @@ class Scenario:
         return Renewal.of(self.turnover, self.wait, self.timeline.dt)
 
     def at_turnover(self, turnover: float) -> Scenario:
-        """The same at another turnover. Fresh partners are not waited for."""
-        return replace(self, turnover=turnover, wait=self.wait if turnover < math.inf else 0)
+        """The same at another turnover. Fresh partners keep the mean rate, and need no wait."""
+        if turnover == math.inf:
+            return replace(self, turnover=turnover, wait=0, per_contact=False)
+        return replace(self, turnover=turnover)
 
     def is_at_rest(self, counts: Ints) -> bool:
         """Whether no agent can ever move again, whatever the rates."""

@@ -9,7 +9,9 @@ from typing import cast
 import numpy as np
 from numpy.random import Generator
 
+from abm.networks.contacts import Contacts
 from abm.networks.graph import Codes, DegreeClasses, Graph, Nodes, simple_graph
+from abm.networks.schedule import Schedule
 from abm.placement import code_type, place
 from abm.scenario import Scenario
 from equations.base.arrays import Floats, Ints
@@ -21,12 +23,14 @@ class Start:
 
     With no `nodes`, everyone meets everyone, and each agent counts as having one slot. A node's
     degree is its number of slots. If some of those start free, `thinned` has the partnerships.
+    Where contacts have times or weights, `schedule` has them as this replicate plays them.
     """
 
     scenario: Scenario
     nodes: Nodes | None = None
     placed: Codes | None = None
     thinned: Graph | None = None
+    schedule: Schedule | None = None
 
     @cached_property
     def classes(self) -> DegreeClasses:
@@ -40,10 +44,19 @@ class Start:
             return self.thinned
         return cast(Graph, self.nodes) if self.scenario.has_edges else None
 
-    @property
+    @cached_property
     def mean_partners(self) -> Floats:
-        """m for each side: the mean number of partners that this replicate starts with."""
-        return (self.classes if self.thinned is None else self.thinned.classes).means
+        """m for each side: the mean number of partners that this replicate starts with.
+
+        With `per_contact` it is the number that the model was multiplied by, so that they cancel.
+        """
+        scenario = self.scenario
+        if scenario.per_contact:
+            return scenario.mean_partners
+        if self.schedule is None:
+            return (self.classes if self.thinned is None else self.thinned.classes).means
+        is_as_recorded = self.schedule is scenario.schedule
+        return scenario.mean_partners if is_as_recorded else scenario.mean_contacts(self.schedule)
 
     def compartments(self) -> Codes:
         """Each agent's compartment."""
@@ -66,6 +79,11 @@ def draw_start(scenario: Scenario, rng: Generator) -> Start:
     if nodes is None:
         return Start(scenario)
     placed = place(nodes, scenario.counts, scenario.side_of, scenario.effective_placements, rng)
+    if (schedule := scenario.schedule) is not None:
+        is_shuffled = cast(Contacts, scenario.network.contacts).is_shuffled
+        return Start(
+            scenario, nodes, placed, None, schedule.shuffled(rng) if is_shuffled else schedule
+        )
     filled = scenario.renewal.filled
     if not (scenario.has_edges and filled < 1):
         return Start(scenario, nodes, placed)

@@ -8,6 +8,7 @@ from importlib import import_module
 BENCHMARKS = {
     "sir": "sir.rows",
     "turnover": "turnover.rows",
+    "record": "record.rows",
     "graphs": "graphs.rows",
     "mesa": "plain_mesa.rows",
     "workers": "processes.workers",

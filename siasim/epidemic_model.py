@@ -18,6 +18,7 @@ from siasim.commands.door import given_options, with_arguments
 from siasim.inputs.ensemble import check_subclass
 from siasim.inputs.scenario import make_scenario
 from siasim.requests.kinds import (
+    Column,
     Columns,
     ModelLike,
     NetworkLike,
@@ -86,6 +87,11 @@ class EpidemicModel(Population):
         bipartite: bool = False,
         layout: str | None = None,
         recode: Recodes | None = None,
+        times: Column | Columns | None = None,
+        time_scale: float | None = None,
+        shuffle: str | None = None,
+        weights: Column | None = None,
+        per_contact: bool = False,
     ) -> None:
         arguments = locals().copy()
         request = ScenarioOptions(**{name: arguments[name] for name in ScenarioOptions.options()})

@@ -112,6 +112,9 @@ class ViewBackend:
     def command_line(self, command: str, options: Mapping[str, Any]) -> str:
         words = ["siasim", command]
         for name, value in options.items():
+            if value is True:
+                words.append(flag(name))
+                continue
             if isinstance(value, Mapping):
                 values = [f"{key}={item}" for key, item in value.items()]
             elif isinstance(value, list):

@@ -72,8 +72,7 @@ def draw_moves(
             count = _ring_agents(roster, moves, count, j, source, 1 / hazard, rng)
         else:
             count = _ring_edges(roster, net, moves, count, j, source, infector, 1 / hazard, rng)
-    for i in range(count):
-        moves.claim[at(moves.agent[i])] = NONE
+    release_claims(moves, count)
     return _thin(tables, rates, roster, net, moves, count, rng) if tables.rational else count
 
 
@@ -94,7 +93,7 @@ def _ring_agents(
             moves.agent[at(stop)], moves.infector[at(stop)] = members[at(place)], NONE
             moves.moment[at(stop)] = gap - int(gap)
             place, stop = place + 1, stop + 1
-        count = _claim(moves, count, stop, j)
+        count = claim(moves, count, stop, j)
     return count
 
 
@@ -127,7 +126,7 @@ def _ring_edges(
             offsets[at(stop)] = slot - ends[at(place)] + widths[at(place)]
             moves.infector[at(stop)], moves.moment[at(stop)] = members[at(place)], gap - int(gap)
             slot, stop = slot + 1, stop + 1
-        count = _claim(moves, count, _exposed(roster, net, moves, count, stop, source), j)
+        count = claim(moves, count, _exposed(roster, net, moves, count, stop, source), j)
     return count
 
 
@@ -171,7 +170,7 @@ def _exposed(
         partners[at(i)] = net.partner[at(slots[at(i)])]
     for i in range(start, stop):
         agent = partners[at(i)]
-        _copy(moves, i, kept)
+        copy_move(moves, i, kept)
         # Whether a ring is kept cannot be predicted, so there is no branch. An empty slot reads
         # agent 0, and is not kept.
         kept += (agent != NONE) & (roster.compartment[at(agent * (agent != NONE))] == source)
@@ -179,7 +178,7 @@ def _exposed(
 
 
 @helper
-def _claim(moves: Moves, count: int, stop: int, term: int) -> int:
+def claim(moves: Moves, count: int, stop: int, term: int) -> int:
     """Make moves of the rings from `count` to `stop`, where none of the agent's rang sooner."""
     for ring in range(count, stop):
         agent = at(moves.agent[at(ring)])
@@ -189,13 +188,21 @@ def _claim(moves: Moves, count: int, stop: int, term: int) -> int:
             count += 1
         elif moves.moment[i] <= moves.moment[ring]:
             continue
-        _copy(moves, ring, i)
+        copy_move(moves, ring, i)
         moves.term[at(i)] = term
     return count
 
 
 @helper
-def _copy(moves: Moves, i: int, to: int) -> None:
+def release_claims(moves: Moves, count: int) -> None:
+    """Once a step's moves are drawn, leave `claim` ready for the next."""
+    for i in range(count):
+        moves.claim[at(moves.agent[i])] = NONE
+
+
+@helper
+def copy_move(moves: Moves, i: int, to: int) -> None:
+    """Copy all of a move but its term, which a ring does not have yet."""
     moves.agent[at(to)], moves.infector[at(to)] = moves.agent[at(i)], moves.infector[at(i)]
     moves.moment[at(to)] = moves.moment[at(i)]
 
@@ -218,7 +225,7 @@ def _thin(
             hazard = _hazard(tables, rates, roster, net, agent, True)
             if roll * leaving_probability(hazard, False) > leaving_probability(hazard, True):
                 continue
-        _copy(moves, i, kept)
+        copy_move(moves, i, kept)
         moves.term[at(kept)] = moves.term[i]
         kept += 1
     return kept

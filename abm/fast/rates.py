@@ -1,4 +1,4 @@
-"""What both kernels share: the model as tables, and each step's rates and arrivals."""
+"""What the kernels share: the model as tables, and each step's rates and arrivals."""
 
 from __future__ import annotations
 

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from abm.fast import classes, network
+from abm.fast import classes, network, replay
 from abm.fast.clocks import empty_moves
 from abm.fast.partners import Partners
 from abm.fast.rates import (
     BAD_RATE,
     EXPLODED,
     FULL,
+    INFECTOR,
     NONE,
     OUTPUT,
     SOURCE,
@@ -25,15 +26,19 @@ from abm.fast.rates import (
 )
 from abm.fast.roster import AGENTS, MOVES, Roster
 from abm.networks.graph import MAX_SLOTS, Graph, Indices, slot_pairs
+from abm.networks.schedule import Schedule
 from abm.scenario import MAX_AGENTS, Scenario
 from abm.start import Start
 from abm.streams import Words, state_of
 from equations.base.arrays import Ints
 from equations.base.errors import InputError
 from equations.base.memory import require_memory
+from equations.model.expressions import TIME
 
 BYTES_PER_AGENT = 60
 BYTES_PER_SLOT = 16
+
+_CLOCKS_AT_ONCE = 512
 
 
 class FastSimulation(ABC):
@@ -102,28 +107,17 @@ class ClassSimulation(FastSimulation):
         )
 
 
-class NetworkSimulation(FastSimulation):
-    """A replicate with lasting partnerships, and a record for each agent."""
+class GraphSimulation(FastSimulation):
+    """A replicate on a graph, with a record for each agent."""
 
-    def __init__(self, tables: FlowTables, start: Start, graph: Graph, rng: Generator) -> None:
+    def __init__(
+        self, tables: FlowTables, start: Start, rng: Generator, infectives_ring: bool
+    ) -> None:
+        """With `infectives_ring`, the kernel needs a list of each compartment that infects."""
         super().__init__(tables, start, rng)
-        self.graph = graph
-        model, size, states = self.scenario.model, len(graph), len(tables.side_of)
-        changes = model.has_entries or model.has_exits or self.scenario.turnover > 0
-        sides = len(model.sides)
-        self.net = Partners(
-            first=graph.first,
-            partner=graph.partner.copy() if changes else graph.partner,
-            degree=graph.degree.copy() if changes else graph.degree,
-            side=np.zeros(size, dtype=np.int8) if graph.side is None else graph.side.copy(),
-            free=np.empty((sides, len(graph.partner) if changes else 0), dtype=np.int32),
-            waiting=np.zeros(sides, dtype=np.int64),
-            turnover=self.scenario.turnover * self.scenario.timeline.dt,
-            looking=self.scenario.timeline.dt / self.scenario.wait if self.scenario.wait else 0.0,
-        )
-        if start.thinned is not None:
-            _thin(self.net, start.thinned)
-        infectious = [state in model.infectious for state in model.states]
+        self.graph = cast(Graph, start.nodes)
+        model, size, states = self.scenario.model, len(self.graph), len(tables.side_of)
+        infectious = [infectives_ring and state in model.infectious for state in model.states]
         left_at_a_rate = {flow.source for flow in model.flows if flow.rate}
         has_own_clock = [state in left_at_a_rate for state in model.states]
         self.roster = Roster(
@@ -139,6 +133,109 @@ class NetworkSimulation(FastSimulation):
         )
         self.moves = empty_moves(size)
 
+    def census(self) -> Ints:
+        alive = np.flatnonzero(self.roster.compartment[: self.roster.counters[AGENTS]] != NONE)
+        return self.start.classes.census(
+            self._slots(alive), self.roster.compartment[alive], len(self.tables.side_of)
+        )
+
+    def last_moves(self) -> tuple[Indices, ...]:
+        """The last step's agents, with their terms, infectors and numbers of slots."""
+        moves, count = self.moves, self.roster.counters[MOVES]
+        agent = moves.agent[:count]
+        return agent, moves.term[:count], moves.infector[:count], self._slots(agent)
+
+    def repeat(self, keys: Words) -> tuple[Ints, Ints]:
+        """What `advance` gives for a whole run, for each key, with no return to Python between.
+
+        This serves a given graph, a start placed at random, and a model with no entries.
+        """
+        shape = (len(keys), self.scenario.timeline.steps)
+        counts = np.empty((*shape, len(self.tables.side_of)), dtype=np.int64)
+        moved = np.zeros((*shape, len(self.tables.terms)), dtype=np.int64)
+        self.steps, status = self._repeat(keys, counts, moved)
+        self._check(status)
+        return counts, moved
+
+    @abstractmethod
+    def edges(self) -> Indices:
+        """The partnerships now, as a row of two records for each."""
+
+    @abstractmethod
+    def _slots(self, agents: NDArray[np.integer[Any]]) -> Indices:
+        """The number of slots that each of these records has."""
+
+    @abstractmethod
+    def _repeat(self, keys: Words, counts: Ints, moved: Ints) -> tuple[int, int]:
+        """As `_run`, with a table for each key."""
+
+
+class ReplaySimulation(GraphSimulation):
+    """A replicate whose contacts have times or weights."""
+
+    def __init__(
+        self, tables: FlowTables, start: Start, schedule: Schedule, rng: Generator
+    ) -> None:
+        super().__init__(tables, start, rng, infectives_ring=False)
+        model, lasting = self.scenario.model, len(schedule.by_stop)
+        moves_first = np.zeros((len(model.states) + 1,) * 2, dtype=np.int8)
+        by_contact = tables.terms[tables.terms[:, INFECTOR] != NONE]
+        moves_first[by_contact[:, SOURCE] + 1, by_contact[:, INFECTOR] + 1] = 1
+        self.schedule = schedule
+        self.playback = replay.Playback(
+            ends=np.empty((lasting, 2), dtype=np.int32),
+            weight=np.empty(lasting),
+            contact=np.empty(lasting, dtype=np.int64),
+            place=np.empty(lasting, dtype=np.int64),
+            counters=np.zeros(4, dtype=np.int64),
+            pressure=np.zeros(moves_first.shape),
+            at_risk=np.ascontiguousarray(moves_first + 2 * moves_first.T),
+            hazard_to_go=np.zeros(1),
+            exposed=np.empty(_CLOCKS_AT_ONCE, dtype=np.int64),
+            first=self.graph.first,
+            is_steady=model.coefficients.used_inputs.isdisjoint([*model.states, TIME.name]),
+        )
+
+    def edges(self) -> Indices:
+        ends = self.schedule.ends[self.schedule.acting_in(self.steps)]
+        are_living = (self.roster.compartment[ends] != NONE).all(axis=1)
+        return np.unique(np.sort(ends[are_living], axis=1), axis=0)
+
+    def _slots(self, agents: NDArray[np.integer[Any]]) -> Indices:
+        return self.graph.degree.take(agents)
+
+    def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
+        no_keys = np.zeros((0, 4), dtype=np.uint64)
+        return self._repeat(no_keys, counts[np.newaxis], moved[np.newaxis])
+
+    def _repeat(self, keys: Words, counts: Ints, moved: Ints) -> tuple[int, int]:
+        stream = state_of(self.rng) if len(keys) else np.zeros(4, dtype=np.uint64)
+        restarts = replay.Restarts(self.scenario.counts, keys, stream)
+        arrays = (self.tables, self.rates, self.roster, self.schedule, self.playback, self.moves)
+        return replay.advance(*arrays, restarts, self.steps, counts, moved, self.rng)
+
+
+class NetworkSimulation(GraphSimulation):
+    """A replicate with lasting partnerships, which may end and form."""
+
+    def __init__(self, tables: FlowTables, start: Start, rng: Generator) -> None:
+        super().__init__(tables, start, rng, infectives_ring=True)
+        graph, model, size = self.graph, self.scenario.model, len(self.graph)
+        changes = model.has_entries or model.has_exits or self.scenario.turnover > 0
+        sides = len(model.sides)
+        self.net = Partners(
+            first=graph.first,
+            partner=graph.partner.copy() if changes else graph.partner,
+            degree=graph.degree.copy() if changes else graph.degree,
+            side=np.zeros(size, dtype=np.int8) if graph.side is None else graph.side.copy(),
+            free=np.empty((sides, len(graph.partner) if changes else 0), dtype=np.int32),
+            waiting=np.zeros(sides, dtype=np.int64),
+            turnover=self.scenario.turnover * self.scenario.timeline.dt,
+            looking=self.scenario.timeline.dt / self.scenario.wait if self.scenario.wait else 0.0,
+        )
+        if start.thinned is not None:
+            _thin(self.net, start.thinned)
+
     def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
         done = 0
         while True:
@@ -151,39 +248,18 @@ class NetworkSimulation(FastSimulation):
                 return done, status
             self._make_room(self.tables.times[self.steps + done])
 
-    def census(self) -> Ints:
-        alive = np.flatnonzero(self.roster.compartment[: self.roster.counters[AGENTS]] != NONE)
-        slots = self.net.first[alive + 1] - self.net.first[alive]
-        return self.start.classes.census(
-            slots, self.roster.compartment[alive], len(self.tables.side_of)
-        )
-
-    def last_moves(self) -> tuple[Indices, ...]:
-        """The last step's agents, with their terms, infectors and numbers of slots."""
-        moves, count = self.moves, self.roster.counters[MOVES]
-        agent = moves.agent[:count]
-        slots = self.net.first[agent + 1] - self.net.first[agent]
-        return agent, moves.term[:count], moves.infector[:count], slots
-
     def edges(self) -> Indices:
-        """The partnerships now, as a row of two records for each."""
         first = self.net.first[: self.roster.counters[AGENTS] + 1]
         return slot_pairs(np.diff(first), self.net.partner[: first[-1]])
 
-    def repeat(self, keys: Words) -> tuple[Ints, Ints]:
-        """What `advance` gives for a whole run, for each key, with no return to Python between.
+    def _slots(self, agents: NDArray[np.integer[Any]]) -> Indices:
+        return np.asarray(self.net.first[agents + 1] - self.net.first[agents])
 
-        This serves a given graph, a start placed at random, and a model with no entries.
-        """
-        shape = (len(keys), self.scenario.timeline.steps)
-        counts = np.empty((*shape, len(self.tables.side_of)), dtype=np.int64)
-        moved = np.zeros((*shape, len(self.tables.terms)), dtype=np.int64)
+    def _repeat(self, keys: Words, counts: Ints, moved: Ints) -> tuple[int, int]:
         graph, state = self.graph, state_of(self.rng)
         origin = network.Origin(self.scenario.counts, graph.partner, graph.degree, keys, state)
         arrays = (self.tables, self.rates, self.roster, self.net, self.moves)
-        self.steps, status = network.repeat(*arrays, origin, counts, moved, self.rng)
-        self._check(status)
-        return counts, moved
+        return network.repeat(*arrays, origin, counts, moved, self.rng)
 
     def _make_room(self, time: float) -> None:
         """Enlarge the arrays to take the arrivals that have been drawn, and a quarter more."""
@@ -238,6 +314,8 @@ def _enlarged(array: NDArray[Any], length: int, used: int | Ints) -> NDArray[Any
 
 def fast_simulation(tables: FlowTables, start: Start, rng: Generator) -> FastSimulation:
     """A replicate, on the kernel that suits its start."""
+    if start.schedule is not None:
+        return ReplaySimulation(tables, start, start.schedule, rng)
     if start.graph is not None:
-        return NetworkSimulation(tables, start, cast(Graph, start.nodes), rng)
+        return NetworkSimulation(tables, start, rng)
     return ClassSimulation(tables, start, rng)

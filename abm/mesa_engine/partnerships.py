@@ -11,6 +11,7 @@ from mesa.discrete_space import Network
 
 from abm.mesa_engine.place import Place
 from abm.networks.graph import Graph
+from abm.renewal import Renewal
 
 if TYPE_CHECKING:
     from abm.mesa_engine.person import Person
@@ -53,6 +54,12 @@ class Partnerships(Network):
                 self._release(partner)
         self.remove_cell(cell)
         del cell.person
+
+    def renew(self, step: int, renewal: Renewal) -> None:
+        """Make the partnerships of a step. Those of step 0 are the graph's."""
+        if step:
+            self.end_partnerships(renewal.ending)
+            self.pair_free_slots(renewal.looking)
 
     def end_partnerships(self, chance: float) -> None:
         """End each partnership with this chance, and free its two slots."""

@@ -64,6 +64,11 @@ class Person(CellAgent):
             return []
         return [cell.person for cell in self.cell.connections.values()]
 
+    def weight_of(self, partner: Person) -> float:
+        """What a partner counts for in this step: 1, or the total weight of their contacts."""
+        weights = None if self.cell is None else self.cell.weights
+        return 1.0 if weights is None else weights.get(partner.name, 1.0)
+
     def hazard(self, term: Term) -> float:
         """The rate at which this agent takes one way out of its compartment.
 
@@ -76,6 +81,10 @@ class Person(CellAgent):
             return rate
         if self.cell is None:
             return rate * self.slots * self.model.infective_share[term.index]
+        if self.cell.weights is not None:
+            return rate * sum(
+                self.weight_of(p) for p in self.partners if p._compartment == infector
+            )
         cells = self.cell.connections.values()
         return rate * [cell.person._compartment for cell in cells].count(infector)
 
@@ -103,12 +112,14 @@ class Person(CellAgent):
             self._infector = self._blame(self.next_move.infector if self.next_move else None)
 
     def _blame(self, compartment: str | None) -> Person | None:
-        """The infector: any partner in that compartment is as likely as another."""
+        """The infector: a partner in that compartment, in proportion to their weight."""
         if compartment is None:
             return None
         if self.cell is None:
             return self.model.census.holder_of_a_slot(compartment, self, self.model.random)
         suspects = [partner for partner in self.partners if partner._compartment == compartment]
+        if suspects and self.cell.weights is not None:
+            suspects = self.model.random.choices(suspects, list(map(self.weight_of, suspects)))
         return self.model.random.choice(suspects) if suspects else None
 
     def advance(self) -> None:

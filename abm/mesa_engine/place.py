@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 from mesa.discrete_space import Cell, CellCollection
@@ -21,6 +22,8 @@ class Place(Cell):
     """
 
     person: Person
+    weights: dict[Hashable, float] | None = None
+    """Where contacts have times or weights, what each connection counts for, by coordinate."""
 
     @property
     def neighborhood(self) -> CellCollection:

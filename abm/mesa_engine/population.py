@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import partial
+from typing import cast
 
 import mesa
 import numpy as np
@@ -13,6 +15,7 @@ from abm.mesa_engine.census import Census
 from abm.mesa_engine.journal import Entry, Move
 from abm.mesa_engine.partnerships import Partnerships
 from abm.mesa_engine.person import Person
+from abm.mesa_engine.replay import Replay
 from abm.scenario import Scenario
 from abm.start import draw_start
 from equations.base.errors import InputError, unknown
@@ -113,8 +116,7 @@ class Population(mesa.Model):
                 person.advance()
         self._admit_newcomers()
         if self.grid is not None:
-            self.grid.end_partnerships(self.setup.renewal.ending)
-            self.grid.pair_free_slots(self.setup.renewal.looking)
+            self.grid.renew(self._steps_taken, self.setup.renewal)
         self.clock = self.setup.timeline.time_at(self.steps)
         if self.steps >= self.setup.timeline.steps:
             self.running = False
@@ -133,12 +135,17 @@ class Population(mesa.Model):
             size = BYTES_PER_AGENT * len(graph) + BYTES_PER_SLOT * len(graph.partner)
             require_memory(size, "the Mesa agents", f"Use {mention('engine', 'fast')}.")
             gives_back = setup.model.incidence is Incidence.FREQUENCY
-            self.grid = Partnerships(graph, len(setup.sizes), gives_back, self.random)
+            if self._start.schedule is None:
+                self.grid = Partnerships(graph, len(setup.sizes), gives_back, self.random)
+            else:
+                self.grid = Replay(graph, self._start.schedule, self.random)
         slots = [1] * setup.agents if nodes is None else nodes.degree.tolist()
         for code, count in zip(self._start.compartments().tolist(), slots, strict=True):
             person = self._create(setup.model.states[code], count)
             if self.grid is not None:
                 self.grid.seat(person, person.name)
+        if self.grid is not None:
+            self.grid.renew(0, setup.renewal)
 
     def _create(self, compartment: str, slots: int) -> Person:
         nodes = self._start.nodes
@@ -200,13 +207,30 @@ class Population(mesa.Model):
                 hazard = sum(people[0].hazard(term) for term in others)
                 asked += (people[i] for i in self._ringing(len(people), hazard))
             for term in by_edge:
-                for slots, infectives in self.census.classes[term.infector or ""].items():
-                    for i in self._ringing(slots * len(infectives), self.rates[term.index]):
-                        holder, slot = divmod(i, slots)
-                        partners = infectives[holder].partners  # a free slot has none
-                        if slot < len(partners) and partners[slot].compartment == compartment:
-                            asked.append(partners[slot])
+                is_replayed = isinstance(self.grid, Replay)
+                asked += self._rung_by_contacts(term) if is_replayed else self._rung_by_slots(term)
         return list(dict.fromkeys(asked))
+
+    def _rung_by_slots(self, term: Term) -> Iterator[Person]:
+        """Those at risk in whom a term's clock rings. Each slot of an infective has one."""
+        for slots, infectives in self.census.classes[term.infector or ""].items():
+            for i in self._ringing(slots * len(infectives), self.rates[term.index]):
+                holder, slot = divmod(i, slots)
+                partners = infectives[holder].partners  # a free slot has none
+                if slot < len(partners) and partners[slot].compartment == term.source:
+                    yield partners[slot]
+
+    def _rung_by_contacts(self, term: Term) -> Iterator[Person]:
+        """The same where contacts are replayed. Each has a clock that follows its weight."""
+        hazard = self.dt * self.rates[term.index]
+        if not (hazard and self.census.counts[term.infector or ""]):
+            return
+        for (a, b), weight in cast(Replay, self.grid).links.items():
+            for person, other in ((a, b), (b, a)):
+                is_exposed = person._compartment == term.source
+                is_exposed = is_exposed and other._compartment == term.infector
+                if is_exposed and self.random.random() < -math.expm1(-hazard * weight):
+                    yield person
 
     def _ringing(self, clocks: int, hazard: float) -> list[int]:
         """Which of so many exponential clocks ring within the step."""

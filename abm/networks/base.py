@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Self
 if TYPE_CHECKING:
     from numpy.random import Generator
 
+    from abm.networks.contacts import Contacts
     from abm.networks.graph import DegreeClasses, Graph, Nodes
 
 MAX_AGENTS = 10**12
@@ -26,9 +27,11 @@ class Network(ABC):
 
     Attributes:
         name: What messages and tables call it, such as `poisson:m=4`.
+        contacts: The times or the weights of a given graph's edges, if it has any.
     """
 
     name: str
+    contacts: Contacts | None = None
 
     @property
     def has_partners(self) -> bool:

@@ -14,6 +14,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from abm.networks.base import Network
+from abm.networks.contacts import Contacts
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, quoted
 from equations.base.memory import require_memory
@@ -147,12 +148,14 @@ class Nodes:
 class Graph(Nodes, Network):
     """A simple undirected graph. As a network, it is the same in every replicate.
 
-    The partners of node `i` are `partner[first[i]:first[i + 1]]`. Each place there is a slot.
+    The partners of node `i` are `partner[first[i]:first[i + 1]]`. Each place there is a slot. If
+    its `contacts` have times, the partners are all whom a node ever meets.
     """
 
     first: Indices
     partner: Indices
     name: str = "graph"
+    contacts: Contacts | None = None
 
     @property
     def edge_count(self) -> int:
@@ -177,7 +180,13 @@ class Graph(Nodes, Network):
         for array in (self.degree, self.partner, self.side):
             if array is not None:
                 digest.update(array.tobytes())
+        if self.contacts is not None:
+            digest.update(self.contacts.digest)
         return self.name, len(self), digest.digest()
+
+    def with_contacts(self, contacts: Contacts) -> Self:
+        """The same graph, whose edges are those of these contacts."""
+        return self._changed(contacts=contacts)
 
     def renamed(self, name: str) -> Self:
         return self._changed(name=name)
@@ -239,6 +248,14 @@ class Graph(Nodes, Network):
         """The nodes that share an edge with this one."""
         return self.partner[self.first[node] : self.first[node + 1]]
 
+    def slots_of(self, ends: Indices) -> Ints:
+        """For each row of two partners, the slot in which the first holds the second."""
+        owner = np.repeat(np.arange(len(self), dtype=np.int64), self.degree)
+        keys = owner * len(self) + self.partner
+        order = np.argsort(keys)
+        wanted = ends[:, 0].astype(np.int64) * len(self) + ends[:, 1]
+        return order[keys.searchsorted(wanted, sorter=order)]
+
     def opposite_slots(self) -> Indices:
         """For each slot, the one at the other end of its edge."""
         owner = np.repeat(np.arange(len(self), dtype=np.int64), self.degree)
@@ -299,13 +316,18 @@ class Graph(Nodes, Network):
         return csr_array((ones, self.partner, self.first), shape=(len(self), len(self)))
 
     def to_networkx(self) -> nx.Graph[Any]:
-        """A copy for NetworkX, with the nodes' own names, and their sides as `bipartite`."""
+        """A copy for NetworkX, with the nodes' own names, any sides as `bipartite`, and weights."""
         import networkx as nx
 
         labels = self.labels or range(len(self))
         graph: nx.Graph[Any] = nx.Graph()
         graph.add_nodes_from(labels)
         graph.add_edges_from((labels[a], labels[b]) for a, b in self.edges().tolist())
+        if self.contacts is not None and self.contacts.weight is not None:
+            rows = zip(self.contacts.ends.tolist(), self.contacts.weight.tolist(), strict=True)
+            for (a, b), weight in rows:
+                edge = graph.edges[labels[a], labels[b]]
+                edge["weight"] = edge.get("weight", 0) + weight
         if self.side is not None:
             sides = dict(zip(labels, self.side.tolist(), strict=True))
             nx.set_node_attributes(graph, sides, "bipartite")
@@ -384,14 +406,19 @@ def from_networkx(
     source: nx.Graph[Any], name: str = "graph", labels: Sequence[Hashable] | None = None
 ) -> tuple[Graph, list[str]]:
     """A NetworkX graph of any kind, read as simple and undirected, and what that dropped."""
-    index = {label: i for i, label in enumerate(source)}
-    edges = list(iter(source.edges(data=True)))  # a view's len() would walk it once more
-    ends = np.array([[index[edge[end]] for edge in edges] for end in (0, 1)], dtype=np.int64).T
+    ends = ends_of_networkx(source)
     marks = [source.nodes[label].get("bipartite") for label in source]
     side = np.array(marks, dtype=np.int8) if all(mark in (0, 1) for mark in marks) else None
-    graph, dropped = simple_graph(name, len(index), ends, labels or list(index), side)
+    graph, dropped = simple_graph(name, len(source), ends, labels or list(source), side)
     if source.is_directed():
         dropped.append("directions")
-    if any("weight" in data for _, _, data in edges):
+    if any("weight" in data for _, _, data in source.edges(data=True)):
         dropped.append("weights")
     return graph, dropped
+
+
+def ends_of_networkx(source: nx.Graph[Any]) -> Ints:
+    """The numbers of the two nodes of each edge, in the order in which NetworkX lists them."""
+    index = {label: i for i, label in enumerate(source)}
+    edges = list(iter(source.edges()))  # a view's len() would walk it once more
+    return np.array([[index[edge[end]] for edge in edges] for end in (0, 1)], dtype=np.int64).T

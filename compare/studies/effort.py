@@ -18,13 +18,20 @@ from equations.solving.solve import flow_amounts, solve
 
 _SECONDS_FOR_A_RUN = 2.0
 _SECONDS_FOR_A_VERDICT = 55.0
-_SECONDS = {"agent": 15e-6, "move": 9e-6, "node": 35e-6, "edge": 12e-6, "edge and step": 0.25e-6}
+_SECONDS = {
+    "agent": 15e-6,
+    "move": 9e-6,
+    "node": 35e-6,
+    "edge": 12e-6,
+    "edge and step": 0.25e-6,
+    "contact and step": 1e-6,
+}
 _SECONDS_FOR_AN_AGENTS_STEP = 3e-6
 _SECONDS_FOR_A_TERM = 4e-6
 _TOLERANCES = (DEFAULT_TOLERANCE, 0.03, 0.05, 0.08, 0.1, 0.12, 0.15, 0.2)
 _PILOT_REPLICATES = 100
 
-_FAST_SECONDS = {"node": 2e-8, "class and step": 1e-8, "move": 5e-8, "edge": 9e-8}
+_FAST_SECONDS = {"node": 2e-8, "class and step": 1e-8, "move": 5e-8, "edge": 9e-8, "contact": 3e-9}
 _AGENTS_IN_THE_CACHE = 150_000
 """On a network of about this size, waiting for memory doubles the cost of each event."""
 _SECONDS_FOR_ALL_REPLICATES = 45.0
@@ -47,7 +54,10 @@ def fast_seconds(scenario: Scenario) -> float:
     seconds = _FAST_SECONDS["class and step"] * classes * len(model.terms) * (1 + steps)
     if scenario.network.has_partners:
         seconds += _FAST_SECONDS["node"] * scenario.agents
-    if scenario.has_edges:
+    if scenario.schedule is not None:
+        contacts = scenario.schedule.mean_count * steps + len(scenario.schedule.ends)
+        seconds += _FAST_SECONDS["contact"] * contacts + _FAST_SECONDS["move"] * scenario.agents
+    elif scenario.has_edges:
         arrivals, moves, population = _mixed_course(scenario)
         degree = scenario.network.mean_degree
         formed = degree * (scenario.agents + population * steps * scenario.renewal.ending) / 2
@@ -81,7 +91,13 @@ def mesa_seconds(scenario: Scenario, own_classes: bool = False) -> float:
     seconds = _SECONDS["agent"] * agents + _SECONDS["move"] * moves
     if own_classes:
         seconds += _SECONDS_FOR_AN_AGENTS_STEP * scenario.agents * timeline.steps
-    if scenario.has_edges:
+    if (schedule := scenario.schedule) is not None:
+        formed = len(schedule.ends) * (
+            1 if schedule.period == 1 else timeline.steps / schedule.period
+        )
+        seconds += _SECONDS["node"] * agents + _SECONDS["edge"] * formed
+        seconds += _SECONDS["contact and step"] * schedule.mean_count * timeline.steps
+    elif scenario.has_edges:
         edges = scenario.agents * scenario.network.mean_degree / 2
         formed = edges * (1 + timeline.steps * scenario.renewal.ending)
         formed += arrivals * scenario.network.mean_degree

@@ -57,7 +57,7 @@ class LiveRun:
         reference = Reference.of(solved, against, scenario.rounded_model, _SECONDS_FOR_EQUATIONS)
         path = reference.solution.path
         infection, r0 = Infection(scenario.rounded_model.with_parameters(parameters)), math.nan
-        if infection.spreads:
+        if infection.spreads and scenario.network.contacts is None:
             turnover = scenario.turnover if scenario.network.has_partners else math.inf
             invasion = Invasion(
                 linearise(infection, Form.MAP), start.classes, turnover, wait=scenario.wait

@@ -13,7 +13,7 @@ from compare.theory.branching import branching_factor
 from compare.theory.choice import Against, default_equations
 from compare.theory.invasion import Invasion
 from compare.theory.long_step import speed_up
-from compare.theory.message import GraphStart, degree_start
+from compare.theory.message import degree_start
 from compare.theory.reference import Reference
 from compare.theory.reproduction import Reproduction, reproduction, uninfected_sort_themselves
 from compare.theory.starts import SAMPLE_STARTS, starts_on_graphs
@@ -44,7 +44,7 @@ def network_equations(scenario: Scenario, against: Against, whole_agents: bool =
     reference = Reference.of(_imagined_ensemble(scenario), against, model)
     if is_rounded or not reference.graphs:
         return reference
-    graphs = tuple(GraphStart.at_random(model, each.graph) for each in reference.graphs)
+    graphs = tuple(each.at_random(model) for each in reference.graphs)
     return replace(reference, graphs=graphs, start=degree_start(model, graphs))
 
 

@@ -12,6 +12,7 @@ from enum import StrEnum
 
 import numpy as np
 
+from abm.networks.contacts import Contacts
 from abm.networks.degrees import DegreeLaw
 from abm.networks.mixing import MIXED, Configuration
 from abm.placement import Target
@@ -26,6 +27,8 @@ SECONDS_FOR_EQUATIONS = 30.0
 """No default asks for equations that would take longer than this to solve."""
 FEW_CYCLES = 0.02
 
+_SECONDS_FOR_CONTACTS = 180.0
+"""The same for contacts with times or weights, since only message equations know of those."""
 _BYTES_FOR_MESSAGES = 2e9
 _FEW_STARTERS = 10
 
@@ -49,21 +52,35 @@ class Against(StrEnum):
         return self not in (Against.MIXED, Against.DEGREE)
 
 
-def default_equations(scenario: Scenario, seconds: float = SECONDS_FOR_EQUATIONS) -> Against:
+def default_equations(scenario: Scenario, seconds: float | None = None) -> Against:
     """The equations that come nearest to the scenario, of those that `seconds` will solve."""
     model, network = scenario.model, scenario.network
     if not network.has_partners:
         return Against.MIXED
     if not scenario.has_edges:
         return Against.DEGREE
+    if network.contacts is not None:
+        if _can_pass_messages(scenario, seconds or _SECONDS_FOR_CONTACTS):
+            return Against.MESSAGE
+        return Against.DEGREE if scenario.is_a_record else Against.PAIR
     if not scenario.graph_is_static:
         return Against.PAIR
     if network.is_wired_at_random:
         return Against.EDGE if _is_edge_based(model) else Against.PAIR
-    slots = scenario.agents * network.mean_degree
-    is_quick = message_seconds(model, slots, scenario.timeline.steps) <= seconds
-    fits = message_bytes(model, slots) <= _BYTES_FOR_MESSAGES
-    return Against.MESSAGE if is_quick and fits else Against.PAIR
+    is_affordable = _can_pass_messages(scenario, seconds or SECONDS_FOR_EQUATIONS)
+    return Against.MESSAGE if is_affordable else Against.PAIR
+
+
+def seconds_for_messages(scenario: Scenario) -> float:
+    """About how long the message equations take on one of the scenario's graphs."""
+    slots, steps = scenario.agents * scenario.network.mean_degree, max(scenario.timeline.steps, 1)
+    return message_seconds(scenario.model, slots, steps, scenario.schedule)
+
+
+def _can_pass_messages(scenario: Scenario, seconds: float) -> bool:
+    slots = scenario.agents * scenario.network.mean_degree
+    fits = message_bytes(scenario.model, slots) <= _BYTES_FOR_MESSAGES
+    return fits and seconds_for_messages(scenario) <= seconds
 
 
 def _is_edge_based(model: FlowModel) -> bool:
@@ -120,6 +137,8 @@ def mixing_faults(scenario: Scenario, against: Against) -> list[str]:
     """The ways in which people do not mix as these equations suppose."""
     if not scenario.network.has_partners:
         return []
+    if scenario.network.contacts is not None:
+        return _contact_faults(scenario, scenario.network.contacts, against)
     if against.has_lasting_partners:
         wiring = _graph_faults if against is Against.MESSAGE else _wiring_faults
         return [*_turnover_faults(scenario, against), *wiring(scenario)]
@@ -135,6 +154,20 @@ def mixing_faults(scenario: Scenario, against: Against) -> list[str]:
     if scenario.has_edges:
         reasons.append("partnerships last, so an infective runs short of partners to infect")
     return reasons
+
+
+def _contact_faults(scenario: Scenario, contacts: Contacts, against: Against) -> list[str]:
+    if against is Against.MESSAGE:
+        few = ["they are solved on only a few shuffles"] if contacts.is_shuffled else []
+        return [*few, *_graph_faults(scenario)]
+    reason = f"they know nothing of the contacts' {'times' if contacts.is_timed else 'weights'}"
+    if not _can_pass_messages(scenario, _SECONDS_FOR_CONTACTS):
+        minutes = math.ceil(seconds_for_messages(scenario) / 60)
+        reason += (
+            f", and message passing would need much memory or time, about {minutes:,} min (ask for "
+            f"it with {mention('against', Against.MESSAGE.value)}, or raise {mention('dt')})"
+        )
+    return [reason]
 
 
 def _turnover_faults(scenario: Scenario, against: Against) -> list[str]:
@@ -193,7 +226,7 @@ def has_short_cycles(scenario: Scenario) -> bool:
 
 def as_supposed(scenario: Scenario, against: Against) -> Scenario:
     """The nearest scenario in which people mix as these equations suppose."""
-    if against is Against.DEGREE:
+    if against is Against.DEGREE and scenario.network.contacts is None:
         return scenario.at_turnover(math.inf)
     model, timeline, agents = scenario.rounded_model, scenario.timeline, scenario.agents
     if against is Against.MIXED:
@@ -201,6 +234,7 @@ def as_supposed(scenario: Scenario, against: Against) -> Scenario:
     classes = scenario.classes
     laws = (DegreeLaw(classes.degrees, shares) for shares in classes.shares)
     turnover = scenario.turnover if against is Against.PAIR and scenario.has_edges else 0
+    turnover = math.inf if against is Against.DEGREE else turnover
     by_degree = tuple(p for p in scenario.placements if p.target is Target.BEST_CONNECTED)
     network = Configuration(scenario.network.name, *laws)
     return Scenario(model, timeline, agents, network, turnover, by_degree, scenario.wait)

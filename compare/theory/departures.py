@@ -121,7 +121,7 @@ class Ways:
         phi = 1 / (1 + total) if self.model.rule is Rule.RATIONAL else exprel(-total)
         return np.asarray(hazards.rate * phi)
 
-    def quadrature(self, hazards: Hazards, most_partners: int) -> Quadrature:
+    def quadrature(self, hazards: Hazards, most_partners: float) -> Quadrature:
         """A quadrature that is accurate for every total hazard that an exposed person can have."""
         strongest = hazards.contact.sum(axis=1).max(axis=1)
         totals = (hazards.rate.sum(axis=1) + most_partners * strongest)[self.is_exposed]

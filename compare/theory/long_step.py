@@ -14,7 +14,7 @@ def speed_up(scenario: Scenario) -> float:
 
 
 def long_step_on_network(scenario: Scenario) -> LongStep | None:
-    """The check of the mixed equations, with c in place of m."""
-    if speed_up(scenario) <= 1:
+    """The check of the mixed equations, with c in place of m. Times and weights have no c."""
+    if speed_up(scenario) <= 1 or scenario.network.contacts is not None:
         return None
     return long_step(with_c_for_m(scenario.model, scenario.classes), scenario.timeline)

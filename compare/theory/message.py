@@ -5,18 +5,24 @@ of being in each compartment, and for each edge the joint chances of its two end
 that a node's partners are independent, given where the node is. On a tree that holds for as long as
 the node has not moved, and on a graph with few short cycles it nearly does. For SIR this is the
 message passing of Karrer and Newman (2010), in siasim's own step.
+
+Where contacts have times or weights, the graph joins all who ever meet, and in each step an edge's
+hazard is multiplied by the weight of its contacts then. That is the contact-based model of Koher
+and others (2019).
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count, repeat
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from abm.networks.graph import Graph
+from abm.networks.schedule import Schedule
 from compare.theory.classes import DegreeStart, Solution
 from compare.theory.contact import per_partner
 from compare.theory.departures import Hazards, Quadrature, Ways
@@ -31,23 +37,38 @@ from equations.solving.timeline import Timeline
 if TYPE_CHECKING:
     from compare.theory.message_step import Messages, Scratch, Step
 
-_SECONDS = {"step": 1.5e-4, "pair of places": 3e-8, "point": 3e-9}
+_SECONDS = {"step": 1.5e-4, "pair of places": 3e-8, "idle pair of places": 1e-8, "point": 3e-9}
 
 
 @dataclass(frozen=True, eq=False)
 class GraphStart:
-    """A graph, and each node's chance of starting in each compartment: [node, compartment]."""
+    """A graph as one replicate has it, and where its nodes start.
+
+    Attributes:
+        chances: Each node's chance of starting in each compartment: [node, compartment].
+        mean_partners: m for each side.
+        schedule: The graph's contacts by step, if they have times or weights.
+    """
 
     graph: Graph
     chances: Floats
+    mean_partners: Floats
+    schedule: Schedule | None = None
 
-    @classmethod
-    def at_random(cls, model: FlowModel, graph: Graph) -> GraphStart:
+    @property
+    def is_a_record(self) -> bool:
+        return self.graph.contacts is not None and self.graph.contacts.is_timed
+
+    def at_random(self, model: FlowModel) -> GraphStart:
         """Each node has its side's shares of the model's start, which need make no whole nodes."""
         on_side = np.eye(len(model.sides))[list(model.side_of.values())].T
-        amounts = on_side * list(model.initial.values())
+        amounts, graph = on_side * list(model.initial.values()), self.graph
         sides = np.zeros(len(graph), dtype=np.intp) if graph.side is None else graph.side
-        return cls(graph, share(amounts, amounts.sum(axis=1, keepdims=True))[sides])
+        return replace(self, chances=share(amounts, amounts.sum(axis=1, keepdims=True))[sides])
+
+    def seconds(self, model: FlowModel, steps: int) -> float:
+        """About how long the equations take from here."""
+        return message_seconds(model, len(self.graph.partner), steps, self.schedule)
 
     def by_degree(self, chances: Floats, degrees: Ints) -> Floats:
         """Nodes' chances, added up for each of `degrees`: [class, compartment]."""
@@ -91,14 +112,18 @@ def message_equations(
     return Solution(paths.mean(axis=0), moved, last, error=error)
 
 
-def message_seconds(model: FlowModel, slots: float, steps: int) -> float:
+def message_seconds(
+    model: FlowModel, slots: float, steps: int, schedule: Schedule | None = None
+) -> float:
     """About how long one graph takes. It is a formula, so that no result hangs on a clock."""
     ways = Ways(model)
     places, most_ways = len(_followed(model)), ways.flows.shape[1]
     points = ways.usual_points
     for_a_slot = _SECONDS["pair of places"] * places**2 * most_ways
     for_a_slot += _SECONDS["point"] * ways.is_exposed.sum() * places * most_ways * points
-    return float(steps * (_SECONDS["step"] + slots * for_a_slot))
+    acting = slots if schedule is None else min(2 * schedule.mean_count, slots)
+    idle = (slots - acting) * _SECONDS["idle pair of places"] * places**2 * most_ways
+    return float(steps * (_SECONDS["step"] + acting * for_a_slot + idle))
 
 
 def message_bytes(model: FlowModel, slots: float) -> float:
@@ -128,16 +153,16 @@ def _on_one_graph(
     graph, ways, weight = start.graph, Ways(model), _weight(model, start.graph)
     remedy = f"Use {mention('against', 'pair')}."
     require_memory(message_bytes(model, len(graph.partner)), "message passing here", remedy)
-    factors = per_partner(model, graph.classes.means, weight * graph.classes.sizes.sum(axis=1))
+    factors = per_partner(model, start.mean_partners, weight * graph.classes.sizes.sum(axis=1))
     state, scratch = _first_messages(model, start), None
     most_partners = int(graph.degree.max())
 
     path = np.tile(list(model.initial.values()), (timeline.steps + 1, 1))
     moved = np.zeros((timeline.steps, len(model.flows)))
-    for n in range(timeline.steps):
+    for n, heaviest_load in zip(range(timeline.steps), _loads(start, state), strict=False):
         coefficients = checked_coefficients(model, timeline, n, path[n])
         hazards = ways.hazards(timeline.dt * factors * coefficients)
-        quadrature = ways.quadrature(hazards, most_partners)
+        quadrature = ways.quadrature(hazards, heaviest_load)
         step = _step(ways, hazards, quadrature, state.followed)
         if scratch is None or len(scratch.product) != len(quadrature.points):
             scratch = _scratch(state, step, most_partners)
@@ -149,6 +174,26 @@ def _on_one_graph(
     return Solution(path, moved, weight * start.by_degree(state.node, degrees))
 
 
+def _loads(start: GraphStart, state: Messages) -> Iterator[float]:
+    """Before each step, set the slots' strengths, and yield the most that any node has in all."""
+    graph, schedule = start.graph, start.schedule
+    if schedule is None:
+        yield from repeat(float(graph.degree.max()))
+        return
+    slots = graph.slots_of(schedule.ends)
+    both_slots = np.column_stack([slots, state.opposite[slots]])
+    state.strength[:] = 0
+    for step in count():
+        acting = schedule.acting_in(step)
+        weights = schedule.weight[acting].repeat(2)
+        np.add.at(state.strength, both_slots[acting].ravel(), weights)
+        load = float(np.bincount(schedule.ends[acting].ravel(), weights).max(initial=0))
+        if schedule.period == 1:
+            yield from repeat(load)
+        yield load
+        state.strength[both_slots[acting]] = 0
+
+
 def _first_messages(model: FlowModel, start: GraphStart) -> Messages:
     """At the start, the two ends of an edge are independent."""
     from compare.theory.message_step import Messages
@@ -157,7 +202,10 @@ def _first_messages(model: FlowModel, start: GraphStart) -> Messages:
     chances = start.chances[:, followed]
     owners, partners = chances.repeat(graph.degree, axis=0), chances[graph.partner]
     edge = np.ascontiguousarray(owners[:, :, np.newaxis] * partners[:, np.newaxis])
-    return Messages(graph.first, graph.opposite_slots(), followed, start.chances.copy(), edge)
+    strength = np.ones(len(graph.partner))
+    return Messages(
+        graph.first, graph.opposite_slots(), followed, start.chances.copy(), edge, strength
+    )
 
 
 def _step(ways: Ways, hazards: Hazards, quadrature: Quadrature, followed: Ints) -> Step:
@@ -181,6 +229,7 @@ def _step(ways: Ways, hazards: Hazards, quadrature: Quadrature, followed: Ints) 
         contact,
         np.exp(-np.multiply.outer(rate.sum(axis=1), quadrature.points)),
         np.exp(-np.multiply.outer(contact.sum(axis=1), quadrature.points)),
+        np.multiply.outer(contact.sum(axis=1), quadrature.points),
     )
 
 
@@ -192,6 +241,8 @@ def _scratch(state: Messages, step: Step, most_partners: int) -> Scratch:
     return Scratch(
         theta=np.zeros((most_partners, points)),
         ratio=np.zeros((most_partners, ways, points)),
+        factor=np.zeros((most_partners, places, points)),
+        is_idle=np.zeros(slots, dtype=bool),
         product=np.zeros(points),
         ratio_sum=np.zeros((ways, points)),
         spared=np.zeros(points),

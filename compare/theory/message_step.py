@@ -6,12 +6,16 @@ slot of a group has the same θ and ψ. Here each slot has its own, from its edg
     θ^k              becomes   the product of θ over the node's slots
     k·ψ·θ^(k−1)      becomes   that product, times the sum of ψ/θ over the slots
 
-For the owner of one slot, that slot is left out of the product and of the sum.
+For the owner of one slot, that slot is left out of the product and of the sum. A slot's
+strength multiplies the hazard w that its partner adds.
 """
 
 from __future__ import annotations
 
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from abm.networks.graph import Indices
 from compare.theory.departures import LEAST_SPARED, Quadrature
@@ -35,6 +39,8 @@ class Messages(NamedTuple):
     """The chance that a node is in a compartment: [node, compartment]."""
     edge: Floats
     """The joint chances of a slot's two ends: [slot, owner's place, partner's place]."""
+    strength: Floats
+    """What each slot's partner counts for in this step: 1, or the weight of their contacts."""
 
 
 class Step(NamedTuple):
@@ -58,6 +64,8 @@ class Step(NamedTuple):
     """exp(−u·a): [row of `exposed`, u]."""
     partner_factor: Floats
     """exp(−u·w): [row of `exposed`, partner's place, u]."""
+    partner_exponent: Floats
+    """u·w, likewise."""
 
 
 class Scratch(NamedTuple):
@@ -67,6 +75,10 @@ class Scratch(NamedTuple):
     """[slot, u]"""
     ratio: Floats
     """ψ/θ: [slot, way, u]"""
+    factor: Floats
+    """exp(−u·w) at the slot's own strength: [slot, partner's place, u]"""
+    is_idle: NDArray[np.bool_]
+    """For all the graph's slots, whether the owner meets nobody in this step."""
     product: Floats
     """exp(−u·a) times the product of θ: [u]"""
     ratio_sum: Floats
@@ -92,15 +104,38 @@ def advance(
         for c in range(step.alone.shape[0]):
             for way in range(step.alone.shape[1]):
                 scratch.node_takes[c, way] = step.alone[c, way]
-        for row in range(len(step.exposed)):
+        is_idle = _mark_if_idle(state, scratch, node)
+        for row in range(0 if is_idle else len(step.exposed)):
             _multiply_slots(state, step, scratch, node, row)
             _node_chances(state, step, quadrature, scratch, row)
             for slot in range(state.first[node], state.first[node + 1]):
-                _owner_chances(step, quadrature, scratch, slot, slot - state.first[node], row)
+                i = slot - state.first[node]
+                _owner_chances(step, quadrature, scratch, slot, i, row, state.strength[slot])
         _move_node(state, step, scratch, node, moved)
     for slot in range(len(state.opposite)):
         if slot < state.opposite[slot]:
             _move_edge(state, step, scratch, slot)
+
+
+@helper
+def _mark_if_idle(state: Messages, scratch: Scratch, node: int) -> bool:
+    """Whether a node meets nobody in this step, as in a record most do. It then moves alone."""
+    is_idle = True
+    for slot in range(state.first[node], state.first[node + 1]):
+        is_idle &= state.strength[slot] == 0
+    for slot in range(state.first[node], state.first[node + 1]):
+        scratch.is_idle[slot] = is_idle
+    return is_idle
+
+
+@helper
+def _set_factors(step: Step, scratch: Scratch, i: int, row: int, strength: float) -> None:
+    for x in range(scratch.factor.shape[1]):
+        for q in range(scratch.factor.shape[2]):
+            factor = step.partner_factor[row, x, q]
+            if strength != 1 and step.partner_exponent[row, x, q] > 0:
+                factor = np.exp(-strength * step.partner_exponent[row, x, q]) if strength else 1.0
+            scratch.factor[i, x, q] = factor
 
 
 @helper
@@ -114,6 +149,8 @@ def _multiply_slots(state: Messages, step: Step, scratch: Scratch, node: int, ro
             scratch.ratio_sum[way, q] = 0
     there = state.node[node, state.followed[place]]
     for i in range(state.first[node + 1] - state.first[node]):
+        strength = state.strength[state.first[node] + i]
+        _set_factors(step, scratch, i, row, strength)
         for q in range(points):
             theta[i, q] = 1
         for way in range(ways):
@@ -121,14 +158,14 @@ def _multiply_slots(state: Messages, step: Step, scratch: Scratch, node: int, ro
                 ratio[i, way, q] = 0
         for x in range(len(state.followed)):
             joint = state.edge[state.first[node] + i, place, x]
-            if joint > 0 and step.partner_factor[row, x, points - 1] < 1:
+            if joint > 0 and scratch.factor[i, x, points - 1] < 1:
                 chance = joint / max(there, joint)  # π, which rounding must not take above 1
                 for q in range(points):
-                    theta[i, q] -= chance * (1 - step.partner_factor[row, x, q])
+                    theta[i, q] -= chance * (1 - scratch.factor[i, x, q])
                 for way in range(ways):
-                    hazard = chance * step.contact[row, way, x]
+                    hazard = chance * strength * step.contact[row, way, x]
                     for q in range(points):
-                        ratio[i, way, q] += hazard * step.partner_factor[row, x, q]
+                        ratio[i, way, q] += hazard * scratch.factor[i, x, q]
         for q in range(points):
             theta[i, q] = max(theta[i, q], LEAST_SPARED)
             scratch.product[q] *= theta[i, q]
@@ -155,18 +192,24 @@ def _node_chances(
 
 @helper
 def _owner_chances(
-    step: Step, quadrature: Quadrature, scratch: Scratch, slot: int, i: int, row: int
+    step: Step,
+    quadrature: Quadrature,
+    scratch: Scratch,
+    slot: int,
+    i: int,
+    row: int,
+    strength: float,
 ) -> None:
     """The same, given where the partner in the node's i-th slot is."""
     ways, points = scratch.ratio_sum.shape
     for x in range(step.contact.shape[2]):
         for q in range(points):
             others = scratch.product[q] / scratch.theta[i, q]
-            scratch.spared[q] = others * step.partner_factor[row, x, q]
+            scratch.spared[q] = others * scratch.factor[i, x, q]
         takes = scratch.owner_takes[slot, row, x]
         takes[0] = 1  # with only one way there is nothing to share
         for way in range(ways if ways > 1 else 0):
-            known, weight = step.rate[row, way] + step.contact[row, way, x], 0.0
+            known, weight = step.rate[row, way] + strength * step.contact[row, way, x], 0.0
             for q in range(points):
                 from_others = max(scratch.ratio_sum[way, q] - scratch.ratio[i, way, q], 0)
                 weight += quadrature.flow_weights[q] * scratch.spared[q] * (known + from_others)
@@ -218,9 +261,9 @@ def _move_edge(state: Messages, step: Step, scratch: Scratch, slot: int) -> None
     for a in range(places):
         for b in range(places):
             near, far = step.alone[state.followed[a]], step.alone[state.followed[b]]
-            if step.exposed_row[a] >= 0:
+            if step.exposed_row[a] >= 0 and not scratch.is_idle[slot]:
                 near = scratch.owner_takes[slot, step.exposed_row[a], b]
-            if step.exposed_row[b] >= 0:
+            if step.exposed_row[b] >= 0 and not scratch.is_idle[far_slot]:
                 far = scratch.owner_takes[far_slot, step.exposed_row[b], a]
             joint, near_stays, far_stays = state.edge[slot, a, b], _rest(near), _rest(far)
             after[a, b] += joint * near_stays * far_stays

@@ -7,11 +7,16 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from abm.ensemble import Ensemble
-from compare.theory.choice import SECONDS_FOR_EQUATIONS, Against, entered_from_within
+from compare.theory.choice import (
+    SECONDS_FOR_EQUATIONS,
+    Against,
+    entered_from_within,
+    seconds_for_messages,
+)
 from compare.theory.classes import DegreeStart, Solution, distance
 from compare.theory.cohorts import pair_seconds, settled_pair_equations
 from compare.theory.degree import degree_equations
-from compare.theory.message import GraphStart, degree_start, message_equations, message_seconds
+from compare.theory.message import GraphStart, degree_start, message_equations
 from compare.theory.pair import pair_equations
 from compare.theory.starts import start_by_degree, starts_on_graphs
 from equations.base.arrays import Floats
@@ -71,9 +76,7 @@ class Reference:
         if against is Against.MIXED:
             start = DegreeStart.at_random(model, scenario.classes)
         elif against is Against.MESSAGE:
-            slots = scenario.agents * scenario.network.mean_degree
-            each = message_seconds(model, slots, max(timeline.steps, 1))
-            affordable = max(int(_SHARE_FOR_GRAPHS * seconds / each), 1)
+            affordable = max(int(_SHARE_FOR_GRAPHS * seconds / seconds_for_messages(scenario)), 1)
             graphs = starts_on_graphs(ensemble, min(affordable, _MOST_GRAPHS))
             start = degree_start(model, graphs)
         else:
@@ -137,6 +140,10 @@ class Reference:
         """The path's limit as dt falls to 0. On a network it is extrapolated from finer steps."""
         if self.against is Against.MIXED:
             return ContinuousPath(solve(self.start.model, self.timeline, Form.ODE)[1])
+        if any(graph.is_a_record for graph in self.graphs):
+            raise InputError(
+                f"a record of contacts acts in steps, and has no ODE. Use {mention('form', 'map')}."
+            )
         parts = min(_MOST_PARTS, _MOST_FINE_STEPS // (3 * max(self.timeline.steps, 1)))
         while parts > 1 and 3 * parts * self.seconds_taken > _SECONDS_TO_REFINE:
             parts //= 2
@@ -154,7 +161,7 @@ class Reference:
         """About how long one solution takes."""
         model, steps = self.start.model, self.timeline.steps
         if self.against is Against.MESSAGE:
-            return sum(message_seconds(model, len(g.graph.partner), steps) for g in self.graphs)
+            return sum(graph.seconds(model, steps) for graph in self.graphs)
         if self.against is Against.DEGREE:
             return _SECONDS_FOR_A_DEGREE_STEP * steps
         return pair_seconds(self.start, steps, self.solution.cohorts)

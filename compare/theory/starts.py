@@ -40,7 +40,9 @@ def start_by_degree(ensemble: Ensemble, model: FlowModel) -> DegreeStart:
 def starts_on_graphs(ensemble: Ensemble, most_graphs: int) -> tuple[GraphStart, ...]:
     """The given graph, or those of the first replicates, each with its nodes' starting chances."""
     scenario = ensemble.scenario
-    graphs = 1 if scenario.network.given_graph is not None else most_graphs
+    contacts = scenario.network.contacts
+    is_drawn = scenario.network.given_graph is None or (contacts and contacts.is_shuffled)
+    graphs = most_graphs if is_drawn else 1
     graphs = min(graphs, ensemble.replicates)
     samples = max(min(SAMPLE_STARTS, _SAMPLED_NODES // scenario.agents) // graphs, 1)
     if all(placement.nodes for placement in scenario.effective_placements):
@@ -48,7 +50,8 @@ def starts_on_graphs(ensemble: Ensemble, most_graphs: int) -> tuple[GraphStart, 
     starts = []
     for key in keys(ensemble.seed, range(graphs)):
         rng = stream(key)
-        graph = draw_start(replace(scenario, turnover=0), rng).graph
+        start = draw_start(replace(scenario, turnover=0), rng)
+        graph = start.graph
         assert graph is not None
         chances = np.zeros((len(graph), len(scenario.counts)))
         for _ in range(samples):
@@ -56,7 +59,7 @@ def starts_on_graphs(ensemble: Ensemble, most_graphs: int) -> tuple[GraphStart, 
                 graph, scenario.counts, scenario.side_of, scenario.effective_placements, rng
             )
             chances += _given_the_targeted(scenario, placed.astype(np.int64)) / samples
-        starts.append(GraphStart(graph, chances))
+        starts.append(GraphStart(graph, chances, start.mean_partners, start.schedule))
     return tuple(starts)
 
 

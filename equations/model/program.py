@@ -75,6 +75,12 @@ class Program:
     instructions: tuple[tuple[str, tuple[int, ...]], ...]
     outputs: tuple[int, ...]
 
+    @cached_property
+    def used_inputs(self) -> frozenset[str]:
+        """The inputs on which some formula depends."""
+        read = {*self.outputs, *(r for _, operands in self.instructions for r in operands)}
+        return frozenset(name for register, name in enumerate(self.inputs) if register in read)
+
     def __call__(self, values: Iterable[Any]) -> list[Any]:
         """The outputs for NumPy inputs. They may be NaN or infinite, but nothing is raised."""
         with np.errstate(all="ignore"):

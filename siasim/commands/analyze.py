@@ -23,7 +23,15 @@ from siasim.inputs.model import form_of, model_and_timeline
 from siasim.inputs.theory import network_scenario
 from siasim.inputs.values import span_of
 from siasim.requests.equations import AnalyzeRequest
-from siasim.requests.kinds import Columns, FilePath, ModelLike, NetworkLike, Numbers, Recodes
+from siasim.requests.kinds import (
+    Column,
+    Columns,
+    FilePath,
+    ModelLike,
+    NetworkLike,
+    Numbers,
+    Recodes,
+)
 from siasim.results.analyze import AnalyzeResult, ThresholdResult
 from siasim.results.network_r0 import NetworkR0Result
 
@@ -49,6 +57,11 @@ def analyze(
     bipartite: bool = False,
     layout: str | None = None,
     recode: Recodes | None = None,
+    times: Column | Columns | None = None,
+    time_scale: float | None = None,
+    shuffle: str | None = None,
+    weights: Column | None = None,
+    per_contact: bool = False,
     plot: FilePath | None = None,
 ) -> AnalyzeResult:
     """The equilibria with no negative part, their stability and sensitivities, and R₀.
@@ -121,6 +134,11 @@ def _thresholds(subject: Subject, threshold: object, notes: list[str]) -> Thresh
 
 
 def _on_network(request: AnalyzeRequest, scenario: Scenario, notes: list[str]) -> NetworkR0Result:
+    if (contacts := scenario.network.contacts) is not None:
+        raise InputError(
+            f"there is no formula for R0 with {contacts.option}, since each case's chances depend "
+            "on its own contacts. Use siasim solve or siasim run for the epidemic itself."
+        )
     for name in ("threshold", "negative", "until"):
         if name in request.changed():
             raise InputError(

@@ -27,6 +27,7 @@ from siasim.progress import Stages, progress_bar
 from siasim.requests.agents import AvertedRequest
 from siasim.requests.kinds import (
     AgentClass,
+    Column,
     Columns,
     DrawsLike,
     FilePath,
@@ -77,6 +78,11 @@ def averted(
     bipartite: bool = False,
     layout: str | None = None,
     recode: Recodes | None = None,
+    times: Column | Columns | None = None,
+    time_scale: float | None = None,
+    shuffle: str | None = None,
+    weights: Column | None = None,
+    per_contact: bool = False,
     engine: str = "fast",
     replicates: int | None = None,
     seed: int | None = None,

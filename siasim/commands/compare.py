@@ -23,6 +23,7 @@ from siasim.progress import progress_bar
 from siasim.requests.agents import CompareRequest
 from siasim.requests.kinds import (
     AgentClass,
+    Column,
     Columns,
     FilePath,
     ModelClass,
@@ -70,6 +71,11 @@ def compare(
     bipartite: bool = False,
     layout: str | None = None,
     recode: Recodes | None = None,
+    times: Column | Columns | None = None,
+    time_scale: float | None = None,
+    shuffle: str | None = None,
+    weights: Column | None = None,
+    per_contact: bool = False,
     engine: str = "fast",
     replicates: int | None = None,
     seed: int | None = None,

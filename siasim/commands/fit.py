@@ -23,6 +23,7 @@ from siasim.inputs.values import seed_of
 from siasim.progress import Stages, progress_bar
 from siasim.requests.equations import FitRequest
 from siasim.requests.kinds import (
+    Column,
     Columns,
     DataLike,
     FilePath,
@@ -69,6 +70,11 @@ def fit(
     bipartite: bool = False,
     layout: str | None = None,
     recode: Recodes | None = None,
+    times: Column | Columns | None = None,
+    time_scale: float | None = None,
+    shuffle: str | None = None,
+    weights: Column | None = None,
+    per_contact: bool = False,
     against: str | None = None,
     seed: int = 0,
     save: FilePath | None = None,

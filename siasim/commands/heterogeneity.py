@@ -13,6 +13,7 @@ from siasim.progress import Stages, progress_bar
 from siasim.requests.agents import FIXED_AND_FRESH, HeterogeneityRequest
 from siasim.requests.kinds import (
     AgentClass,
+    Column,
     Columns,
     FilePath,
     ModelClass,
@@ -52,6 +53,11 @@ def heterogeneity(
     bipartite: bool = False,
     layout: str | None = None,
     recode: Recodes | None = None,
+    times: Column | Columns | None = None,
+    time_scale: float | None = None,
+    shuffle: str | None = None,
+    weights: Column | None = None,
+    per_contact: bool = False,
     engine: str = "fast",
     replicates: int | None = None,
     seed: int | None = None,

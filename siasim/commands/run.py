@@ -21,6 +21,7 @@ from siasim.progress import progress_bar
 from siasim.requests.agents import RunRequest
 from siasim.requests.kinds import (
     AgentClass,
+    Column,
     Columns,
     DrawsLike,
     FilePath,
@@ -68,6 +69,11 @@ def run(
     bipartite: bool = False,
     layout: str | None = None,
     recode: Recodes | None = None,
+    times: Column | Columns | None = None,
+    time_scale: float | None = None,
+    shuffle: str | None = None,
+    weights: Column | None = None,
+    per_contact: bool = False,
     engine: str = "fast",
     replicates: int = 1,
     seed: int | None = None,

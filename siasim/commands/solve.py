@@ -35,6 +35,7 @@ from siasim.inputs.values import assignments, names_of
 from siasim.progress import progress_bar
 from siasim.requests.equations import SolveRequest
 from siasim.requests.kinds import (
+    Column,
     Columns,
     DrawsLike,
     FilePath,
@@ -89,6 +90,11 @@ def solve(
     bipartite: bool = False,
     layout: str | None = None,
     recode: Recodes | None = None,
+    times: Column | Columns | None = None,
+    time_scale: float | None = None,
+    shuffle: str | None = None,
+    weights: Column | None = None,
+    per_contact: bool = False,
     against: str | None = None,
     seed: int | None = None,
     workers: int | None = None,
@@ -133,8 +139,8 @@ def solve(
     readout, form = shown.readout, equations.form
 
     if uncertain is not None:
-        times = timeline.recorded_times(may_end_between_steps=form is Form.ODE)
-        wanted = (timeline, times, readout.tallies, readout.uses_rates)
+        recorded = timeline.recorded_times(may_end_between_steps=form is Form.ODE)
+        wanted = (timeline, recorded, readout.tallies, readout.uses_rates)
         mixed = MixedSolver(Variants(definition, uncertain.names), *wanted, form)
         notes += _step_notes(definition, timeline, form)
         return _of_draws(request, equations, mixed, shown, uncertain, notes)

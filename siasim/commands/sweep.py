@@ -15,6 +15,7 @@ from siasim.progress import progress_bar
 from siasim.requests.agents import SweepRequest
 from siasim.requests.kinds import (
     AgentClass,
+    Column,
     Columns,
     FilePath,
     ModelClass,
@@ -56,6 +57,11 @@ def sweep(
     bipartite: bool = False,
     layout: str | None = None,
     recode: Recodes | None = None,
+    times: Column | Columns | None = None,
+    time_scale: float | None = None,
+    shuffle: str | None = None,
+    weights: Column | None = None,
+    per_contact: bool = False,
     engine: str = "fast",
     replicates: int | None = None,
     seed: int | None = None,

@@ -10,6 +10,7 @@ from siasim.commands.door import command
 from siasim.inputs.ensemble import require_extra
 from siasim.requests.agents import WatchRequest
 from siasim.requests.kinds import (
+    Column,
     Columns,
     ModelLike,
     NetworkLike,
@@ -63,6 +64,11 @@ def watch(
     bipartite: bool = False,
     layout: str | None = None,
     recode: Recodes | None = None,
+    times: Column | Columns | None = None,
+    time_scale: float | None = None,
+    shuffle: str | None = None,
+    weights: Column | None = None,
+    per_contact: bool = False,
     engine: str | None = None,
     seed: int | None = None,
 ) -> Any:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from abm.networks.contacts import Contacts
 from abm.networks.graph import Graph
 from equations.base.memory import require_memory
 from siasim.files.output import write_whole
@@ -25,12 +27,29 @@ def export_graph(graph: Graph, target: Path) -> list[str]:
     names = _node_names(graph)
     if target.suffix.lower() != ".csv":
         _write_graphml(replace(graph, labels=names), target)
-        return []
-    ends = np.array(names, dtype=object)[graph.edges()]
-    save_csv(pd.DataFrame(ends, columns=["Source", "Target"]).assign(Type="Undirected"), target)
+        is_timed = graph.contacts is not None and graph.contacts.is_timed
+        return [f"{target} leaves out the times. A .csv file keeps them."] if is_timed else []
+    contacts = graph.contacts
+    ends = np.array(names, dtype=object)[graph.edges() if contacts is None else contacts.ends]
+    table = pd.DataFrame(ends, columns=["Source", "Target"]).assign(Type="Undirected")
+    save_csv(table if contacts is None else table.assign(**_values_of(contacts)), target)
     if isolated := int(np.sum(graph.degree == 0)):
         return [f"{target} leaves out {counted(isolated, 'isolated node')}. GraphML keeps them."]
     return []
+
+
+def _values_of(contacts: Contacts) -> dict[str, Any]:
+    """The columns of weights and times, in the file's own unit."""
+    columns: dict[str, Any] = {}
+    if contacts.weight is not None:
+        columns["Weight"] = contacts.weight
+    for title, times in (("Start", contacts.start), ("End", contacts.end)):
+        if times is not None and contacts.is_dated:
+            moments = np.round(1e6 * times).astype("datetime64[us]")
+            columns[title] = np.datetime_as_string(moments, "us" if (times % 1).any() else "s")
+        elif times is not None:
+            columns[title] = times
+    return columns
 
 
 def _node_names(graph: Graph) -> list[str]:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from abm.networks.graph import Graph
 from equations.base.errors import located
-from siasim.files.choices import TableChoices
+from siasim.files.choices import OF_VALUES, TableChoices
+from siasim.files.contacts import with_contacts
 from siasim.files.graph_formats import read_stated, stated_format
 from siasim.files.network_tables import read_network_table
 from siasim.files.output import FilePath
@@ -25,6 +26,7 @@ def read_network_file(path: FilePath, choices: TableChoices) -> tuple[Graph, lis
     name, found = _graph_or_table(path, choices)
     if isinstance(found, Table):
         found = read_network_table(found, choices)
+    found = with_contacts(name, found, choices)
     return found.graph, [found.note(name)]
 
 
@@ -37,7 +39,7 @@ def _graph_or_table(path: FilePath, choices: TableChoices) -> tuple[str, Reading
     del contents
     with located(file.name):
         if kind := stated_format(file.text):
-            choices.refuse_all_but(kind, "bipartite")
-            found = read_stated(kind, Path(file.name).name, file.text, choices.bipartite)
+            choices.refuse_all_but(kind, "bipartite", *OF_VALUES)
+            found = read_stated(kind, Path(file.name).name, file.text, choices)
             return file.name, replace(found, how=list(file.how))
     return file.name, as_table(file)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -145,6 +146,49 @@ def find_column(source: str, header: Row, width: int, column: str | int) -> int:
         return header.index(text) if text in header else names.index(text.lower())
     choices = [*filter(None, header), *map(str, range(1, width + 1))]
     raise InputError(f"{source}: {unknown('column', text, choices).template}")
+
+
+def chosen_places(table: Table, chosen: list[str], option: str = "columns") -> list[int]:
+    """The places of the columns that an option gives by name, or counted from 1.
+
+    A DataFrame's columns may be named 0, 1, 2, and then a number could mean either.
+    """
+    name, header = table.name, table.header
+    width = max(len(header), int(table.rows.widths.max()))
+    if table.objects is None or any(header.count(title) != 1 for title in chosen):
+        return different_places(name, header, width, chosen, option)
+    by_name = list(map(header.index, chosen))
+    counted_from_one = by_name
+    with suppress(InputError):
+        counted_from_one = [find_column(name, (), width, title) for title in chosen]
+    if counted_from_one != by_name:
+        remedy = "Give its columns names in words."
+        if option == "columns":
+            remedy = "Pass a DataFrame of the two id columns alone."
+        raise InputError(
+            f"{name} has numbers as its columns' names, so {mention(option)} could name them or "
+            f"count from 1. {remedy}"
+        )
+    return _without_repeats(by_name, option)
+
+
+def different_places(
+    name: str, header: Row, width: int, chosen: list[str], option: str = "columns"
+) -> list[int]:
+    """The places of chosen columns among `width`. Raises if one is chosen twice."""
+    try:
+        places = [find_column(name, header, width, title) for title in chosen]
+    except InputError as error:
+        error.option = error.option or option
+        raise
+    return _without_repeats(places, option)
+
+
+def _without_repeats(places: list[int], option: str) -> list[int]:
+    if len(set(places)) < len(places):
+        reason = " An edge has two ends." if option == "columns" else ""
+        raise InputError(f"{mention(option)} names one column twice.{reason}")
+    return places
 
 
 def _has_row_numbers(header: Row, rows: Cells) -> bool:

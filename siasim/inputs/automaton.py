@@ -107,6 +107,8 @@ def make_space(request: AutomatonRequest) -> tuple[Space, list[str]]:
     assert request.network is not None
     source = network_of(request.network, request)
     network, network_notes = source.prepared()
+    if network.contacts is not None:
+        raise InputError(f"the automaton takes a plain graph. Drop {network.contacts.option}.")
     graph, seed_notes = one_graph(network, request.agents, _DEFAULT_CELLS, request.seed)
     cells = _first_cells(graph, request.cells)
     recorded, step_notes = _recorded(request, len(graph))

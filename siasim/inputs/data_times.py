@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +11,8 @@ import pandas as pd
 from equations.base.arrays import Floats
 from equations.base.errors import InputError
 from equations.model.common import Model
+from equations.model.units import DAYS_IN, unit_in
 
-_DAYS_IN = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
-_UNIT = re.compile(rf"(?i)(?<![a-z])({'|'.join(_DAYS_IN)})s?(?![a-z])")
 _CALENDAR_YEARS = (1800, 2300)
 
 
@@ -41,39 +39,34 @@ def data_times(
 
     Unless the model counts years, dates count from the `epoch`, or else from the first of them.
     """
-    models_unit = _unit_in(model.time_unit)
+    models_unit = unit_in(model.time_unit)
     if isinstance(index, pd.DatetimeIndex):
         return _from_dates(index, model, epoch)
-    values, unit = index.to_numpy(dtype=float), _unit_in(str(index.name))
+    values, unit = index.to_numpy(dtype=float), unit_in(str(index.name))
     low, high = _CALENDAR_YEARS
     is_calendar = unit in ("", "year") and bool(((low <= values) & (values <= high)).all())
     unit = "year" if is_calendar else unit
-    pace = _DAYS_IN[unit] / _DAYS_IN[models_unit] if unit and models_unit else 1
+    pace = DAYS_IN[unit] / DAYS_IN[models_unit] if unit and models_unit else 1
     note = f"the times are in {unit}s, and the model's rates stay per {models_unit}."
     times = DataTimes(values, unit or model.time_unit, pace, is_calendar, has_unit=bool(unit))
     return times, [] if pace == 1 else [note]
-
-
-def _unit_in(text: str) -> str:
-    found = _UNIT.search(text)
-    return found[1].lower() if found else ""
 
 
 def _from_dates(
     dates: pd.DatetimeIndex, model: Model, epoch: pd.Timestamp | None
 ) -> tuple[DataTimes, list[str]]:
     """Years with a fraction if the model counts years, and else its units since a date."""
-    unit = _unit_in(model.time_unit)
+    unit = unit_in(model.time_unit)
     if not unit:
         raise InputError(
             f"the times are dates, so {model.name} needs a time_unit, one of "
-            f"{', '.join(_DAYS_IN)}. Add it to the model file, or give the times as numbers."
+            f"{', '.join(DAYS_IN)}. Add it to the model file, or give the times as numbers."
         )
     if unit == "year":
         years = dates.year + (dates.day_of_year - 1) / (365 + dates.is_leap_year)
         return DataTimes(np.asarray(years), unit, pace=1, is_calendar=True), []
     epoch = dates.min() if epoch is None else epoch
-    elapsed = np.asarray((dates - epoch).total_seconds() / (86_400 * _DAYS_IN[unit]))
+    elapsed = np.asarray((dates - epoch).total_seconds() / (86_400 * DAYS_IN[unit]))
     note = f"the times are {unit}s since {epoch.date()}."
     return DataTimes(elapsed, unit, pace=1, is_calendar=True, epoch=epoch), [note]
 

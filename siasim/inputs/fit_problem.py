@@ -24,6 +24,7 @@ from equations.model.variants import Variants
 from equations.solving.many import MixedSolver, Solver
 from equations.solving.readouts import Report, uses_standard_outputs
 from equations.solving.timeline import Timeline
+from siasim.inputs.contacts import repeat_notes
 from siasim.inputs.data_times import Clock
 from siasim.inputs.follow import tables_to_follow
 from siasim.inputs.model import form_of, model_and_timeline, with_agents
@@ -113,6 +114,7 @@ def _solver(
         return MixedSolver(variants, timeline, times, form=form, tolerance=_TOLERANCE), []
     scenario, notes = on_network
     scenario = replace(scenario, model=with_agents(model), timeline=timeline.to_whole_step())
+    notes += repeat_notes(scenario)
     return equation_solver(scenario, form, variants, report, times, request.against), notes
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from numpy.random import Generator
@@ -15,13 +15,13 @@ from abm.networks.graph import Graph
 from abm.streams import keys, stream
 from equations.base.errors import InputError, unknown
 from equations.base.mentions import mention, spelled
-from siasim.files.choices import TableChoices
+from siasim.files.choices import Shuffle, TableChoices
 from siasim.files.output import as_path
 from siasim.files.packed import split_part
 from siasim.inputs.model import names_a_file
 from siasim.inputs.values import seed_of
-from siasim.requests.kinds import Columns, NetworkLike, Recodes
-from siasim.requests.shared import TableOptions
+from siasim.requests.kinds import Column, Columns, NetworkLike, Recodes
+from siasim.requests.shared import ContactOptions, TableOptions
 from siasim.spelling import as_flag
 
 SURVEY = "degrees:"
@@ -50,6 +50,12 @@ class Network:
             `"adjacency"`, `"nominations"` or `"matrix"`; for a survey `"respondents"` or
             `"counts"`.
         recode: What an answer in a survey stands for, as in `{"5+": 8, "99": "NA"}`.
+        times: The column of each contact's time, or the two of a partnership's start and end. In a
+            graph, an edge's attributes are its columns.
+        time_scale: How many of the times' units make one of the model's.
+        shuffle: With `"times"`, each replicate deals the times out afresh.
+        weights: The column by which each partner or contact counts. For the entries of a matrix,
+            give `"weight"`.
 
     Example:
         >>> import siasim
@@ -66,8 +72,15 @@ class Network:
         bipartite: bool = False,
         layout: str | None = None,
         recode: Recodes | None = None,
+        times: Column | Columns | None = None,
+        time_scale: float | None = None,
+        shuffle: str | None = None,
+        weights: Column | None = None,
     ) -> None:
-        choices = TableChoices.of(columns, bipartite, layout, recode)
+        given = TableChoices.of(
+            columns, bipartite, layout, recode, times, weights, time_scale, shuffle
+        )
+        choices = replace(given, time_scale=None, shuffle=None)  # these play no part in reading
         self.file: NetworkFile | None = None
         self._prepared: dict[tuple[str, ...], tuple[mixing.Network, list[str]]] = {}
         is_text = isinstance(source, str)
@@ -78,6 +91,8 @@ class Network:
             self.file = _file(path, True, choices)
             self._survey = path, choices
         elif isinstance(source, Network | mixing.Network) or (is_text and _is_name(str(source))):
+            if isinstance(source, Network) and choices.has_values:
+                choices.refuse_all_but("a Network, which has been read already")
             choices.refuse_all_but("anything but a network file or a table")
             self._adopt(source)
         elif isinstance(source, str | os.PathLike):
@@ -89,6 +104,8 @@ class Network:
             from siasim.files.in_memory import network_from_data
 
             self._prepared[()] = network_from_data(source, choices)
+        if given.time_scale is not None or given.shuffle is not None:
+            self._play_as(given)
 
     @property
     def name(self) -> str:
@@ -138,6 +155,24 @@ class Network:
                 path = str(self.file.path)
         return read_partner_counts(path, choices, list(groups))
 
+    def _play_as(self, given: TableChoices) -> None:
+        """Set how a record is played. The `Network` that this was made from is left as it is."""
+        graph = None if self._is_survey else self.prepared()[0].given_graph
+        if graph is None or graph.contacts is None or not graph.contacts.is_timed:
+            option = "shuffle" if given.shuffle else "time_scale"
+            raise InputError(
+                f"{mention(option)} is for a record of contacts. Name its column of times with "
+                f"{mention('times')}."
+            )
+        scale = given.time_scale or graph.contacts.time_scale
+        is_shuffled = given.shuffle is not None or graph.contacts.is_shuffled
+        contacts = replace(graph.contacts, time_scale=scale, is_shuffled=is_shuffled)
+        self._prepared = {(): (graph.with_contacts(contacts), self.prepared()[1])}
+        if self.file is not None:
+            shuffle = Shuffle.TIMES if is_shuffled else None
+            choices = replace(self.file.choices, time_scale=scale, shuffle=shuffle)
+            self.file = replace(self.file, choices=choices)
+
     def _adopt(self, source: object) -> None:
         if isinstance(source, Network):
             vars(self).update(vars(source))
@@ -151,7 +186,8 @@ class Network:
 
 def network_of(source: NetworkLike, request: TableOptions) -> Network:
     """A network, read as a request says."""
-    return Network(source, **{name: getattr(request, name) for name in TableOptions.options()})
+    names = ContactOptions.options().keys() & request.options().keys()
+    return Network(source, **{name: getattr(request, name) for name in names})
 
 
 def _is_name(text: str) -> bool:

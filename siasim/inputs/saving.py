@@ -27,7 +27,7 @@ from siasim.notes import Caveat
 from siasim.requests.equations import FitRequest
 from siasim.results.prose import some_names
 
-_NOT_IN_A_FILE = ("network", "turnover", "wait", "place", "against")
+_NOT_IN_A_FILE = ("network", "turnover", "wait", "per_contact", "place", "against")
 
 
 def save_paths(request: FitRequest) -> tuple[Path | None, Path | None]:

@@ -18,6 +18,7 @@ from equations.model.definition import FlowModel, Form
 from equations.model.strata import whole_of
 from equations.solving.timeline import Timeline
 from siasim.files.choices import TableChoices
+from siasim.inputs.contacts import contact_notes, end_of_record
 from siasim.inputs.model import Model, model_and_timeline, with_agents
 from siasim.inputs.network import network_of
 from siasim.inputs.values import assignments, listed
@@ -50,17 +51,29 @@ def make_scenario(
     Mesa gets fewer agents by default. With no engine, no agents will run, so no note is about them,
     and with the `form` of an ODE that everyone mixes in, none is about whole steps.
     """
+    request = replace(request, model=Model(request.model))
+    as_written = with_agents(Model(request.model).definition)
+    network, network_notes = network_of(request.network, request).prepared(list(as_written.groups))
+    if request.until is None:
+        request = replace(request, until=end_of_record(network, as_written, request.dt))
     definition, timeline, notes = model_and_timeline(request)
     model = with_agents(definition)
-    source = network_of(request.network, request)
-    network, network_notes = source.prepared(list(model.groups))
     notes += network_notes
     if network is not MIXED and not model.infectious:
         raise _no_contact(model)
     network = network.for_sides(len(model.sides))
 
     agents = _agents(model, network.size, request.agents)
-    scenario = Scenario(model, timeline, agents, network, request.turnover, wait=request.wait)
+    scenario = Scenario(
+        model,
+        timeline,
+        agents,
+        network,
+        request.turnover,
+        (),
+        request.wait,
+        bool(request.per_contact),
+    )
     if engine is Engine.MESA and request.agents is None and network.size is None:
         from compare.studies.effort import mesa_agents
 
@@ -80,7 +93,7 @@ def make_scenario(
     else:
         notes += [*end_notes(timeline), *window_notes(timeline)]
     notes += rounding_notes(scenario) if engine else []
-    notes += _network_notes(scenario)
+    notes += [*_network_notes(scenario), *contact_notes(scenario)]
     return scenario, [*notes, *wait_notes(scenario, has_agents=engine is not None)]
 
 

@@ -45,6 +45,11 @@ def study_scenarios(request: HeterogeneityRequest) -> tuple[list[Scenario], list
             raise InputError(
                 f"{scenario.network.name} has no partner numbers to vary. See {mention('network')}."
             )
+        if (contacts := scenario.network.contacts) is not None:
+            raise InputError(
+                f"this study changes the numbers of partners, which {contacts.option} fixes. Drop "
+                "it, or use siasim compare, which gives the gap to even mixing."
+            )
         scenario, step_notes = at_every_step(scenario)
         notes += scenario_notes + step_notes
         rows = [scenario] if request.network is None else [with_even_degrees(scenario), scenario]

@@ -11,6 +11,7 @@ Numbers: TypeAlias = Mapping[str, float]
 Ranges: TypeAlias = Mapping[str, str | Sequence[float]]
 Texts: TypeAlias = str | Sequence[str]
 NumberList: TypeAlias = float | str | Sequence[float]
+Column: TypeAlias = str | int
 Columns: TypeAlias = str | Sequence[str | int]
 Places: TypeAlias = Mapping[str, str | Sequence[Hashable]]
 Integers: TypeAlias = Mapping[str, int | float | str]

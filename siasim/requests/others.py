@@ -9,11 +9,11 @@ from siasim.requests.option import Request, Typed, option
 from siasim.requests.shared import (
     MODELS,
     NETWORKS,
+    ContactOptions,
     PlotOptions,
     ProgressOptions,
     RenewalOptions,
     SeedOptions,
-    TableOptions,
     of_output,
     of_people,
 )
@@ -36,7 +36,7 @@ class ModelsRequest(PlotOptions):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class NetworkRequest(PlotOptions, SeedOptions, RenewalOptions, TableOptions):
+class NetworkRequest(PlotOptions, SeedOptions, RenewalOptions, ContactOptions):
     """The options of `siasim.network`."""
 
     HELP = "Describe a network."

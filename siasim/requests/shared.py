@@ -8,6 +8,7 @@ from functools import partial
 
 from siasim.requests.kinds import (
     AgentClass,
+    Column,
     Columns,
     DrawsLike,
     FilePath,
@@ -118,6 +119,35 @@ class TableOptions(Request):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class ContactOptions(TableOptions):
+    """A network's edges may have times and weights."""
+
+    times: Column | Columns | None = of_people(
+        "Replay a network file as a record: the column of each contact's time, or the two of a "
+        "partnership's start and end. The run then ends with the record.",
+        Typed.TEXT,
+        "COLUMN[,END]",
+    )
+    time_scale: float | None = of_people(
+        "How many of the record's units make one of the model's. Default: 1, or for dates the days "
+        "in the model's time_unit.",
+        Typed.NUMBER,
+        "X",
+    )
+    shuffle: str | None = of_people(
+        "With times, each replicate deals the record's times out afresh, as a control.",
+        Typed.TEXT,
+        "times",
+    )
+    weights: Column | None = of_people(
+        "The column of a network file by which each partner or contact counts. For the entries of "
+        "a matrix, give weight.",
+        Typed.TEXT,
+        "COLUMN",
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class RenewalOptions(Request):
     """How partnerships end and form."""
 
@@ -137,7 +167,7 @@ class RenewalOptions(Request):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class NetworkOptions(RenewalOptions, TableOptions):
+class NetworkOptions(RenewalOptions, ContactOptions):
     """How many people there are, and who meets whom."""
 
     agents: int | None = of_people(
@@ -147,6 +177,12 @@ class NetworkOptions(RenewalOptions, TableOptions):
     )
     network: NetworkLike = of_people(
         f"Who can meet whom: mixed, {NETWORKS}.", Typed.TEXT, "SPEC", default="mixed"
+    )
+    per_contact: bool = of_people(
+        "A contact's coefficient is the rate for one partner, or the hazard of one recorded "
+        "contact. By default it is shared among a person's partners.",
+        Typed.SWITCH,
+        default=False,
     )
 
 

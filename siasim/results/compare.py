@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from abm.scenario import Scenario
 from compare.theory.choice import Against
 from compare.verdict.causes import Cause
 from compare.verdict.comparison import Comparison
@@ -74,6 +75,8 @@ class CompareResult(EnsembleResult):
     """On a network, the path of the mixed equations, likewise."""
     _dt: float = 0.0
     _may_lack_a_fate: bool = False
+    _contacts: str = ""
+    """`times` or `weights`, if the network's contacts have either."""
 
     @classmethod
     def of(
@@ -104,6 +107,7 @@ class CompareResult(EnsembleResult):
             _ode=step_error.ode.tolist() if step_error else None,
             _dt=ensemble.scenario.timeline.dt,
             _may_lack_a_fate=judgement.may_lack_a_fate,
+            _contacts=_kind_of_contacts(ensemble.scenario),
             **_mixed_fields(comparison),
             **ensemble_fields(ensemble),
         )
@@ -135,9 +139,11 @@ class CompareResult(EnsembleResult):
                 f"The network: the agents are {structure['gap']:+.1%} of the peak from the "
                 f"mixed equations, in {structure['compartment']} at time {structure['time']:g}. "
                 f"{'Its slots have' if self.wait else 'It has'} c = {structure['c']:.2f} against "
-                f"m = {structure['mean']:.2f}, and {_partner_words(self.turnover)}."
+                f"m = {structure['mean']:.2f}, and {_partner_words(self.turnover, self._contacts)}."
             )
         size = "unknown, since the ODE has no solution, or one that would take too long to find."
+        if self._contacts == "times":
+            size = "there is none to give, since a record acts in steps and has no ODE."
         if error := self.step_error:
             size = (
                 f"at dt = {self._dt:g} the map is {error['gap']:+.1%} of the peak from the ODE, in "
@@ -188,7 +194,17 @@ class CompareResult(EnsembleResult):
         return comparison_figure(compared, f"{self.verdict.upper()}. {self._title}")
 
 
-def _partner_words(turnover: float) -> str:
+def _kind_of_contacts(scenario: Scenario) -> str:
+    if scenario.network.contacts is None:
+        return ""
+    return "times" if scenario.is_a_record else "weights"
+
+
+def _partner_words(turnover: float, contacts: str) -> str:
+    if contacts == "times":
+        return "those are of all the partners in the record"
+    if contacts:
+        return "those take no account of the weights"
     if turnover == math.inf:
         return "each contact has a fresh partner"
     return f"partnerships end at the rate {turnover:g}" if turnover else "partnerships last"

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import networkx as nx
     from matplotlib.figure import Figure
 
+_TOO_SMALL_FOR_DECIMALS = 0.001
 _LABELS = {
     "mean_degree": "mean degree, m",
     "c": "c = m + variance/m",
@@ -120,6 +121,8 @@ class NetworkResult(Result):
         lines = [self._name, ""]
         for name, value in self.facts.items():
             number = f"{value:,}" if isinstance(value, int) else f"{value:,.4f}"
+            if 0 < value < _TOO_SMALL_FOR_DECIMALS:
+                number = f"{value:.3g}"
             lines.append(f"{_LABELS.get(name, name):<20}{number:>12}")
         return "\n".join(lines)
 

@@ -183,12 +183,22 @@ class EnsembleResult(Result):
 
 
 def mixing_words(scenario: Scenario) -> str:
-    """The network's name for a title, with its turnover and wait if those matter."""
+    """The network's name for a title, with how its partnerships come and go."""
     name = scenario.network.name
     if not scenario.network.has_partners:
         return name
-    words = f"{name}, turnover {scenario.turnover:g}"
-    return f"{words}, wait {scenario.wait:g}" if scenario.wait else words
+    contacts, words = scenario.network.contacts, [name]
+    if contacts is None:
+        words.append(f"turnover {scenario.turnover:g}")
+    elif contacts.is_timed:
+        words.append("times shuffled" if contacts.is_shuffled else "as recorded")
+    if contacts is not None and contacts.weight is not None:
+        words.append("weighted")
+    if scenario.wait:
+        words.append(f"wait {scenario.wait:g}")
+    if scenario.per_contact:
+        words.append("per contact")
+    return ", ".join(words)
 
 
 def ensemble_fields(ensemble: Ensemble, run: str = "replicate") -> dict[str, Any]:

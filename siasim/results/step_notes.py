@@ -5,6 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
+from abm.per_contact import with_contact_factors
 from abm.scenario import Scenario
 from compare.theory.long_step import long_step_on_network, speed_up
 from equations.base.mentions import mention
@@ -86,6 +89,9 @@ def long_step_notes(model: FlowModel, timeline: Timeline, clock: Clock = float) 
 def agents_step_notes(scenario: Scenario) -> list[str]:
     """The agents follow the map, so its error is theirs. An uneven network makes it larger."""
     model, timeline = scenario.model, scenario.timeline
+    if scenario.is_a_record:  # its contacts act in steps by definition, so only the rates can err
+        notes = long_step_notes(with_contact_factors(model, np.zeros(2)), timeline)
+        return [type(note)(f"leaving the contacts aside, {note}") for note in notes]
     if notes := long_step_notes(model, timeline):
         return notes
     found = long_step_on_network(scenario)

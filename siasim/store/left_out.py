@@ -17,7 +17,7 @@ from siasim.inputs.model import Model
 from siasim.inputs.network import Network
 from siasim.inputs.values import listed
 from siasim.notes import Caveat
-from siasim.requests.shared import TableOptions
+from siasim.requests.shared import ContactOptions
 from siasim.results.result import strict
 from siasim.store.folder import earlier_record
 from siasim.store.reading import RECORD
@@ -54,7 +54,7 @@ def with_folders_values(command: str, given: Mapping[str, Any]) -> tuple[dict[st
 
     taken = recorded_options(record, given, as_path(given["out"]) / RECORD)
     if isinstance(given.get("network"), Network):  # it has been read already
-        taken = {name: v for name, v in taken.items() if name not in TableOptions.options()}
+        taken = {name: v for name, v in taken.items() if name not in ContactOptions.options()}
     options = {**taken, **given, "model": model}
     for name in ("set", "init"):
         if isinstance(given.get(name), Mapping) and isinstance(record["settings"].get(name), dict):
@@ -95,7 +95,7 @@ def _not_default(
     known |= {"follow": None, "by": None, "draw": None, "draws": None}
     known |= TableChoices().as_options()
     known |= {
-        "until": definition.until,
+        "until": None if options.get("until") is None else definition.until,
         "dt": definition.dt,
         "rule": getattr(definition, "rule", None),
     }

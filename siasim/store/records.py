@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import platform
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from abm.ensemble import Ensemble
-from abm.networks.graph import simple_graph
+from abm.networks.contacts import Contacts
+from abm.networks.graph import Graph, simple_graph
 from abm.networks.spec import is_spec
 from abm.scenario import Scenario
 from equations.base.errors import InputError, quoted, read_number
@@ -71,13 +72,15 @@ def make_record(
         },
         "follow": model.followed or None,
         "during": list(map(str, timeline.windows)),
-        "until": timeline.until,
+        # The end of a record follows from it and from the step, which a sweep may vary.
+        "until": None if scenario.is_a_record and request.until is None else timeline.until,
         "dt": timeline.dt,
         "every": timeline.every,
         "rule": model.rule.value,
         "agents": scenario.agents,
         "turnover": scenario.turnover,
         "wait": scenario.wait,
+        "per_contact": scenario.per_contact,
         "place": _places(scenario),
         **(file.choices if file else TableChoices()).as_options(),
         "engine": ensemble.engine.value,
@@ -134,7 +137,16 @@ def _network_entry(file: NetworkFile | None, scenario: Scenario) -> Record:
     # No file holds it, so the record does.
     labels = map(graph.label, range(len(graph)))
     nodes = [label if isinstance(label, int | np.integer) else str(label) for label in labels]
-    return {"name": graph.name, "nodes": nodes, "side": graph.side, "edges": graph.edges().ravel()}
+    entry: Record = {
+        "name": graph.name,
+        "nodes": nodes,
+        "side": graph.side,
+        "edges": graph.edges().ravel(),
+    }
+    if graph.contacts is not None:
+        stated = (each.name for each in fields(Contacts) if each.init)
+        entry["contacts"] = {name: getattr(graph.contacts, name) for name in stated}
+    return entry
 
 
 def is_same_work(a: Record, b: Record) -> bool:
@@ -247,7 +259,32 @@ def _network_again(entry: Record) -> object:
     side = None if entry["side"] is None else np.array(entry["side"], dtype=np.int8)
     if not ((ends >= 0) & (ends < size)).all() or (side is not None and side.shape != (size,)):
         raise ValueError("edges")
-    return simple_graph(entry["name"], size, ends, entry["nodes"], side)[0]
+    graph, _ = simple_graph(entry["name"], size, ends, entry["nodes"], side)
+    if "contacts" not in entry:
+        return graph
+    return graph.with_contacts(_contacts_again(entry["contacts"], graph))
+
+
+def _contacts_again(entry: Record, graph: Graph) -> Contacts:
+    """Raises ValueError unless they are sound, since a kernel would not check them."""
+    ends = np.array(entry["ends"], dtype=np.int32).reshape(-1, 2)
+    weight, start, end = (
+        None if entry[name] is None else np.array(entry[name], dtype=np.float64).reshape(len(ends))
+        for name in ("weight", "start", "end")
+    )
+    is_sound = (
+        len(ends) > 0
+        and np.array_equal(np.unique(np.sort(ends, axis=1), axis=0), graph.edges())
+        and all(np.isfinite(each).all() for each in (weight, start, end) if each is not None)
+        and (weight is None or (weight > 0).all())
+        and (start is None or (np.diff(start) >= 0).all())
+        and (end is None or (start is not None and (end >= start).all()))
+        and (entry["time_scale"] is None or entry["time_scale"] > 0)
+    )
+    if not is_sound:
+        raise ValueError("contacts")
+    arrays: Record = {"ends": ends, "weight": weight, "start": start, "end": end}
+    return Contacts(**entry | arrays)
 
 
 def check_classes(record: Record, given: Mapping[str, type | None]) -> None:

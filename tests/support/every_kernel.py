@@ -11,6 +11,8 @@ import siasim
 
 SIR = str(Path(__file__).parents[2] / "examples" / "sir.toml")
 SMALL = {"agents": 300, "until": 10}
+FEW = {"init": {"S": 9, "I": 3}}
+RECORD = [(i % 12, i * i % 11, i % 7, i % 7 + i % 3, 1 + i % 4) for i in range(60)]
 
 RUNS = {
     "mixed": ("sia", {"replicates": 5}),
@@ -24,6 +26,8 @@ RUNS = {
     "two sides": ("two-sex", {"network": "poisson:m=3", "turnover": 1, **SMALL}),
     "a wait": ("two-sex", {"network": "poisson:m=3", "turnover": 1, "wait": 0.5, **SMALL}),
     "scalefree": (SIR, {"network": "scalefree:m=4", "table": "transmissions", **SMALL}),
+    "a record": (SIR, {"network": RECORD, "times": 3, "weights": 5, **FEW, "replicates": 32}),
+    "spells": ("sia", {"network": RECORD, "times": "3,4", "dt": 0.1, "init": {"I": 0.2}}),
     "a given graph": (
         SIR,
         {"network": nx.karate_club_graph(), "init": {"S": 30, "I": 4}, "replicates": 32},

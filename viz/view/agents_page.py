@@ -19,6 +19,7 @@ from viz.view.form import (
     ModelControls,
     ModelPicker,
     NetworkPicker,
+    Switch,
     attempt,
     blaming,
     mark_control,
@@ -67,7 +68,7 @@ def AgentsPage(backend: Backend, form: Any) -> None:
     with Box("page"):
         with Box("side"):
             ModelPicker(backend, form, backend.flow_models())
-            NetworkPicker(backend, form, backend.networks())
+            NetworkPicker(backend, form, backend.networks(), has_contacts=True)
             with Box("pairs"):
                 if now.network not in now.networks:
                     Field(form, "agents")
@@ -75,6 +76,7 @@ def AgentsPage(backend: Backend, form: Any) -> None:
                 Field(form, "wait", "wait between partners")
                 Field(form, "seed")
                 Choice(form, "engine", [AUTOMATIC, "mesa", "fast"], AUTOMATIC)
+                Switch(form, "per_contact", "per contact")
             Drop(backend, form)
             ModelControls(backend, form, now.model)
         with Box("main"):

@@ -21,6 +21,7 @@ from viz.view.form import (
     ModelControls,
     ModelPicker,
     NetworkPicker,
+    Switch,
     attempt,
     mark_control,
 )
@@ -52,12 +53,13 @@ def ComparePage(backend: Backend, form: Any) -> None:
     with Box("page"):
         with Box("side"):
             ModelPicker(backend, form, backend.flow_models())
-            NetworkPicker(backend, form, backend.networks())
+            NetworkPicker(backend, form, backend.networks(), has_contacts=True)
             with Box("pairs"):
                 for name in ("agents", "turnover", "wait", "replicates", "tolerance", "seed"):
                     Field(form, name)
                 Choice(form, "engine", ["fast", "mesa"], "fast")
                 Choice(form, "against", [AUTOMATIC, *map(str, Against)], AUTOMATIC)
+                Switch(form, "per_contact", "per contact")
             Drop(backend, form)
             ModelControls(backend, form, form.value.model)
         with Box("main"):

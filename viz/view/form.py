@@ -34,7 +34,10 @@ _NUMBERS = (
     "tolerance",
     "mean",
     "variance",
+    "time_scale",
 )
+_OF_A_FILE = ("columns", "layout", "times", "time_scale", "shuffle", "weights")
+_SWITCHES = ("per_contact",)
 
 _SHOWN_PROBLEM = solara.create_context(None, "the problem that the page shows")
 
@@ -80,7 +83,7 @@ class Form:
             for name, text in self.fields.items()
             if text.strip() not in ("", AUTOMATIC)
         }
-        for unused in ("agents",) if from_file else ("columns", "layout"):
+        for unused in ("agents",) if from_file else _OF_A_FILE:
             fields.pop(unused, None)
         spec = self.network if from_file else f"{self.network}:{self.settings.strip()}".rstrip(":")
         numbers = {
@@ -91,6 +94,7 @@ class Form:
             "network": spec,
             **fields,
             **numbers,
+            **{name: True for name in _SWITCHES if name in fields},
             "init": _numbers("init", self.init),
         }
 
@@ -194,6 +198,18 @@ def Choice(form: Any, name: str, choices: list[str], default: str) -> None:
     _Menu(name, {choice: choice for choice in choices}, value, _entry(form, "fields", name))
 
 
+def Switch(form: Any, name: str, label: str, meaning: str = "yes") -> None:
+    """A box to tick. The option `name` then has the text `meaning`."""
+    store = _entry(form, "fields", name)
+    solara.v.Checkbox(
+        label=label,
+        v_model=bool(form.value.fields.get(name)),
+        on_v_model=lambda is_ticked: store(meaning if is_ticked else ""),
+        dense=True,
+        hide_details=True,
+    )
+
+
 @solara.component
 def _Menu(
     option: str, texts: Mapping[str, str], value: str, on_value: Callable[[str], None]
@@ -216,8 +232,13 @@ def ModelPicker(backend: Backend, form: Any, builtin: list[str]) -> None:
     _Menu("model", texts, form.value.model, pick)
 
 
-def NetworkPicker(backend: Backend, form: Any, kinds: Mapping[str, str]) -> None:
-    """A menu of networks, beside the chosen kind's settings or a dropped file's columns."""
+def NetworkPicker(
+    backend: Backend, form: Any, kinds: Mapping[str, str], has_contacts: bool = False
+) -> None:
+    """A menu of networks, beside the chosen kind's settings or a dropped file's columns.
+
+    With `has_contacts`, a file's times and weights can be chosen too.
+    """
 
     def pick(kind: str) -> None:
         edit(form, network=kind, settings=kinds.get(kind, ""))
@@ -228,6 +249,11 @@ def NetworkPicker(backend: Backend, form: Any, kinds: Mapping[str, str]) -> None
         if form.value.network in form.value.networks:
             Field(form, "columns")
             Choice(form, "layout", [AUTOMATIC, *_LAYOUTS], AUTOMATIC)
+            if has_contacts:
+                Field(form, "weights")
+                Field(form, "times")
+                Field(form, "time_scale", "time scale")
+                Switch(form, "shuffle", "shuffle times", "times")
         elif kinds[form.value.network]:
             _Text(
                 "settings", form.value.settings, lambda text: edit(form, settings=text), "network"
@@ -255,7 +281,7 @@ def Drop(backend: Backend, form: Any, takes_networks: bool = True) -> None:
                 form,
                 network=path,
                 networks=(*now.networks, path),
-                fields={**now.fields, "columns": "", "layout": AUTOMATIC},
+                fields={name: text for name, text in now.fields.items() if name not in _OF_A_FILE},
             )
 
     kinds = "a network file or a model file" if takes_networks else "a model file"

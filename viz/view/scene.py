@@ -6,6 +6,7 @@ Each person has a seat in the picture, and a leaver's goes to a newcomer.
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -107,7 +108,9 @@ class Scene:
         if len(left) or len(arrived) or not self.run.ensemble.scenario.graph_is_static:
             before, self._edges = self._edges, self._edge_keys()
             formed = np.setdiff1d(self._edges, before, assume_unique=True)
+            ended = np.setdiff1d(before, self._edges, assume_unique=True)
             frame |= {
+                "ended": self._seats_of(ended[:_MOST_MARKS]),
                 "edges": self._seats_of(self._edges),
                 "formed": self._seats_of(formed[:_MOST_MARKS]),
             }
@@ -168,6 +171,8 @@ class Scene:
             ]
         if start.thinned is not None:  # the figures above are then those of slots
             figures.append(["partners at a time", f"{start.thinned.mean_degree:.2f}"])
+        if start.schedule is not None and start.scenario.is_a_record:
+            figures.append(["contacts in a step", f"{start.schedule.mean_count:,.3g}"])
         if not math.isnan(run.r0):
             r0 = f"{run.r0:.2f}"
             if start.nodes is not None:
@@ -201,13 +206,13 @@ class Scene:
             np.uint16
         )
 
-    @property
+    @cached_property
     def _shows_edges(self) -> bool:
         scenario = self.run.ensemble.scenario
-        return (
-            self._has_edges
-            and scenario.agents * scenario.classes.statistics.mean <= 2 * _MOST_EDGES
-        )
+        if scenario.schedule is not None:
+            return scenario.schedule.mean_count <= _MOST_EDGES
+        slots = scenario.agents * scenario.classes.statistics.mean * scenario.renewal.filled
+        return self._has_edges and slots <= 2 * _MOST_EDGES
 
     def _edge_keys(self) -> Ints:
         """Each edge as one integer, with a person in each half, so that sets of edges compare."""

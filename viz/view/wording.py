@@ -13,7 +13,7 @@ _HEADINGS = {"set": "the parameters", "init": "the starting values"}
 _CONTROLS = {
     *("model", "network", "columns", "agents", "turnover", "seed", "engine", "dt", "until"),
     *("rule", "replicates", "tolerance", "against", "mean", "variance", "steps", "layout"),
-    "wait",
+    *("wait", "times", "time_scale", "shuffle", "weights", "per_contact"),
 }
 
 

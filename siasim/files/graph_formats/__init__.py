@@ -1,7 +1,7 @@
 """Network files that state their own format: GraphML, GEXF, GML, Pajek and Matrix Market.
 
-Each reader takes the nodes and edges, and passes over everything else unread. So an attribute that
-siasim drops can never refuse a file, as it can in a library that converts them all.
+Each reader takes the nodes and edges, and passes over unread what was not asked for. So an
+attribute that siasim drops can never refuse a file, as it can in a library that converts them all.
 """
 
 from __future__ import annotations
@@ -10,10 +10,12 @@ import re
 
 from equations.base.errors import InputError
 from equations.base.memory import require_memory
-from siasim.files.graph_formats.gml import read_gml
+from siasim.files.choices import TableChoices
+from siasim.files.graph_formats.gml import list_gml
+from siasim.files.graph_formats.listing import Listing
 from siasim.files.graph_formats.matrix_market import read_matrix_market
 from siasim.files.graph_formats.pajek import read_pajek
-from siasim.files.graph_formats.xml_graphs import read_xml
+from siasim.files.graph_formats.xml_graphs import list_xml
 from siasim.files.reading import Reading
 
 _NOT_READ = re.compile(
@@ -40,11 +42,13 @@ def stated_format(text: str) -> str | None:
     return None
 
 
-def read_stated(kind: str, name: str, text: str, bipartite: bool) -> Reading:
+def read_stated(kind: str, name: str, text: str, choices: TableChoices) -> Reading:
     """The graph in a text whose format, `kind`, is from `stated_format`."""
     require_memory(20.0 * len(text), "reading it", "Save it as an edge list.")
     if kind == "Pajek":
         return read_pajek(name, text)
     if kind == "Matrix Market":
-        return read_matrix_market(name, text, bipartite)
-    return read_gml(name, text) if kind == "GML" else read_xml(kind, name, text)
+        return read_matrix_market(name, text, choices.bipartite)
+    listing = Listing(kind, keeps_values=choices.has_values)
+    (list_gml if kind == "GML" else list_xml)(listing, text)
+    return listing.reading(name)

@@ -8,17 +8,16 @@ from collections.abc import Iterator
 
 from equations.base.errors import InputError, quoted
 from siasim.files.graph_formats.listing import Listing, damaged
-from siasim.files.reading import Reading
 
 # A string ends at the next quotation mark. Some programs escape one, against the format's rules.
 _TOKEN = re.compile(r'"(?:[^"\\]|\\"(?![ \t]*(?:\n|\]))|\\)*"|#.*|[\[\]]|[^\s\[\]"]+|"')
 _KEY = re.compile(r"[^\W\d][\w.-]*|_\w*")
 
 
-def read_gml(name: str, text: str) -> Reading:
-    """The graph in a GML file's text."""
-    listing, graphs = Listing("GML"), 0
-    for path, values in _lists(text):
+def list_gml(listing: Listing, text: str) -> None:
+    """Enter the nodes and edges of a GML file's text."""
+    graphs = 0
+    for path, values, line in _lists(text):
         if path == ("graph",):
             graphs += 1
             if values.get("directed") == "1":
@@ -30,14 +29,12 @@ def read_gml(name: str, text: str) -> Reading:
                 listing.labels[node] = values["label"]
             listing.sides[node] = values.get("bipartite", "")
         elif path == ("graph", "edge"):
-            listing.ends += (_required(values, "edge", end) for end in ("source", "target"))
-            if "weight" in values:
-                listing.dropped.add("weights")
+            source, target = (_required(values, "edge", end) for end in ("source", "target"))
+            listing.add_edge(source, target, line, values)
     if graphs > 1:
         raise InputError("it holds several graphs. Save one plain graph.")
     if strangers := set(listing.ends).difference(listing.nodes):
         raise damaged("GML", f"an edge names {quoted(min(strangers))}, which is no node")
-    return listing.reading(name)
 
 
 def _required(values: dict[str, str], owner: str, key: str) -> str:
@@ -47,14 +44,18 @@ def _required(values: dict[str, str], owner: str, key: str) -> str:
     return str(int(value)) if re.fullmatch(r"[-+]?[0-9]{1,18}", value) else value
 
 
-def _lists(text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str]]]:
-    """Each list as it closes: the keys that lead to it, and its plain values."""
+def _lists(text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
+    """Each list as it closes: the keys that lead to it, its plain values, and its last line."""
     path: list[str] = []
     open_lists: list[dict[str, str]] = [{}]
-    tokens = (token[0] for token in _TOKEN.finditer(text) if token[0][0] != "#")
-    for key in tokens:
+    matches = (token for token in _TOKEN.finditer(text) if token[0][0] != "#")
+    tokens = (token[0] for token in matches)
+    line, counted_to = 1, 0
+    for match in matches:
+        key = match[0]
         if key == "]" and path:
-            yield tuple(path[:3]), open_lists.pop()
+            line, counted_to = line + text.count("\n", counted_to, match.start()), match.start()
+            yield tuple(path[:3]), open_lists.pop(), line
             path.pop()
             continue
         value = next(tokens, "]")

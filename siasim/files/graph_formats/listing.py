@@ -8,7 +8,9 @@ import numpy as np
 
 from abm.networks.graph import simple_graph
 from equations.base.errors import InputError
+from siasim.files.cells import Cells
 from siasim.files.reading import Reading
+from siasim.files.table import Table
 from siasim.results.prose import counted
 
 
@@ -24,19 +26,32 @@ class Listing:
 
     Attributes:
         kind: The format.
+        keeps_values: Whether the edges' attributes are wanted, for their times or weights.
         nodes: The id of each node that is declared.
         labels: The label of each that has one, by id.
         sides: Likewise the attribute `bipartite`, which NetworkX and siasim write.
         ends: The ids of each edge's two ends, one after the other.
         dropped: What the file has that a simple graph leaves out.
+        values: If they are wanted, each edge's line and its attributes.
+        defaults: The attributes of an edge that does not state them.
     """
 
     kind: str
+    keeps_values: bool
     nodes: list[str] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
     sides: dict[str, str] = field(default_factory=dict)
     ends: list[str] = field(default_factory=list)
     dropped: set[str] = field(default_factory=set)
+    values: list[tuple[int, dict[str, str]]] = field(default_factory=list)
+    defaults: dict[str, str] = field(default_factory=dict)
+
+    def add_edge(self, source: str, target: str, line: int, values: dict[str, str]) -> None:
+        self.ends += source, target
+        if "weight" in values:
+            self.dropped.add("weights")
+        if self.keeps_values:
+            self.values.append((line, values))
 
     def check_count(self, what: str, stated: str | None, found: int) -> None:
         """Raise if the file states how many nodes or edges it has, and has another number."""
@@ -58,8 +73,21 @@ class Listing:
         names = labels if len(set(labels)) == len(number) else list(number)
         marks = [_SIDES.get(self.sides.get(node, "").strip().lower()) for node in number]
         side = None if None in marks else np.array(marks, dtype=np.int8)
-        graph, repeats = simple_graph(name, len(number), ends.reshape(-1, 2), names, side)
-        return Reading(graph, self.kind, [], [*repeats, *sorted(self.dropped)], doubts)
+        pairs = ends.reshape(-1, 2)
+        graph, repeats = simple_graph(name, len(number), pairs, names, side)
+        dropped = [*repeats, *sorted(self.dropped)]
+        return Reading(graph, self.kind, [], dropped, doubts, pairs, self._table(name))
+
+    def _table(self, name: str) -> Table:
+        """A column for each attribute. A first one keeps a row from being empty."""
+        titles = list(
+            {title: None for _, values in self.values for title in values} | self.defaults
+        )
+        rows = (
+            (line, ["edge", *(values.get(title, self.defaults.get(title, "")) for title in titles)])
+            for line, values in self.values
+        )
+        return Table(name, Cells.of_rows(rows), header=("", *titles), stated_decimal=".")
 
 
 _SIDES = {"0": 0, "1": 1, "0.0": 0, "1.0": 1, "false": 0, "true": 1}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
@@ -44,6 +45,5 @@ def read_matrix_market(name: str, text: str, bipartite: bool) -> Reading:
         raise damaged(_KIND, error) from None
     down, across = ([str(i + 1) for i in range(size)] for size in (rows, columns))
     far_labels = across if bipartite or rows != columns else None
-    values = np.abs(matrix.data)
-    graph, dropped = matrix_graph(name, matrix.row, matrix.col, values, down, far_labels)
-    return Reading(graph, _KIND, [], dropped)
+    values = np.abs(matrix.data) if np.iscomplexobj(matrix.data) else matrix.data
+    return replace(matrix_graph(name, matrix.row, matrix.col, values, down, far_labels), kind=_KIND)

@@ -40,7 +40,8 @@ def read_pajek(name: str, text: str) -> Reading:
     side = (np.arange(size) >= reader.first_side).astype(np.int8) if reader.first_side else None
     names = labels if len(set(labels)) == size else list(map(str, range(1, size + 1)))
     graph, repeats = simple_graph(name, size, pairs, names, side)
-    return Reading(graph, "Pajek", [], repeats + sorted(reader.dropped))
+    dropped = repeats + sorted(reader.dropped)
+    return Reading(graph, "Pajek", [], dropped, ends=pairs, values=np.array(reader.weights))
 
 
 class _Reader:
@@ -49,6 +50,7 @@ class _Reader:
     def __init__(self) -> None:
         self.labels: list[str] = []
         self.ends: list[tuple[int, int]] = []
+        self.weights: list[float] = []
         self.dropped: set[str] = set()
         self.section = ""
         self.first_side = 0
@@ -80,10 +82,12 @@ class _Reader:
             self.labels[self._vertex(words[0])] = words[min(1, len(words) - 1)]
         elif self.section in ("*edges", "*arcs") and len(words) > 1:
             self.ends.append((self._vertex(words[0]), self._vertex(words[1])))
-            if len(words) > 2 and words[2] not in ("1", "1.0"):
+            self.weights.append(_weight(words[2]) if len(words) > 2 else 1.0)
+            if self.weights[-1] != 1:
                 self.dropped.add("weights")
         elif self.section in ("*edgeslist", "*arcslist"):
             self.ends += [(self._vertex(words[0]), self._vertex(word)) for word in words[1:]]
+            self.weights += [1.0] * (len(words) - 1)
         elif self.section == "*matrix":
             return all(map(self._entry, words))
         else:
@@ -107,12 +111,21 @@ class _Reader:
         self._entries += 1
         if value:
             self.ends.append((row, self.first_side + column))
+            self.weights.append(value)
         if value not in (0, 1):
             self.dropped.add("weights")
         return True
 
     def _vertex(self, word: str) -> int:
         return _count("a vertex", word, 1, len(self.labels)) - 1
+
+
+def _weight(word: str) -> float:
+    """NaN for a word that is no number, which matters only if the weights are wanted."""
+    try:
+        return float(word)
+    except ValueError:
+        return np.nan
 
 
 def _count(what: str, word: str, least: int, most: int) -> int:

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from xml.parsers import expat
 
 from equations.base.errors import InputError
 from siasim.files.graph_formats.listing import Listing, damaged
-from siasim.files.reading import Reading
 
 Attributes = dict[str, str]
 
 
-def read_xml(kind: str, name: str, text: str) -> Reading:
-    """The graph in the text of a GraphML or a GEXF file."""
+def list_xml(listing: Listing, text: str) -> None:
+    """Enter the nodes and edges of a GraphML or a GEXF file's text."""
     if "<!ENTITY" in text:
         raise InputError("XML entities are not read. Save the file without them.")
-    reader = _Reader(Listing(kind))
-    parser = expat.ParserCreate()
+    parser, kind = expat.ParserCreate(), listing.kind
+    reader = _Reader(listing, lambda: parser.CurrentLineNumber)
+    if kind == "GEXF":
+        listing.defaults["weight"] = "1"
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
     parser.CharacterDataHandler = reader.text
@@ -28,17 +30,16 @@ def read_xml(kind: str, name: str, text: str) -> Reading:
         raise damaged(kind, error) from None
     except KeyError as error:
         raise damaged(kind, f"line {parser.CurrentLineNumber} lacks {error}") from None
-    listing, stated = reader.listing, reader.stated
+    stated = reader.stated
     listing.check_count("nodes", stated.get("nodes"), reader.top_nodes)
     listing.check_count("edges", stated.get("edges"), len(listing.ends) // 2)
-    return listing.reading(name)
 
 
 class _Reader:
     """Takes in the parser's events. The two formats have the same skeleton."""
 
-    def __init__(self, listing: Listing) -> None:
-        self.listing = listing
+    def __init__(self, listing: Listing, line: Callable[[], int]) -> None:
+        self.listing, self._line = listing, line
         self.stated: dict[str, str] = {}
         self.top_nodes = 0
         self._open: list[str] = []
@@ -46,7 +47,9 @@ class _Reader:
         self._graphs = 0
         self._in_data = 0
         """How deep within a <data>, which can hold any XML at all."""
-        self._is_side = False
+        self._text_goes_to: tuple[dict[str, str], str] | None = None
+        """The entry that takes the text of the element that is open, if it is wanted."""
+        self._last_title = ""
 
     def start(self, tag: str, attributes: Attributes) -> None:
         tag = tag.rpartition(":")[2]
@@ -62,6 +65,11 @@ class _Reader:
             title = attributes.get("attr.name") or attributes.get("title", "")
             if self._attribute_names.get(attributes.get("id", "")) != "bipartite":
                 self._attribute_names[attributes.get("id", "")] = title
+            self._last_title = title if attributes.get("for") != "node" else ""
+        elif tag == "default" and self._last_title:
+            self._text_goes_to = self.listing.defaults, self._last_title
+        elif tag in ("spell", "slice") and "edge" in self._open and self.listing.keeps_values:
+            raise InputError("its edges have spells. Save a table with a row for each spell.")
         elif tag == "graph":
             self._graph(attributes)
         elif tag in ("nodes", "edges") and "count" in attributes and "node" not in self._open:
@@ -73,11 +81,12 @@ class _Reader:
     def end(self, tag: str) -> None:
         self._open.pop()
         self._in_data = max(self._in_data - 1, 0)
-        self._is_side = False
+        self._text_goes_to = None
 
     def text(self, text: str) -> None:
-        if self._is_side:
-            self.listing.sides[self.listing.nodes[-1]] = text
+        if self._text_goes_to is not None:
+            entries, key = self._text_goes_to
+            entries[key] = text
 
     def _graph(self, attributes: Attributes) -> None:
         self._graphs += 1
@@ -96,11 +105,9 @@ class _Reader:
             self.listing.labels[attributes["id"]] = attributes["label"]
 
     def _edge(self, attributes: Attributes) -> None:
-        self.listing.ends += attributes["source"], attributes["target"]
+        self.listing.add_edge(attributes["source"], attributes["target"], self._line(), attributes)
         if attributes.get("directed") == "true" or attributes.get("type") == "directed":
             self.listing.dropped.add("directions")
-        if "weight" in attributes:
-            self.listing.dropped.add("weights")
 
     def _value(self, attributes: Attributes) -> None:
         """GraphML has a value as the element's text, and GEXF as its attribute."""
@@ -109,6 +116,12 @@ class _Reader:
         title, is_of_an_edge = self._attribute_names.get(key), "edge" in self._open
         if title == "weight" and is_of_an_edge:
             self.listing.dropped.add("weights")
+        if title and is_of_an_edge and self.listing.keeps_values:
+            self._take(self.listing.values[-1][1], title, attributes)
         elif title == "bipartite" and "node" in self._open and not is_of_an_edge:
-            self._is_side = "value" not in attributes
-            self.listing.sides[self.listing.nodes[-1]] = attributes.get("value", "")
+            self._take(self.listing.sides, self.listing.nodes[-1], attributes)
+
+    def _take(self, entries: dict[str, str], key: str, attributes: Attributes) -> None:
+        entries[key] = attributes.get("value", "")
+        if "value" not in attributes:
+            self._text_goes_to = entries, key

@@ -7,14 +7,18 @@ their own names, and those of a matrix with no labels are numbered from 0, as in
 from __future__ import annotations
 
 import sys
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
-from abm.networks.graph import Graph, from_networkx, require_network_memory
+from abm.networks.graph import Graph, ends_of_networkx, from_networkx, require_network_memory
 from equations.base.errors import InputError, quoted
 from equations.base.mentions import mention
-from siasim.files.choices import TableChoices
+from siasim.files.choices import OF_VALUES, TableChoices
+from siasim.files.contacts import with_contacts
+from siasim.files.contacts.columns import value_columns
 from siasim.files.in_memory.edges import read_edges, refuse_measurements
 from siasim.files.in_memory.frames import from_frame
 from siasim.files.in_memory.matrices import (
@@ -25,9 +29,9 @@ from siasim.files.in_memory.matrices import (
     require_entries,
     require_rows_and_columns,
 )
-from siasim.files.network_tables.edges import different_places
 from siasim.files.network_tables.ids import GRAPH_NAME
 from siasim.files.reading import Reading
+from siasim.files.table import Table, different_places
 
 
 def network_from_data(source: object, choices: TableChoices) -> tuple[Graph, list[str]]:
@@ -50,7 +54,7 @@ def network_from_data(source: object, choices: TableChoices) -> tuple[Graph, lis
     if _is_instance(source, "networkx", "Graph"):
         return _from_networkx(data, choices)
     if _is_instance(source, "pandas", "DataFrame"):
-        found = from_frame("the DataFrame", data, choices)
+        found = with_contacts("the DataFrame", from_frame("the DataFrame", data, choices), choices)
         return found.graph, [found.note("the DataFrame")]
     if isinstance(source, list | tuple):
         name, read = "the list", _from_list
@@ -63,9 +67,53 @@ def network_from_data(source: object, choices: TableChoices) -> tuple[Graph, lis
             "a network is a name, a file, a NetworkX graph, a DataFrame, a list of pairs, or a "
             f"NumPy or SciPy matrix, not {quoted(source)}."
         )
-    choices.refuse_all_but(name, "columns", "bipartite")
-    found = read(name, data, choices.column_list(range(2, 3)), choices.bipartite)
+    choices.refuse_all_but(name, "columns", "bipartite", *OF_VALUES)
+    chosen = choices.column_list(range(2, 3))
+    if choices.has_values and _has_an_edge_in_each_row(source, choices):
+        found = _with_values(name, data, read, chosen, choices)
+    else:
+        found = read(name, data, chosen, choices.bipartite)
+    found = with_contacts(name, found, choices)
     return found.graph, [found.note(name)]
+
+
+def _has_an_edge_in_each_row(source: object, choices: TableChoices) -> bool:
+    if isinstance(source, np.ndarray):
+        return source.ndim == 2 and not choices.may_be_a_matrix
+    is_list = isinstance(source, list | tuple) and len(source) > 0
+    return is_list and all(isinstance(row, list | tuple | np.ndarray) for row in cast(Any, source))
+
+
+def _with_values(
+    name: str, data: Any, read: Callable[..., Reading], chosen: list[str], choices: TableChoices
+) -> Reading:
+    """Rows with times or weights. Unless the ids are chosen, they are the first two of the rest."""
+    rows = data.tolist() if isinstance(data, np.ndarray) else data
+    table = _table_of(name, [_by_title(row) for row in rows])
+    taken = value_columns(table, choices).all
+    ids = [str(place + 1) for place in range(len(table.header)) if place not in taken][:2]
+    if len(ids) < 2 or any(table.column_index(column) in taken for column in chosen):
+        raise InputError(f"{name} has no two columns for ids, beside its times or weights.")
+    found = read(name, data, chosen or ids, choices.bipartite)
+    dropped = [each for each in found.dropped if each != "the other columns"]
+    if len(table.header) > 2 + len(taken):
+        dropped = found.dropped
+    return replace(found, dropped=dropped, values=table)
+
+
+def _by_title(row: Any) -> dict[str, Any]:
+    """A row's values. It may end in a dict of attributes, as NetworkX lists edges."""
+    attributes = row[-1] if len(row) and isinstance(row[-1], dict) else None
+    plain = row if attributes is None else row[:-1]
+    return {f"column {i + 1}": value for i, value in enumerate(plain)} | (attributes or {})
+
+
+def _table_of(name: str, rows: list[dict[str, Any]]) -> Table:
+    import pandas as pd
+
+    from siasim.files.frame_table import frame_table
+
+    return frame_table(name, pd.DataFrame(rows))
 
 
 def _is_instance(source: object, module: str, class_name: str) -> bool:
@@ -75,13 +123,20 @@ def _is_instance(source: object, module: str, class_name: str) -> bool:
 
 
 def _from_networkx(data: Any, choices: TableChoices) -> tuple[Graph, list[str]]:
-    choices.refuse_all_but("a NetworkX graph", "bipartite")
+    choices.refuse_all_but("a NetworkX graph", "bipartite", *OF_VALUES)
     if choices.bipartite:
         raise InputError(
             f"a NetworkX graph states its own sides. Leave out {mention('bipartite')}, and give "
             "each node the attribute 'bipartite', 0 or 1."
         )
     graph, dropped = from_networkx(data, GRAPH_NAME)
+    if choices.has_values and graph.edge_count:
+        table = _table_of("the graph's edges", [_by_title(edge) for edge in data.edges(data=True)])
+        found = Reading(graph, "a NetworkX graph", [], dropped, [], ends_of_networkx(data), table)
+        found = with_contacts("the graph", found, choices)
+        return found.graph, [found.note("the graph")]
+    if choices.has_values:
+        raise InputError("the graph has no edge between two people.")
     if not dropped:
         return graph, []
     return graph, [f"the graph was read as simple and undirected. Dropped: {', '.join(dropped)}."]

@@ -49,7 +49,7 @@ def read_edges(
     graph, dropped = simple_graph(GRAPH_NAME, len(labels), ends, labels, side)
     if width > 2:
         dropped.append("the other columns")
-    return Reading(graph, "an edge list", how, dropped)
+    return Reading(graph, "an edge list", how, dropped, ends=ends)
 
 
 def is_gap(name: Any) -> bool:

@@ -34,7 +34,8 @@ def from_frame(name: str, data: Any, choices: TableChoices) -> Reading:
     frame: pd.DataFrame = data
     require_rows_and_columns(name, frame.shape)
     header = tuple(map(str, frame.columns))
-    if choices.columns is None and choices.layout in (None, Layout.MATRIX):
+    may_be_a_matrix = choices.may_be_a_matrix and choices.weights not in header
+    if may_be_a_matrix and choices.layout in (None, Layout.MATRIX):
         if matrix := _frame_as_matrix(name, frame, header, choices.bipartite):
             return matrix
         if choices.layout is Layout.MATRIX:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -82,14 +83,14 @@ def read_matrix(
     labels: Sequence[Hashable],
     far_labels: Sequence[Hashable] | None,
 ) -> Reading:
-    graph, dropped = matrix_graph(GRAPH_NAME, rows, columns, values, labels, far_labels)
+    read = matrix_graph(GRAPH_NAME, rows, columns, values, labels, far_labels)
     if far_labels is not None:
-        return Reading(graph, "a matrix", ["rows and columns as different people"], dropped)
+        return replace(read, how=["rows and columns as different people"])
     # A file often holds half a matrix to save typing. In Python that is a directed graph.
     off_diagonal = np.count_nonzero(values[rows != columns])
-    if off_diagonal < 2 * graph.edge_count and "directions" not in dropped:
-        dropped.append("directions")
-    return Reading(graph, "a matrix", [], dropped)
+    if off_diagonal < 2 * read.graph.edge_count and "directions" not in read.dropped:
+        return replace(read, dropped=[*read.dropped, "directions"])
+    return read
 
 
 def is_binary(cells: NDArray[Any]) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 from itertools import filterfalse
 
@@ -11,7 +10,7 @@ import numpy as np
 from equations.base.errors import InputError
 from equations.base.mentions import mention
 from siasim.files import header_words as words
-from siasim.files.cells import EMPTY, Codes, Row
+from siasim.files.cells import EMPTY, Codes
 from siasim.files.column import Column, Kind
 from siasim.files.network_tables.doubts import commented_edges, doubts_on_ids
 from siasim.files.network_tables.id_columns import IdColumns, id_columns
@@ -21,13 +20,15 @@ from siasim.files.network_tables.stated_sizes import stated_size
 from siasim.files.network_tables.ties import is_tie, tie_column, zero_weight_doubts
 from siasim.files.numbers import is_gap
 from siasim.files.reading import Reading
-from siasim.files.table import Table, find_column
+from siasim.files.table import Table, chosen_places
 from siasim.results.prose import counted
 
 _NOBODY = -1
 
 
-def read_edges(table: Table, chosen: list[str], bipartite: bool, is_each_an_edge: bool) -> Reading:
+def read_edges(
+    table: Table, chosen: list[str], bipartite: bool, is_each_an_edge: bool, taken: list[int]
+) -> Reading:
     """The graph of a table whose header has been set apart.
 
     Args:
@@ -35,6 +36,7 @@ def read_edges(table: Table, chosen: list[str], bipartite: bool, is_each_an_edge
         chosen: The two columns of ids, and perhaps one of ties, if the user named them.
         bipartite: Whether the two columns number their people separately.
         is_each_an_edge: Whether the user has said that every row is one.
+        taken: The columns that hold times or weights.
     """
     stated, places = stated_size(table), chosen_places(table, chosen)
     if chosen:
@@ -44,14 +46,19 @@ def read_edges(table: Table, chosen: list[str], bipartite: bool, is_each_an_edge
     else:
         if not is_each_an_edge:
             _refuse_other_tables(table)
-        found = id_columns(table)
+        found = id_columns(table, taken)
+    if both := {found.a, found.b}.intersection(taken):
+        raise InputError(
+            f"{table.name}: {table.column_title(both.pop())} holds ids, and so no times or "
+            f"weights. If the ids are elsewhere, give {mention('columns')}."
+        )
     a, b = Column(table, found.a), Column(table, found.b)
     bipartite = bipartite or (stated is not None and stated.is_two_sided)
     if bipartite and stated is not None:
         stated = stated.for_two_sides()
     tie = Column(table, places[2]) if len(places) > 2 else None
     if tie is None and not is_each_an_edge:
-        tie = tie_column(table, a, b)
+        tie = tie_column(table, a, b, taken)
 
     table, ends, how = _ends(table, a, b, bipartite)
     is_edge = None if tie is None else is_tie(tie)
@@ -61,7 +68,7 @@ def read_edges(table: Table, chosen: list[str], bipartite: bool, is_each_an_edge
     dropped = read.dropped
     if tie is not None and is_edge is not None:
         dropped.append(f"{counted(int(np.sum(~is_edge)), 'row')} that {tie.title} marks as no edge")
-    if table.width > (2 if tie is None else 3):
+    if table.width > len({found.a, found.b, *taken, *([] if tie is None else [tie.index])}):
         dropped.append("the other columns")
     doubts = [*read.doubts, *commented_edges(a, b)]
     if not chosen:
@@ -69,42 +76,10 @@ def read_edges(table: Table, chosen: list[str], bipartite: bool, is_each_an_edge
     if found.doubt:
         doubts.append(found.doubt)
     if tie is None and not is_each_an_edge:
-        doubts += zero_weight_doubts(table, found.a, found.b)
+        doubts += zero_weight_doubts(table, found.a, found.b, taken)
     elif tie is not None and not tie.name and len(places) < 3:
         doubts.append(f"If every row is an edge, give {mention('layout', 'edges')}.")
-    return replace(read, how=how, dropped=dropped, doubts=doubts)
-
-
-def chosen_places(table: Table, chosen: list[str]) -> list[int]:
-    """The places of a table's columns that are given by name, or counted from 1.
-
-    A DataFrame's columns may be named 0, 1, 2, and then a number could mean either.
-    """
-    name, header = table.name, table.header
-    width = max(len(header), int(table.rows.widths.max()))
-    if table.objects is None or any(header.count(title) != 1 for title in chosen):
-        return different_places(name, header, width, chosen)
-    by_name = list(map(header.index, chosen))
-    counted_from_one = by_name
-    with suppress(InputError):
-        counted_from_one = [find_column(name, (), width, title) for title in chosen]
-    if counted_from_one != by_name:
-        raise InputError(
-            f"{name} has numbers as its columns' names, so {mention('columns')} could name "
-            "them or count from 1. Pass a DataFrame of the two id columns alone."
-        )
-    return _without_repeats(by_name)
-
-
-def different_places(name: str, header: Row, width: int, chosen: list[str]) -> list[int]:
-    """The places of chosen columns among `width`. Raises if one is chosen twice."""
-    return _without_repeats([find_column(name, header, width, title) for title in chosen])
-
-
-def _without_repeats(places: list[int]) -> list[int]:
-    if len(set(places)) < len(places):
-        raise InputError(f"{mention('columns')} names one column twice. An edge has two ends.")
-    return places
+    return replace(read, how=how, dropped=dropped, doubts=doubts, values=table)
 
 
 def _refuse_other_tables(table: Table) -> None:

@@ -25,13 +25,18 @@ _MANY_ROWS = 30
 _MANY_CELLS = 8
 
 
-def with_network_header(table: Table, layout: Layout | None, chosen: list[str]) -> Table:
-    """The table with its header set apart. `chosen` are the columns that the user named."""
+def with_network_header(
+    table: Table, layout: Layout | None, chosen: list[str], of_values: list[str]
+) -> Table:
+    """The table with its header set apart.
+
+    The user has named the `chosen` columns as those of ids, and others as those `of_values`.
+    """
     if table.objects is not None:
         return table
     if layout is Layout.ADJACENCY:
         return replace(table, how=(*table.how, "no header"))
-    names = [name.lower() for name in chosen if not name.isdecimal()]
+    names = [name.lower() for name in (*chosen, *of_values) if not name.isdecimal()]
     table = _without_footnotes(_without_attributes(table))
 
     def is_header(row: Row) -> bool:

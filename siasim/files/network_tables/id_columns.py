@@ -13,7 +13,7 @@ columns are the custom. There are four outcomes:
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 from typing import NamedTuple
@@ -88,11 +88,16 @@ class IdColumns(NamedTuple):
     doubt: str = ""
 
 
-def id_columns(table: Table) -> IdColumns:
-    """The columns that the header names, or else that the evidence favours. Raises if none does."""
+def id_columns(table: Table, taken: Collection[int] = ()) -> IdColumns:
+    """The columns that the header names, or else that the evidence favours. Raises if none does.
+
+    The `taken` columns are known to hold something else.
+    """
     if named := words.named_columns(table.header, words.NAMED_PAIRS + words.LETTER_PAIRS):
         return IdColumns(*named)
-    columns = columns_of(table, _MOST_COLUMNS)
+    columns = [column for column in columns_of(table, _MOST_COLUMNS) if column.index not in taken]
+    if len(columns) < 2 and taken:
+        raise InputError(f"{table.name} has no two columns for ids, beside its times or weights.")
     if len(columns) > 2 and table.header and not columns[0].name:
         columns = columns[1:]  # the index that pandas and R write under an empty name
     if len(columns) < 2:

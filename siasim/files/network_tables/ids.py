@@ -78,7 +78,9 @@ def graph_of(
     how = ["each column numbered separately"] if bipartite else []
     if more := len(labels) - len(names):
         how.append(f"{more:,} more in no edge, as it states")
-    return Reading(graph, kind, how, dropped, doubts)
+    if is_edge is not None:
+        pairs[~is_edge, 1] = pairs[~is_edge, 0]
+    return Reading(graph, kind, how, dropped, doubts, ends=pairs)
 
 
 def _in_order_of_appearance(ends: Codes, size: int) -> tuple[Codes, NDArray[np.intp]]:

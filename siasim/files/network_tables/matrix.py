@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.networks.graph import Codes, Graph, simple_graph
+from abm.networks.graph import Codes, simple_graph
 from equations.base.errors import InputError, quoted
 from equations.base.mentions import mention
 from siasim.files.cells import Row
@@ -42,8 +42,8 @@ def matrix_graph(
     values: NDArray[Any],
     labels: Sequence[Hashable],
     far_labels: Sequence[Hashable] | None,
-) -> tuple[Graph, list[str]]:
-    """The graph of a matrix's entries, and what was dropped.
+) -> Reading:
+    """The graph of a matrix's entries, with what was dropped.
 
     Any entry but 0 is an edge. `labels` names the rows. With `far_labels`, the columns are other
     nodes than the rows, and have those names.
@@ -62,7 +62,7 @@ def matrix_graph(
     # Half a matrix gives each edge once, and a symmetric one gives it twice.
     if graph.edge_count < len(ends) - loops < 2 * graph.edge_count:
         dropped.append("directions")
-    return graph, dropped
+    return Reading(graph, "a matrix", [], dropped, ends=ends, values=values[values != 0])
 
 
 def names_of_two_sides(
@@ -117,11 +117,11 @@ def read_matrix(table: Table, bipartite: bool, is_stated: bool) -> Reading | Non
             if cell != "0" and not _is_zero(cell):  # most cells are "0", which is quick to see
                 entries.append((i, target[j], _entry(table, layout.top + i, cell)))
     rows, columns, values = np.array(entries, dtype=np.float64).reshape(-1, 3).T
-    graph, dropped = matrix_graph(
+    read = matrix_graph(
         Path(table.name).name, rows, columns, values, down, across if bipartite else None
     )
     names = "with names" if layout.left or layout.across else "without names"
-    return Reading(graph, "a matrix", [*table.how, names], dropped)
+    return replace(read, how=[*table.how, names])
 
 
 def _entry(table: Table, row: int, cell: str) -> float:

@@ -19,12 +19,11 @@ from siasim.files import header_words as words
 from siasim.files.cells import EMPTY, Cells, Codes, Row, cell_at
 from siasim.files.choices import Layout
 from siasim.files.column import Column, Kind
-from siasim.files.network_tables.edges import chosen_places
 from siasim.files.network_tables.ids import graph_of
 from siasim.files.network_tables.stated_sizes import stated_size
 from siasim.files.numbers import is_gap, names_nobody
 from siasim.files.reading import Reading
-from siasim.files.table import Table
+from siasim.files.table import Table, chosen_places
 from siasim.results.prose import counted
 
 _NUMBERED = re.compile(r"(\D+?)[\W_]*(\d{1,3})(\D*)")

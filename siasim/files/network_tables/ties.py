@@ -19,14 +19,17 @@ _AMOUNT = re.compile(r"weight|count|value|freq(uency)?|n")
 _MOST_COLUMNS = 40
 
 
-def tie_column(table: Table, a: Column, b: Column) -> Column | None:
+def tie_column(table: Table, a: Column, b: Column, taken: list[int]) -> Column | None:
     """The column whose zeros mark pairs that are no edge, if there is one. Raises if in doubt.
 
     Its name can show it. So can the rows: nobody lists every pair to say that all are edges.
+    The `taken` columns hold times or weights.
     """
     if table.rows.widths.max() <= 2:
         return None
-    others = [c for c in columns_of(table, _MOST_COLUMNS) if c.index not in (a.index, b.index)]
+    others = [
+        c for c in columns_of(table, _MOST_COLUMNS) if c.index not in (a.index, b.index, *taken)
+    ]
     candidates = [column for column in others if _could_mark_ties(column, a, b)]
     named = [c for c in candidates if c.is_binary and _TIE.fullmatch(words.squeezed(c.name))]
     if len(named) == 1:
@@ -44,10 +47,10 @@ def tie_column(table: Table, a: Column, b: Column) -> Column | None:
     )
 
 
-def zero_weight_doubts(table: Table, a: int, b: int) -> list[str]:
+def zero_weight_doubts(table: Table, a: int, b: int, taken: list[int]) -> list[str]:
     """Unless a table is of all pairs, its rows of weight 0 are edges. That may be wrong."""
     for index, name in enumerate(table.header):
-        if _AMOUNT.fullmatch(words.squeezed(name)) and index not in (a, b):
+        if _AMOUNT.fullmatch(words.squeezed(name)) and index not in (a, b, *taken):
             zeros = np.count_nonzero(Column(table, index).values == 0)
             if zeros:
                 advice = table.column_option(a, b, index)

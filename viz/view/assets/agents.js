@@ -3,7 +3,7 @@
 const EMPTY_SEAT = 255;
 const MOST_FLASHES = 200; // past this many, older steps' are no longer drawn
 const FLASH_MS = 450;
-const MARKS = { cases: "#111", formed: "#00A6A6", arrived: "#00A6A6", left: "#777" };
+const MARKS = { cases: "#111", formed: "#00A6A6", ended: "#777", arrived: "#00A6A6", left: "#777" };
 
 class AgentsPanel {
   constructor(parent, point) {
@@ -34,7 +34,7 @@ class AgentsPanel {
       entry.append(`${name} `);
       return element("b", "sia-count", entry);
     });
-    for (const [shape, kind, text] of [["line", "cases", "infection"], ["line", "formed", "new partners"], ["ring", "arrived", "arrives"], ["ring", "left", "leaves"]]) {
+    for (const [shape, kind, text] of [["line", "cases", "infection"], ["line", "formed", "new partners"], ["dashes", "ended", "partners part"], ["ring", "arrived", "arrives"], ["ring", "left", "leaves"]]) {
       const entry = element("span", "sia-mark", this.legend);
       element("i", `sia-${shape}`, entry).style.borderColor = MARKS[kind];
       entry.append(text);
@@ -140,7 +140,7 @@ class AgentsPanel {
     const shown = this.flashes.filter((flash) => now - flash.at < FLASH_MS).reverse();
     for (const flash of shown) {
       if (room > 0) this.drawFlash(pen, geometry, flash, (now - flash.at) / FLASH_MS);
-      room -= (flash.cases.length + (flash.formed?.length ?? 0)) / 2;
+      room -= (flash.cases.length + (flash.formed?.length ?? 0) + (flash.ended?.length ?? 0)) / 2;
     }
     return shown.length > 0;
   }
@@ -174,8 +174,9 @@ class AgentsPanel {
   }
 
   drawFlash(pen, geometry, flash, age) {
-    for (const kind of ["formed", "cases"]) {
+    for (const kind of ["ended", "formed", "cases"]) {
       const ends = flash[kind] ?? [];
+      pen.setLineDash(kind === "ended" ? [3 * devicePixelRatio] : []);
       const few = Math.min(1, Math.sqrt(60 / ends.length)); // many at once would hide the people
       pen.globalAlpha = (1 - age) * few * (kind === "cases" ? 1 : 0.7);
       strokeLines(pen, geometry, ends, MARKS[kind], kind === "cases" && few > 0.5 ? 2 : 1);
