@@ -20,7 +20,7 @@ from benchmarks.measure import Row, in_turn
 
 SIDES, CONTACTS, DAYS = (10_106, 6624), 50_632, 2233
 REPLICATES, REPEATS = 2000, 5
-OUTBREAKS = {"a small outbreak": (0.5, 0.002), "a large one": (2.0, 0.001)}
+OUTBREAKS = {"small": (0.25, 0.002), "middling": (0.5, 0.002), "large": (2.0, 0.001)}
 """The hazard of one contact, and the rate of recovery, by the day."""
 
 at = np.uint64
@@ -77,5 +77,5 @@ def rows() -> Iterator[Row]:
     for name, fast in zip(OUTBREAKS, timings, strict=True):
         each = ", ".join(f"{1e6 * timing.seconds / REPLICATES:.0f} µs" for timing in (fast, bare))
         measured = f"{each}; {fast.outcome / sum(SIDES):.0%} are ever infected"
-        work = f"SIR on 50,632 recorded contacts, {name}: a replicate ÷ one bare pass"
+        work = f"SIR on 50,632 recorded contacts, a {name} outbreak: a replicate ÷ one bare pass"
         yield Row(work, measured, fast.seconds / bare.seconds, at_most=6)

@@ -16,6 +16,7 @@ PARTS = (
     "main_models",
     "hiv_models",
     "gaps",
+    "contacts",
     "approximations",
     "intervals",
     "fit_intervals",

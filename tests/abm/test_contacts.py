@@ -10,30 +10,13 @@ import pandas as pd
 import pytest
 
 import siasim
-from tests.support import exact, exact_contacts
+from tests.support import exact_contacts
+from tests.support.exact_contacts import final_counts, five_people
 from tests.support.inputs import ROOT, SIR, flow_model, real_data
 from tests.support.statistics import LEVEL, assert_mean, assert_share, fit_to_law
 
 SI = str(ROOT / "examples" / "si.toml")
 CERTAIN = {"per_contact": True, "set": {"beta": 1000}, "dt": 1}
-
-
-def five_people(incidence="frequency", scale=1):
-    def scaled(cause):
-        return {k: scale * b for k, b in cause.items()} if isinstance(cause, dict) else cause
-
-    flows = [(source, target, scaled(cause)) for source, target, cause in exact.FLOWS]
-    initial = {state: exact.START.count(state) for state in "SIJR"}
-    text = flow_model(initial, *flows, dt=exact.DT, until=1.5, incidence=incidence)
-    return siasim.Model.from_text(text)
-
-
-def final_counts(model, kind, engine, replicates=None, **options):
-    options |= exact_contacts.KINDS[kind][0] | {"engine": engine, "seed": 1}
-    replicates = replicates or (20_000 if engine == "fast" else 1000)
-    table = siasim.run(model, network=exact_contacts.ROWS, replicates=replicates, **options).table
-    last = table[table.time == table.time.max()][list("SIJR")].round().astype(int)
-    return list(map(tuple, last.to_numpy()))
 
 
 @pytest.mark.parametrize("kind", ["instants", "weighted spells", "weights"])

@@ -1,13 +1,15 @@
 """The exact law of a small epidemic on timed or weighted contacts, by enumeration.
 
-It shares no code with the engines. The model and its five people are those of `exact`.
+The law shares no code with the engines. The model and its five people are those of `exact`.
 """
 
 import itertools
 import math
 from collections import defaultdict
 
+import siasim
 from tests.support.exact import DT, FLOWS, GONE, START
+from tests.support.inputs import flow_model
 
 PEOPLE = range(5)
 
@@ -78,3 +80,21 @@ def _moves(state, person, met, rule):
     leave = total / (1 + total) if rule == "rational" else 1 - math.exp(-total)
     chances = {target: leave * h / total for target, h in hazards.items() if h}
     return [*chances.items(), (state[person], 1 - leave)]
+
+
+def five_people(incidence="frequency", scale=1):
+    def scaled(cause):
+        return {k: scale * b for k, b in cause.items()} if isinstance(cause, dict) else cause
+
+    flows = [(source, target, scaled(cause)) for source, target, cause in FLOWS]
+    initial = {state: START.count(state) for state in "SIJR"}
+    text = flow_model(initial, *flows, dt=DT, until=1.5, incidence=incidence)
+    return siasim.Model.from_text(text)
+
+
+def final_counts(model, kind, engine, replicates=None, **options):
+    options |= KINDS[kind][0] | {"engine": engine, "seed": 1}
+    replicates = replicates or (20_000 if engine == "fast" else 1000)
+    table = siasim.run(model, network=ROWS, replicates=replicates, **options).table
+    last = table[table.time == table.time.max()][list("SIJR")].round().astype(int)
+    return list(map(tuple, last.to_numpy()))

@@ -10,6 +10,7 @@ from compare.studies.live import slider_range
 from equations.model.builtin import builtin
 from siasim.requests.agents import WatchRequest
 from siasim.view_backend import live_run
+from tests.support.inputs import SIR
 from viz.layout import layout
 from viz.view.scene import Scene
 
@@ -66,3 +67,13 @@ def test_the_view_draws_the_equations_of_the_network_on_screen():
     expected = siasim.solve("sia", network=graph, init={"I": 0.055}).table
     assert grown.against == "message"
     assert grown.equations == pytest.approx(expected.to_numpy()[:, 1:])
+
+
+def test_a_record_plays_its_partnerships_as_they_form_and_end(engine):
+    rows = [("a", "b", 0, 2), ("b", "c", 1, 3), ("c", "d", 2, 4)]
+    request = WatchRequest(model=SIR, network=rows, times="3,4", engine=engine, seed=1)
+    scene = Scene(live_run(request))
+    assert scene.setup()["edges"].tolist() == [[0, 1]]
+    frames = [scene.advance() for _ in range(3)]
+    assert [frame["formed"].tolist() for frame in frames] == [[[1, 2]], [[2, 3]], []]
+    assert [frame["ended"].tolist() for frame in frames] == [[], [[0, 1]], [[1, 2]]]

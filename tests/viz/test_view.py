@@ -167,6 +167,22 @@ def test_a_dropped_network_is_drawn_and_its_names_stay_text(page, write):
     assert picture(page) not in (before, zoomed)
 
 
+def test_a_dropped_record_plays_and_the_command_repeats_it(page, write, cli, monkeypatch):
+    rows = "".join(f"{i % 60},{(7 * i + 1) % 60},{i // 30}\n" for i in range(300))
+    path = Path(write(f"from,to,day\n{rows}", "record.csv"))
+    drop(page, path)
+    enter(page, "times", "day")
+    page.get_by_text("shuffle times").click()
+    page.get_by_text("per contact").click()
+    enter(page, "until", "")
+    expect(page.locator(".sia-main .sia-note").last).to_contain_text("the chance 0.632.")
+    play_until(page, 9.25)
+    monkeypatch.chdir(path.parent)
+    line = copied(page)
+    assert "--shuffle times" in line
+    assert cli(line).out.encode() == download(page, "CSV")
+
+
 def test_a_dropped_model_gets_controls_and_a_bad_file_gets_a_message(page, write):
     drop(page, write("format = 1\nuntill = 3", "flu.toml"))
     expect(page.locator(".sia-error")).to_have_text(re.compile("^flu.toml: unknown key 'untill'"))
