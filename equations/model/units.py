@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import calendar
 import re
 
 DAYS_IN = {
@@ -13,6 +14,13 @@ DAYS_IN = {
     "month": 365.25 / 12,
     "year": 365.25,
 }
+MONTHS = {
+    name.lower(): str(number)
+    for names in (calendar.month_name, calendar.month_abbr)
+    for number, name in enumerate(names)
+    if name
+}
+"""The number of each month, by its name or its first three letters."""
 
 _UNIT = re.compile(rf"(?i)(?<![a-z])({'|'.join(DAYS_IN)})s?(?![a-z])")
 

@@ -173,14 +173,15 @@ def test_a_dropped_record_plays_and_the_command_repeats_it(page, write, cli, mon
     drop(page, path)
     enter(page, "times", "day")
     page.get_by_text("shuffle times").click()
-    page.get_by_text("per contact").click()
+    page.get_by_text("per contact", exact=True).click()
     enter(page, "until", "")
     expect(page.locator(".sia-main .sia-note").last).to_contain_text("the chance 0.632.")
-    play_until(page, 9.25)
+    press(page, "Play")
+    wait_for_time(page, "9.25")
     monkeypatch.chdir(path.parent)
     line = copied(page)
     assert "--shuffle times" in line
-    assert cli(line).out.encode() == download(page, "CSV")
+    assert cli(line).out.encode() == download(page, "Table")
 
 
 def test_a_dropped_model_gets_controls_and_a_bad_file_gets_a_message(page, write):

@@ -10,7 +10,7 @@ import numpy as np
 
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError, quoted
-from equations.model.units import unit_in
+from equations.model.units import MONTHS, unit_in
 from siasim.files.contacts.values import cell_of, read_cells, read_numbers
 from siasim.files.numbers import is_number
 from siasim.files.table import Table, refuse_error
@@ -24,8 +24,17 @@ _YEAR_FIRST = re.compile(
 _YEAR_LAST = re.compile(
     rf"(?P<one>\d{{1,2}})(?P<mark>[-/.])(?P<two>\d{{1,2}})\2(?P<year>\d{{4}}){_THEN_A_CLOCK}"
 )
+_DAY_AND_NAME = re.compile(
+    rf"(?P<day>\d{{1,2}})[- ](?P<name>[A-Za-z]{{3,9}})[- ](?P<year>\d{{4}}){_THEN_A_CLOCK}"
+)
+_NAME_AND_DAY = re.compile(
+    rf"(?P<name>[A-Za-z]{{3,9}}) (?P<day>\d{{1,2}}),? (?P<year>\d{{4}}){_THEN_A_CLOCK}"
+)
 _MONTH = re.compile(r"(?P<year>\d{4})-(?P<month>\d\d)")
 _PACKED = re.compile(r"(?P<year>(19|20)\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>0[1-9]|[12]\d|3[01])")
+
+_SPREADSHEET_DAYS = 20_000, 80_000
+"""A date that has lost its format in a spreadsheet is a number of days in this range."""
 
 _FORMS = "Use only numbers, or only dates like 2019-06-30 or 2019-06-30 14:05:00."
 _OPEN_END = "For a partnership that had not ended, give the time at which the record does."
@@ -75,6 +84,9 @@ def read_times(table: Table, places: list[int], rows: Ints) -> Times:
             "of the end, and not a length.",
         )
     unit = "" if is_dated else unit_in(table.column_title(places[0]))
+    earliest, latest = _SPREADSHEET_DAYS
+    if not is_dated and "date" in titles.lower() and earliest < start.min() <= start.max() < latest:
+        unit = "day"
     return Times(start, end, is_dated, unit, how)
 
 
@@ -116,11 +128,13 @@ class _Dates:
             return original.timestamp(), "a date with a time zone"
         if clock := _TIME_OF_DAY.fullmatch(cell):
             return _seconds_into_the_day(clock.groupdict()), "a time with no date"
-        patterns = (_YEAR_FIRST, _YEAR_LAST, _MONTH, _PACKED)
+        patterns = (_YEAR_FIRST, _YEAR_LAST, _DAY_AND_NAME, _NAME_AND_DAY, _MONTH, _PACKED)
         found = next(filter(None, (pattern.fullmatch(cell) for pattern in patterns)), None)
         if found is None:
             raise ValueError(cell)
         parts = found.groupdict()
+        if "name" in parts:
+            parts["month"] = MONTHS.get(parts["name"].lower(), "0")
         if "one" in parts:
             order = ("day", "month") if self._day_first else ("month", "day")
             parts |= dict(zip(order, (parts["one"], parts["two"]), strict=True))

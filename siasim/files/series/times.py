@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import calendar
 import math
 import re
 from collections.abc import Sequence
@@ -13,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from equations.base.errors import quoted
+from equations.model.units import MONTHS
 from siasim.files.cells import cell_at
 from siasim.files.numbers import is_number
 from siasim.files.table import Table, read_cell_number, refuse_error
@@ -26,12 +26,6 @@ _NOTED_YEAR = re.compile(r"(\d{4})\s*(\(.*\)|[*†]+|[a-z])")
 _TWO_YEARS = re.compile(r"(\d{4})[-–/](\d\d|\d{4})")
 _PACKED_DATE = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)?")
 _QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])")
-_MONTHS = {
-    name.lower(): str(number)
-    for names in (calendar.month_name, calendar.month_abbr)
-    for number, name in enumerate(names)
-    if name
-}
 _PARTS_OF_A_YEAR = {
     "month": (12, 12),
     "quarter": (4, 4),
@@ -126,7 +120,7 @@ def _number(table: Table, row: int, cell: str) -> float:
 def _part(table: Table, row: int, part: str, column: int) -> int:
     """The number of a row's month, quarter, week or day, from 1."""
     cell = cell_at(table.rows[row], column)
-    text = _MONTHS.get(cell.lower(), cell.lstrip("QW").removesuffix(".0"))
+    text = MONTHS.get(cell.lower(), cell.lstrip("QW").removesuffix(".0"))
     if not (re.fullmatch("[0-9]{1,3}", text) and 1 <= int(text) <= _PARTS_OF_A_YEAR[part][0]):
         raise table.error(row, f"{quoted(cell)} is not a {part} of a year.")
     return int(text)
