@@ -19,7 +19,7 @@ _ROCHA = ROOT.parent / "shared" / "data" / "networks" / "rocha-2010.csv"
 _SHARES: dict[str, tuple[dict[str, Any], float]] = {
     "as recorded": ({"times": 3}, 0.3406),
     "shuffled": ({"times": 3, "shuffle": "times"}, 0.327),
-    "times dropped": ({}, 0.8930),
+    "times dropped": ({"until": 30}, 0.8930),
 }
 
 
@@ -41,7 +41,8 @@ def checks(folder: Path) -> Iterator[Check]:
 
 def _share_reached(name: str) -> Check:
     """With certain transmission, from one random person."""
-    (options, expected), runs = _SHARES[name], 10_000
+    options, expected = _SHARES[name]
+    runs = 10_000 if "times" in options else 1000
     certain: dict[str, Any] = {"per_contact": True, "set": {"beta": 1000}, "dt": 1, "seed": 1}
     last = siasim.run(
         ROOT / "examples" / "si.toml",

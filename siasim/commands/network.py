@@ -86,8 +86,8 @@ def _survey_of_record(
         starts, stops = dt * np.array([schedule.stop - schedule.lengths, schedule.stop])
     unit = "days" if contacts.is_dated and contacts.time_scale is None else "units of time"
     notes = [
-        f"the record lasts {stops.max():,.6g} {unit}. The degrees count all of a person's partners "
-        "in it, and the last four figures are means over that time."
+        f"in {unit}, the record lasts {stops.max():,.6g}. The degrees count all of a person's "
+        "partners in it, and the last four figures are means over that time."
     ]
     if dt is None and contacts.are_instants:
         notes.append(f"a contact takes no time. For the partners in a step, give {mention('dt')}.")

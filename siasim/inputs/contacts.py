@@ -8,7 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from abm.networks.contacts import SECONDS_IN_A_DAY, Contacts
 from abm.networks.mixing import Network
+from abm.networks.schedule import Schedule
 from abm.scenario import Scenario
 from compare.theory.contact import per_partner
 from equations.base.errors import InputError
@@ -21,6 +23,8 @@ from siasim.notes import Caveat
 from siasim.results.prose import counted
 
 _NEARLY_CERTAIN = 0.99
+_NOTICEABLE = 0.1
+_CALENDAR = 1800, 2300
 
 
 def end_of_record(network: Network, model: FlowModel, dt: float | None) -> float | None:
@@ -46,8 +50,7 @@ def contact_notes(scenario: Scenario) -> Iterator[str]:
         yield from repeat_notes(scenario)
     elif contacts is not None and model.has_exits and model.incidence is Incidence.FREQUENCY:
         yield f"with {mention('weights')}, the partners of someone who leaves find no new ones."
-    if contacts is not None or scenario.per_contact:
-        yield from _chance_notes(scenario)
+    yield from chance_notes(scenario)
 
 
 def repeat_notes(scenario: Scenario) -> Iterator[str]:
@@ -55,8 +58,8 @@ def repeat_notes(scenario: Scenario) -> Iterator[str]:
     schedule, timeline = scenario.schedule, scenario.timeline
     if scenario.is_a_record and schedule is not None and timeline.steps > schedule.period:
         yield (
-            f"the record ends at time {timeline.time_at(schedule.period):g}, so it repeats from "
-            f"its beginning until {timeline.until:g}."
+            f"the record ends at time {timeline.time_at(schedule.period):g}, so it repeats, every "
+            f"{schedule.period * timeline.dt:g}, until {timeline.until:g}."
         )
 
 
@@ -65,10 +68,18 @@ def _clock_notes(scenario: Scenario) -> Iterator[str]:
     assert contacts is not None
     assert schedule is not None
     timeline, unit = scenario.timeline, unit_in(scenario.model.time_unit)
-    yield (
-        f"the record runs from time {timeline.start:g} to {timeline.time_at(schedule.period):g}, "
-        f"in {counted(schedule.period, 'step')} of {timeline.dt:g}."
+    first, year = _first_time(contacts)
+    note = (
+        f"the record's first contact, at {first}, is at time {timeline.start:g}. It runs to time "
+        f"{timeline.time_at(schedule.period):g}, in {counted(schedule.period, 'step')} of "
+        f"{timeline.dt:g}."
     )
+    if timeline.start and year is not None and abs(year - timeline.start) > timeline.dt:
+        note = Caveat(
+            f"{note} So the model's calendar is not the record's. To make it so, write "
+            f"start = {year:.6g} in the model file."
+        )
+    yield note
     if contacts.time_scale is None and contacts.unit and unit and contacts.unit != unit:
         scale = float(f"{DAYS_IN[unit] / DAYS_IN[contacts.unit]:.10g}")
         yield Caveat(
@@ -80,11 +91,50 @@ def _clock_notes(scenario: Scenario) -> Iterator[str]:
             f"the whole record falls in one step, so its order plays no part. Lower "
             f"{mention('dt')} or {mention('time_scale')}."
         )
+    elif contacts.are_instants and (share := _share_in_chains(contacts, schedule)) > _NOTICEABLE:
+        yield Caveat(
+            f"{share:.0%} of the contacts follow one with somebody else within the same step, and "
+            f"an infection cannot pass along both. If it could so soon, lower {mention('dt')}."
+        )
+    if not contacts.are_instants:
+        starts, ends = contacts.elapsed(scenario.model.time_unit)
+        recorded = float(schedule.weight @ (ends - starts))
+        played = float(schedule.weight @ schedule.lengths) * timeline.dt
+        if abs(played - recorded) > _NOTICEABLE * recorded:
+            yield Caveat(
+                f"a partnership lasts whole steps, and at least one. So in all they last "
+                f"{played:.3g} units of time, where the record has {recorded:.3g}. Lower "
+                f"{mention('dt')}."
+            )
 
 
-def _chance_notes(scenario: Scenario) -> Iterator[str]:
+def _first_time(contacts: Contacts) -> tuple[str, float | None]:
+    """The first contact's time as the file might have it, and as a year if it is on a calendar."""
+    assert contacts.start is not None
+    first = float(contacts.start[0])
+    if not contacts.is_dated:
+        is_a_year = contacts.time_scale is None and _CALENDAR[0] <= first <= _CALENDAR[1]
+        return f"{first:.15g}", first if is_a_year else None
+    moment = str(np.datetime64(int(first), "s")).removesuffix("T00:00:00")
+    return moment.removeprefix("1970-01-01T"), 1970 + first / SECONDS_IN_A_DAY / 365.2425
+
+
+def _share_in_chains(contacts: Contacts, schedule: Schedule) -> float:
+    """The share of contacts that a person makes later in a step than one with somebody else."""
+    assert contacts.start is not None
+    people, others = schedule.ends.ravel(), schedule.ends[:, ::-1].ravel()
+    order = np.argsort(people, kind="stable")  # which keeps each person's in the order of time
+    row = order // 2
+    follows = (np.diff(people[order]) == 0) & (np.diff(others[order]) != 0)
+    follows &= (np.diff(schedule.stop[row]) == 0) & (np.diff(contacts.start[row]) > 0)
+    return len(np.unique(row[1:][follows])) / len(contacts)
+
+
+def chance_notes(scenario: Scenario) -> Iterator[str]:
     """The chance that one contact transmits at the start, were nothing else to happen."""
     model, timeline, contacts = scenario.model, scenario.timeline, scenario.network.contacts
+    if contacts is None and not scenario.per_contact:
+        return
     totals = scenario.weight * np.array(scenario.sizes)
     at_start = replace(model, parameters={**model.parameters, **timeline.in_force(timeline.start)})
     with np.errstate(all="ignore"):

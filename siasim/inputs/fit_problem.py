@@ -24,7 +24,7 @@ from equations.model.variants import Variants
 from equations.solving.many import MixedSolver, Solver
 from equations.solving.readouts import Report, uses_standard_outputs
 from equations.solving.timeline import Timeline
-from siasim.inputs.contacts import repeat_notes
+from siasim.inputs.contacts import chance_notes, repeat_notes
 from siasim.inputs.data_times import Clock
 from siasim.inputs.follow import tables_to_follow
 from siasim.inputs.model import form_of, model_and_timeline, with_agents
@@ -113,6 +113,8 @@ def _solver(
     if on_network is None:
         return MixedSolver(variants, timeline, times, form=form, tolerance=_TOLERANCE), []
     scenario, notes = on_network
+    of_the_guess = set(chance_notes(scenario))  # which the fitted values would make untrue
+    notes = [note for note in notes if note not in of_the_guess]
     scenario = replace(scenario, model=with_agents(model), timeline=timeline.to_whole_step())
     notes += repeat_notes(scenario)
     return equation_solver(scenario, form, variants, report, times, request.against), notes

@@ -147,9 +147,10 @@ def _placement(scenario: Scenario, state: str, how: object) -> Placement | None:
         return None
     state, *others = [part for part in parts if model.initial[part]] or parts[:1]
     if others:
+        example = how if isinstance(how, str) else "nodes:NAME"
         raise InputError(
             f"the starters are in several levels, and one would get the first choice. Place each "
-            f"by itself, as in {mention('place', {state: how})}."
+            f"by itself, as in {mention('place', {state: example})}."
         )
     if not network.has_partners:
         raise InputError(
@@ -174,10 +175,13 @@ def rounding_notes(scenario: Scenario) -> Iterator[str]:
     """Names each compartment whose start is lost in making whole agents."""
     pairs = zip(scenario.model.initial.items(), scenario.counts, strict=True)
     lost = [(state, amount) for (state, amount), count in pairs if amount and not count]
+    remedy = f"Raise {mention('agents')}, or that start."
+    if scenario.network.size is not None:
+        remedy = f"Raise that start with {mention('init')}."
     for state, amount in lost[:_MOST_ROUNDING_NOTES]:
         yield Caveat(
             f"{state} starts at {amount:g}, which rounds to no agent: one agent stands for "
-            f"{scenario.weight:g}. Raise {mention('agents')}, or that start."
+            f"{scenario.weight:g}. {remedy}"
         )
     if more := len(lost[_MOST_ROUNDING_NOTES:]):
         yield Caveat(f"the starts of {more:,} more states round to no agent.")
@@ -212,16 +216,14 @@ def wait_notes(scenario: Scenario, has_agents: bool = True) -> Iterator[str]:
     renewal, slots = scenario.renewal, scenario.classes.statistics.mean
     if not scenario.turnover:
         return
-    yield (
-        f"of {slots:.3g} slots on average, {renewal.filled * slots:.3g} hold a partner. The "
-        "contact rate is shared among those."
-    )
+    shared = "" if scenario.per_contact else " The contact rate is shared among those."
+    yield f"of {slots:.3g} slots on average, {renewal.filled * slots:.3g} hold a partner.{shared}"
     # With one side an odd slot out is left over. With two, so is one side's excess over the other.
     lookers = scenario.agents * slots * renewal.filled * renewal.ending
     unpaired = math.sqrt(2 / math.pi * lookers) if scenario.two_sided else 0.5
     if has_agents and lookers and unpaired * (1 - renewal.looking) > _MANY_UNPAIRED * lookers:
         yield Caveat(
-            f"only about {lookers:.2g} slots look in a step, and those that find nobody wait "
-            f"again. So waits are longer than {scenario.wait:g}. Raise {mention('agents')} or "
-            f"{mention('dt')}."
+            f"only about {float(f'{lookers:.2g}'):g} slots look in a step, and those that find "
+            f"nobody wait again. So waits are longer than {scenario.wait:g}. Raise "
+            f"{mention('agents')} or {mention('dt')}."
         )

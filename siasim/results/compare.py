@@ -75,6 +75,8 @@ class CompareResult(EnsembleResult):
     """On a network, the path of the mixed equations, likewise."""
     _dt: float = 0.0
     _may_lack_a_fate: bool = False
+    _small_peak: tuple[float, float] | None = None
+    """If the worst gap is a share of more than its peak: the peak and that scale, in agents."""
     _contacts: str = ""
     """`times` or `weights`, if the network's contacts have either."""
 
@@ -86,6 +88,7 @@ class CompareResult(EnsembleResult):
         judgement, step_error = comparison.judgement, comparison.step_error()
         is_undecided = judgement.verdict is Verdict.INCONCLUSIVE
         is_open = is_undecided & ~judgement.is_inside
+        peak, scale = (each[judgement.worst[1]] for each in (judgement.peak, judgement.scale))
         from_ode = None
         if step_error and (gap := step_error.gap):
             from_ode = {"compartment": gap.compartment, "time": gap.time, "gap": gap.share}
@@ -107,6 +110,7 @@ class CompareResult(EnsembleResult):
             _ode=step_error.ode.tolist() if step_error else None,
             _dt=ensemble.scenario.timeline.dt,
             _may_lack_a_fate=judgement.may_lack_a_fate,
+            _small_peak=(float(peak), float(scale)) if 1.01 * peak < scale else None,
             _contacts=_kind_of_contacts(ensemble.scenario),
             **_mixed_fields(comparison),
             **ensemble_fields(ensemble),
@@ -129,6 +133,11 @@ class CompareResult(EnsembleResult):
             f"its peak ({band}). The agents have {readable(worst['mean'])} and the equations "
             f"{readable(worst['equations'])}."
         )
+        if self._small_peak is not None:
+            yield (
+                f"That peak is only {self._small_peak[0]:.3g} agents. No mean is held closer than "
+                f"half an agent, so these shares are of {self._small_peak[1]:.3g} agents."
+            )
         for cause in self.causes:
             yield f"Likely cause: {cause['name']}: {cause['evidence']}"
         if self.verdict == Verdict.DISAGREE and not self.causes:

@@ -93,7 +93,9 @@ def agents_step_notes(scenario: Scenario) -> list[str]:
         notes = long_step_notes(with_contact_factors(model, np.zeros(2)), timeline)
         return [type(note)(f"leaving the contacts aside, {note}") for note in notes]
     if notes := long_step_notes(model, timeline):
-        return notes
+        if not scenario.network.has_partners:
+            return notes
+        return [type(note)(f"if everyone met everyone, {note}") for note in notes]
     found = long_step_on_network(scenario)
     if found is None or found.gap is None:
         return []

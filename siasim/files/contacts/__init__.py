@@ -140,8 +140,8 @@ def _weighted_edges(ends: Indices, weight: Floats) -> tuple[Contacts, list[str],
         how.append("each edge listed from both sides and counted once")
     elif len(both_ways):
         doubts.append(
-            f"{counted(len(both_ways), 'pair')} of its {len(keys):,} are listed in both "
-            "directions, and the two weights are added."
+            f"It lists {counted(len(both_ways), 'pair')} in both directions, and the two weights "
+            "are added."
         )
     if len(np.unique(_keys(ends))) < len(ends):
         how.append("the weights of repeated rows added")

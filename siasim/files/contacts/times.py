@@ -32,7 +32,13 @@ _NAME_AND_DAY = re.compile(
 )
 _MONTH = re.compile(r"(?P<year>\d{4})-(?P<month>\d\d)")
 _PACKED = re.compile(r"(?P<year>(19|20)\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>0[1-9]|[12]\d|3[01])")
+_PACKED_MONTH = re.compile(r"(?P<year>(19|20)\d\d)(?P<month>0[1-9]|1[0-2])")
+_A_LENGTH = re.compile(r"(?i)duration|length|\bdur\b")
 
+_NEVER = 9000
+"""A year such as 9999 is a database's way to say that something has not ended."""
+_UNIX_SECONDS = 3e8, 4e9
+"""Numbers in this range are seconds since 1970, as a computer writes a date."""
 _SPREADSHEET_DAYS = 20_000, 80_000
 """A date that has lost its format in a spreadsheet is a number of days in this range."""
 
@@ -63,7 +69,13 @@ def read_times(table: Table, places: list[int], rows: Ints) -> Times:
     cells, first = table.rows.texts(used), cell_of(table, int(rows[0]), places[0])
     titles = " and ".join(table.column_title(place) for place in places)
     advice = [_FORMS, f"{_FORMS} {_OPEN_END}"]
-    is_dated = not is_number(first) or all(map(_PACKED.fullmatch, filter(None, cells)))
+    if len(places) > 1 and _A_LENGTH.search(title := table.column_title(places[1])):
+        raise InputError(
+            f"{table.name}: {title} sounds like a length, and the second column of times must hold "
+            "the end. Add it to the start, or if it is the end, rename it."
+        )
+    packed = _PACKED_MONTH if re.search("(?i)date|month", titles) and len(first) == 6 else _PACKED
+    is_dated = not is_number(first) or all(map(packed.fullmatch, filter(None, cells)))
     if is_dated:
         dates = _Dates(table, cells)
         columns = [
@@ -83,11 +95,18 @@ def read_times(table: Table, places: list[int], rows: Ints) -> Times:
             f"the end, {ended}, is before the start, {began}. The second column must hold the time "
             "of the end, and not a length.",
         )
-    unit = "" if is_dated else unit_in(table.column_title(places[0]))
-    earliest, latest = _SPREADSHEET_DAYS
-    if not is_dated and "date" in titles.lower() and earliest < start.min() <= start.max() < latest:
-        unit = "day"
-    return Times(start, end, is_dated, unit, how)
+    return Times(start, end, is_dated, "" if is_dated else _likely_unit(titles, start), how)
+
+
+def _likely_unit(title: str, times: Floats) -> str:
+    """The unit that a header names, or that the numbers suggest. It is only for a caveat."""
+
+    def are_within(low: float, high: float) -> bool:
+        return bool(low < times.min() and times.max() < high)
+
+    if are_within(*_UNIX_SECONDS):
+        return "second"
+    return "day" if "date" in title.lower() and are_within(*_SPREADSHEET_DAYS) else unit_in(title)
 
 
 class _Dates:
@@ -128,7 +147,15 @@ class _Dates:
             return original.timestamp(), "a date with a time zone"
         if clock := _TIME_OF_DAY.fullmatch(cell):
             return _seconds_into_the_day(clock.groupdict()), "a time with no date"
-        patterns = (_YEAR_FIRST, _YEAR_LAST, _DAY_AND_NAME, _NAME_AND_DAY, _MONTH, _PACKED)
+        patterns = (
+            _YEAR_FIRST,
+            _YEAR_LAST,
+            _DAY_AND_NAME,
+            _NAME_AND_DAY,
+            _MONTH,
+            _PACKED,
+            _PACKED_MONTH,
+        )
         found = next(filter(None, (pattern.fullmatch(cell) for pattern in patterns)), None)
         if found is None:
             raise ValueError(cell)
@@ -139,6 +166,8 @@ class _Dates:
             order = ("day", "month") if self._day_first else ("month", "day")
             parts |= dict(zip(order, (parts["one"], parts["two"]), strict=True))
         year, month, day = int(parts["year"]), int(parts["month"]), int(parts.get("day", 1))
+        if year >= _NEVER:
+            raise ValueError(cell)
         seconds = datetime(year, month, day, tzinfo=UTC).timestamp() + _seconds_into_the_day(parts)
         if zone := parts.get("zone"):
             return seconds - _offset(zone), "a date with a time zone"

@@ -137,6 +137,12 @@ def test_a_fit_recovers_the_chance_of_one_contact(forest):
     truth = siasim.solve(SI, set={"beta": 0.3}, **options).table
     found = siasim.fit(SI, truth[["time", "I"]], free=["beta"], **options)
     assert found.parameters["beta"] == pytest.approx(0.3, rel=1e-4)
+    assert "transmits with the chance" not in str(found.notes)
+
+
+def test_a_verdict_on_a_few_people_says_what_its_shares_are_of():
+    result = siasim.compare(SIR, network=TREE, times=3, init={"S": 3, "I": 1}, seed=1)
+    assert "so these shares are of 25 agents" in " ".join(result.summary.split())
 
 
 def test_a_record_has_the_partners_that_a_survey_would_find():

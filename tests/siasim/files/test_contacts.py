@@ -24,8 +24,8 @@ def steps_of(source, dt=1.0, unit="day", **options):
 
 def first_steps(cells, write, **options):
     rows = "".join(f'{i};{i + 1};"{cell}"\n' for i, cell in enumerate(cells))
-    path = write(f"from;to;when\n{rows}", "record.csv")
-    return [first for first, _ in steps_of(path, times="when", **options)]
+    path = write(f"from;to;date\n{rows}", "record.csv")
+    return [first for first, _ in steps_of(path, times="date", **options)]
 
 
 def weights_of(source, **options):
@@ -54,6 +54,7 @@ def test_a_spell_begins_and_is_over_in_the_steps_that_hold_its_ends(write):
         (["28/02/2020", "01/03/2020"], {}, [0, 2]),
         (["2/28/2020 11:00 PM", "2/29/2020 12:30 AM"], {"unit": "minute"}, [0, 90]),
         (["28 Feb 2020", "01-Mar-2020", "March 3, 2020"], {}, [0, 2, 4]),
+        (["201911", "201912", "202001"], {"unit": "month"}, [0, 1, 2]),
         (["01.02.2020", "03.02.2020"], {}, [0, 2]),
         (["20200131", "20200201"], {}, [0, 1]),
         (["9:59:40", "10:00:20"], {"unit": "second", "dt": 20}, [0, 2]),
@@ -145,6 +146,8 @@ def test_a_published_gml_file_has_the_weights_that_networkx_finds():
         (("7,7", "2020-01-01,7"), "--times day", "line 4: '2020-01-01' in day is not a time"),
         (("3,5", "2020-02-30,5"), "--times day", "line 2: '2020-02-30' in day is not a time"),
         (("3,5", "03/04/2020,5"), "--times day", "the day could be first or second"),
+        (("until", "duration"), "--times 3,4", "duration sounds like a length"),
+        (("3,5", "9999-12-31,5"), "--times day", "line 2: '9999-12-31' in day is not a time"),
         (None, "--times dya", "Did you mean 'day'?"),
         (None, "--times from", "from holds ids"),
         (None, "--times day --weights 3", "name the same column"),
@@ -201,6 +204,33 @@ def test_the_notes_give_the_chance_of_one_contact_and_the_end_of_the_record(writ
     longer = siasim.run(SIR, times="day,until", per_contact=True, until=20, dt=0.5, **options)
     assert "one partner in I transmits with the chance 0.181 in a step" in str(longer.notes)
     assert "ends at time 6, so it repeats" in str(longer.notes)
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "caveat"),
+    [
+        (
+            [(1, 2, 0, 0.01), (2, 3, 5, 5.01)],
+            {"times": "3,4"},
+            "last 2 units of time, where the record has 0.02",
+        ),
+        ([(i, i + 1, i) for i in range(20)], {"times": 3, "dt": 10}, "90% of the contacts follow"),
+        ([(1, 2, 1_600_000_000), (2, 3, 1_600_000_040)], {"times": 3}, "seem to be in seconds"),
+    ],
+)
+def test_a_step_or_a_unit_that_does_not_suit_the_record_gets_a_caveat(
+    caplog, rows, options, caveat
+):
+    siasim.run(SIR, network=rows, init={"S": 2, "I": 1}, **options)
+    assert caveat in caplog.text
+
+
+def test_a_record_that_is_moved_on_the_calendar_gets_a_caveat(caplog):
+    rows = [(1, 2, "2016-01-01"), (2, 3, "2018-01-01")]
+    for start, is_moved in ((2016, False), (2010, True)):
+        text = siasim.Model(SI).text.replace("until = 200", f'time_unit = "year"\nstart = {start}')
+        siasim.run(siasim.Model.from_text(text), network=rows, times=3, init={"S": 2, "I": 1})
+        assert ("write start = 2016 in" in caplog.text) == is_moved
 
 
 def test_a_header_in_another_unit_than_the_models_gets_a_caveat(write, caplog):
