@@ -181,7 +181,7 @@ def test_a_dropped_record_plays_and_the_command_repeats_it(page, write, cli, mon
     monkeypatch.chdir(path.parent)
     line = copied(page)
     assert "--shuffle times" in line
-    assert cli(line).out.encode() == download(page, "Table")
+    assert cli(f"{line} --format csv").out.encode() == download(page, "Table")
 
 
 def test_a_dropped_model_gets_controls_and_a_bad_file_gets_a_message(page, write):

@@ -229,6 +229,7 @@ def test_a_record_that_is_moved_on_the_calendar_gets_a_caveat(caplog):
     rows = [(1, 2, "2016-01-01"), (2, 3, "2018-01-01")]
     for start, is_moved in ((2016, False), (2010, True)):
         text = siasim.Model(SI).text.replace("until = 200", f'time_unit = "year"\nstart = {start}')
+        text = text.replace("format = 1", "format = 2")
         siasim.run(siasim.Model.from_text(text), network=rows, times=3, init={"S": 2, "I": 1})
         assert ("write start = 2016 in" in caplog.text) == is_moved
 
