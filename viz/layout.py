@@ -22,6 +22,9 @@ def layout(graph: Graph) -> Floats:
     if graph.grid_shape is not None:
         rows, columns = np.divmod(np.arange(len(graph)), graph.grid_shape[1])
         return _fitted(np.column_stack([columns, rows]).astype(np.float64))
+    if graph.is_ring:
+        angles = 2 * np.pi * np.arange(len(graph)) / len(graph)
+        return np.column_stack([np.sin(angles), -np.cos(angles)])
     rng, size = np.random.default_rng(0), len(graph)
     a, b = graph.edges().T.astype(np.int64)
     reach = np.sqrt(size)

@@ -64,6 +64,11 @@ class Network(ABC):
         return None
 
     @property
+    def is_ring(self) -> bool:
+        """Whether it is a line that wraps round."""
+        return False
+
+    @property
     @abstractmethod
     def mean_degree(self) -> float:
         """The mean number of partners."""

@@ -1,4 +1,4 @@
-"""Networks with more structure than their degrees: lattices, small worlds and grown networks."""
+"""Networks with more structure than their degrees: grids, rings, small worlds, grown networks."""
 
 from __future__ import annotations
 
@@ -25,6 +25,26 @@ class Lattice(Graph):
     @property
     def grid_shape(self) -> tuple[int, int]:
         return self.shape
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Ring(Graph):
+    """A line that wraps round. Its nodes are numbered along it from 0."""
+
+    @property
+    def is_ring(self) -> bool:
+        return True
+
+
+def ring(name: str, size: str) -> Ring:
+    """The ring of so many nodes."""
+    if not re.fullmatch("[0-9]{1,12}", size):
+        raise InputError("write it like ring:100")
+    nodes = whole("the number of nodes", int(size), least=3, most=MAX_SLOTS)
+    require_network_memory(nodes, 2 * nodes)
+    partner = np.sort((np.arange(nodes)[:, np.newaxis] + [-1, 1]) % nodes).astype(np.int32)
+    degree = np.full(nodes, 2, dtype=np.int32)
+    return Ring(name=name, degree=degree, first=offsets(degree), partner=partner.ravel())
 
 
 def lattice(name: str, size: str) -> Lattice:

@@ -22,6 +22,7 @@ _KINDS: dict[str, tuple[str, Callable[..., Network]]] = {
     "smallworld": ("k=4,p=0.1", shapes.SmallWorld),
     "scalefree": ("m=4", shapes.ScaleFree),
     "lattice": ("100x100", shapes.lattice),
+    "ring": ("100", shapes.ring),
 }
 
 EXAMPLES = {kind: f"{kind}:{example}".rstrip(":") for kind, (example, _) in _KINDS.items()}
@@ -37,7 +38,7 @@ def parse_spec(spec: str) -> Network:
     kind, _, rest = (part.strip() for part in spec.partition(":"))
     example, build = _KINDS[kind]
     with located(spec):
-        if build is shapes.lattice:
+        if example and "=" not in example:  # it takes a size, and no settings
             return build(spec, rest)
         given = _pairs(rest)
         if sorted(name for name, _ in given) != sorted(name for name, _ in _pairs(example)):

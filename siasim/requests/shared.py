@@ -28,8 +28,8 @@ from siasim.requests.option import Group, Request, Typed, option
 MODELS = "A built-in name or a .toml file. In Python, a Model or a dict too."
 NETWORKS = (
     "complete, regular:k=4, poisson:m=4, negbin:m=4,var=24, powerlaw:exponent=2.5,min=1,max=100, "
-    "smallworld:k=4,p=0.1, scalefree:m=4, lattice:100x100, degrees:FILE, or a network file. In "
-    "Python, a Network or anything that makes one"
+    "smallworld:k=4,p=0.1, scalefree:m=4, lattice:100x100, ring:100, degrees:FILE, or a network "
+    "file. In Python, a Network or anything that makes one"
 )
 PLACES = "Where a compartment starts: random, best-connected, partners or nodes:NAME,NAME."
 
