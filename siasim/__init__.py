@@ -28,8 +28,8 @@ _HOMES = {
     "AnalyzeResult": "siasim.results.analyze",
     "ThresholdResult": "siasim.results.analyze",
     "AutomatonResult": "siasim.results.automaton",
-    "CheckResult": "siasim.results.automaton",
-    "WaveResult": "siasim.results.automaton",
+    "CheckResult": "siasim.results.check",
+    "WaveResult": "siasim.results.wave",
     "AvertedResult": "siasim.results.averted",
     "CompareResult": "siasim.results.compare",
     "LimitResult": "siasim.results.compare",
@@ -85,9 +85,8 @@ if TYPE_CHECKING:
     from siasim.results.analyze import AnalyzeResult as AnalyzeResult
     from siasim.results.analyze import ThresholdResult as ThresholdResult
     from siasim.results.automaton import AutomatonResult as AutomatonResult
-    from siasim.results.automaton import CheckResult as CheckResult
-    from siasim.results.automaton import WaveResult as WaveResult
     from siasim.results.averted import AvertedResult as AvertedResult
+    from siasim.results.check import CheckResult as CheckResult
     from siasim.results.compare import CompareResult as CompareResult
     from siasim.results.compare import LimitResult as LimitResult
     from siasim.results.fit import FitResult as FitResult
@@ -100,6 +99,7 @@ if TYPE_CHECKING:
     from siasim.results.run import RunResult as RunResult
     from siasim.results.solve import SolveResult as SolveResult
     from siasim.results.sweep import SweepResult as SweepResult
+    from siasim.results.wave import WaveResult as WaveResult
 else:
     __all__ = list(_HOMES)
 

@@ -22,18 +22,21 @@ from equations.base.errors import InputError, choice, located
 from equations.base.mentions import mention
 from equations.model.builtin import builtin, builtin_names
 from equations.model.definition import FlowModel
+from equations.model.maxplus import MaxPlusModel
 from equations.solving.solve import Progress
 from siasim.files.output import writing
 from siasim.files.packed import check_size
-from siasim.inputs.automaton import SIA_MAP, make_automaton
+from siasim.inputs.automaton import SIA_MAP, make_rule_in_time
+from siasim.inputs.cells import make_cells
 from siasim.inputs.model import Model, with_agents
 from siasim.inputs.scenario import make_scenario
 from siasim.inputs.study import study_scenarios
 from siasim.inputs.values import seed_of
 from siasim.requests.agents import HeterogeneityRequest, WatchRequest
+from siasim.requests.equations import AutomatonRequest
 from siasim.results.result import Result
 from siasim.spelling import flag
-from ultradiscrete.automaton import Automaton
+from ultradiscrete.space import Exact, Space
 
 MOST_ON_MESA = 5000
 MOST_AGENTS = 500_000
@@ -75,7 +78,7 @@ class ViewBackend:
         return [name for name in builtin_names() if isinstance(builtin(name), FlowModel)]
 
     def maps(self) -> list[str]:
-        return [SIA_MAP, "sia", "therapy-map"]
+        return [SIA_MAP, "sia", "therapy-map", "lyness"]
 
     def networks(self) -> dict[str, str]:
         return {kind: example.partition(":")[2] for kind, example in EXAMPLES.items()}
@@ -83,8 +86,12 @@ class ViewBackend:
     def flow_model(self, source: str) -> FlowModel:
         return with_agents(Model(source).definition)
 
-    def automaton(self, options: Mapping[str, Any]) -> Automaton:
-        return make_automaton(options["model"], options.get("set"), options.get("init"))[0]
+    def automaton(self, options: Mapping[str, Any]) -> MaxPlusModel:
+        return make_rule_in_time(options["model"], options.get("set"), options.get("init"))[0]
+
+    def wave(self, options: Mapping[str, Any]) -> tuple[MaxPlusModel, Space, Exact]:
+        cells, _ = make_cells(AutomatonRequest(**options))
+        return cells.model, cells.space, cells.start
 
     def live(self, options: Mapping[str, Any]) -> LiveRun:
         return live_run(WatchRequest(**_given(options)))

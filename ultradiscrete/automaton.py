@@ -1,132 +1,173 @@
-"""A max-plus automaton: a rule in max, + and −, with integer constants."""
+"""A max-plus model made ready to step: a rule from one tuple of integers to the next.
+
+Three things make any model that simple. Each earlier value that the rule reads becomes a variable
+of its own, and so does the step n. And since a rule only adds, subtracts and compares, every value
+can be multiplied by one common denominator, which leaves no fraction.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+import math
+import operator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import count
 
-from equations.base.errors import InputError, unknown
-from equations.model.expressions import Call, Expression
+from equations.base.errors import InputError
+from equations.model.expressions import Call, Expression, Number, rewriter, walk
+from equations.model.maxplus import STEP, MaxPlusModel, Reference
 from equations.model.program import Operations, Program, flatten
-from ultradiscrete.semiring import EMPTY, MAX_ORBIT_DIGITS, Value, exact, multiple, over, times
+from equations.model.semiring import (
+    EMPTY,
+    MAX_DIGITS,
+    MAX_ORBIT_DIGITS,
+    MAX_PLUS,
+    Value,
+    divided,
+    literal,
+    multiple,
+    plainly,
+)
 
 State = tuple[Value, ...]
-"""Each variable's value, in the order of the automaton's `start`."""
+"""Each variable of an `Automaton`, as an integer or −∞."""
 
-MAX_PLUS: Operations = {
-    "number": lambda value: EMPTY if value == EMPTY else int(value),
-    "+": times,
-    "-": over,
-    "neg": lambda value: over(0, value),
-    "*": multiple,
-    "max": max,
-    "min": min,
+_FINITE: Operations = {
+    **MAX_PLUS,
+    "+": operator.add,
+    "-": operator.sub,
+    "neg": operator.neg,
+    "*": operator.mul,
 }
-"""The arithmetic in which a rule is run. It is the ordinary one, made exact and safe for −∞."""
+"""The same arithmetic, twice as quick, for an orbit in which nothing is ever −∞."""
 _TOO_LARGE = 10**MAX_ORBIT_DIGITS
+
+
+def common_denominator(model: MaxPlusModel, more: Iterable[Value] = ()) -> int:
+    """The least number that makes whole every value of a model, and any `more`."""
+    written = (node.value for node in walk(model.rule.values()) if isinstance(node, Number))
+    tables = (model.parameters, model.initial, model.cells, model.outside)
+    unit = 1
+    for value in (*written, *more, *(value for table in tables for value in table.values())):
+        if isinstance(value, Fraction):
+            unit = math.lcm(unit, value.denominator)
+            if unit >= 10**MAX_DIGITS:
+                raise InputError(f"the fractions' common denominator passes {MAX_DIGITS:,} digits.")
+    return unit
+
+
+def in_parts(value: Value, unit: int) -> Value:
+    """A value counted in parts of 1/unit."""
+    return plainly(multiple(unit, value))
+
+
+def whole_rule(model: MaxPlusModel, unit: int) -> dict[str, Expression]:
+    """The next value of each state and each earlier value, counted in parts of 1/unit."""
+
+    def scaled(node: Expression) -> Expression | None:
+        match node:
+            case Call("*", (how_many, what)):  # a count is no value
+                return Call("*", (how_many, rewrite(what)))
+            case Number(value):
+                return literal(in_parts(value, unit))
+        return literal(unit) * STEP if node == STEP else None
+
+    rewrite = rewriter(scaled)
+    return {name: rewrite(tree) for name, tree in model.rule.items()} | model.history
+
+
+def undefined_step(name: str, step: int) -> InputError:
+    return InputError(
+        f"{name}: step {step} is undefined, since it subtracts -inf. In a map that is a division "
+        "by 0. Give what is subtracted a finite value."
+    )
+
+
+def check_digits(name: str, values: Iterable[Value], step: int) -> None:
+    """Raise if a value has grown too long to print."""
+    for value in values:
+        if value >= _TOO_LARGE or EMPTY < value <= -_TOO_LARGE:
+            raise InputError(
+                f"{name}: a value passes {MAX_ORBIT_DIGITS:,} digits, the limit, by step {step}."
+            )
 
 
 @dataclass(frozen=True, eq=False)
 class Automaton:
-    """The ultradiscrete limit of a map, with its starting state and constants.
+    """A rule on integers, with its constants and its start.
 
     Attributes:
-        name: The name of the model that it comes from.
-        rule: Each variable's next value, in max, min, + and −.
-        positive: The map that the rule is the limit of, in the automaton's names.
-        meaning: What each name stands for in the model: N is ε·log `meaning[N]`, as ε falls to 0.
-        start: Each variable's value at step 0.
-        constants: Each constant's value.
+        model: What it was made from.
+        variables: The model's states, then their earlier values, then n if the rule uses it.
+        program: Their next values, from `variables` and then `constants`.
+        unit: The common denominator. Every value but n is counted in parts of 1/unit.
+        first_step: The step at which the orbit is at `start`.
     """
 
-    name: str
-    rule: Mapping[str, Expression]
-    positive: Mapping[str, Expression]
-    meaning: Mapping[str, Expression]
-    start: Mapping[str, Value]
-    constants: Mapping[str, Value]
+    model: MaxPlusModel
+    variables: tuple[str, ...]
+    program: Program
+    start: State
+    constants: State
+    unit: int
+    first_step: int = 0
+
+    @classmethod
+    def of(cls, model: MaxPlusModel, more: Iterable[Value] = (), first_step: int = 0) -> Automaton:
+        """The automaton of a model that reads no other cell. It can also hold any `more` values."""
+        unit = common_denominator(model, more)
+        rule = whole_rule(model, unit)
+        variables = [*model.initial, *model.history]
+        start = [in_parts(model.initial[Reference.of(name).state], unit) for name in variables]
+        if model.uses_the_step:
+            rule[STEP.name] = STEP + literal(model.direction)
+            variables, start = [*variables, STEP.name], [*start, first_step]
+        # In the order of the rule, each new value is met before those that are built on it.
+        program = flatten(list(rule.values()), [*variables, *model.parameters])
+        outputs = dict(zip(rule, program.outputs, strict=True))
+        in_order = tuple(outputs[name] for name in variables)
+        program = Program(program.inputs, program.constants, program.instructions, in_order)
+        constants = tuple(in_parts(value, unit) for value in model.parameters.values())
+        return cls(model, tuple(variables), program, tuple(start), constants, unit, first_step)
+
+    def step_after(self, steps: int) -> int:
+        """The number of the step that so many steps reach. Backward, it falls."""
+        return self.first_step + self.model.direction * steps
+
+    def values(self, state: State) -> tuple[Value, ...]:
+        """The model's own states, as the numbers that they stand for."""
+        return tuple(divided(value, self.unit) for value in state[: len(self.model.initial)])
+
+    def with_values(self, state: State, values: Mapping[str, Value]) -> State:
+        """A state in which some of the model's states have other values."""
+        return tuple(
+            in_parts(values[name], self.unit) if name in values else value
+            for name, value in zip(self.variables, state, strict=True)
+        )
 
     @cached_property
-    def symbols(self) -> tuple[str, ...]:
-        """The variables and then the constants, in the order in which `program` takes them."""
-        return (*self.start, *self.constants)
+    def _has_finite_constants(self) -> bool:
+        return EMPTY not in (*self.constants, *self.program.constants)
 
-    @cached_property
-    def program(self) -> Program:
-        """The rule, flattened so that it can be run in any arithmetic."""
-        return flatten(list(self.rule.values()), self.symbols)
-
-    def with_constants(self, values: Mapping[str, object]) -> Automaton:
-        """A copy with other values for some constants, each an integer or −∞."""
-        return replace(self, constants=self._changed("constant", self.constants, values))
-
-    def with_start(self, values: Mapping[str, object]) -> Automaton:
-        """A copy with other starting values for some variables, each an integer or −∞."""
-        return replace(self, start=self._changed("variable", self.start, values))
-
-    def _changed(
-        self, kind: str, old: Mapping[str, Value], new: Mapping[str, object]
-    ) -> dict[str, Value]:
-        for name in new:
-            if name not in old:
-                raise unknown(kind, name, old)
-        return {
-            name: exact(name, new[name]) if name in new else value for name, value in old.items()
-        }
-
-    def advance(self, state: State, step: int) -> State:
-        """The state at `step`, from the one before it."""
+    def advance(self, state: State, steps: int) -> State:
+        """The state after so many `steps`, from the one before it."""
+        operations = _FINITE if self._has_finite_constants and EMPTY not in state else MAX_PLUS
         try:
-            after = self.program.evaluate([*state, *self.constants.values()], MAX_PLUS)
+            after = tuple(self.program.evaluate(state + self.constants, operations))
         except ZeroDivisionError:
-            raise InputError(
-                f"{self.name}: step {step} is undefined, since it subtracts -inf. In the map that "
-                "is a division by 0. Give the divisor a finite value."
-            ) from None
-        return self.checked(tuple(after), step)
+            raise undefined_step(self.model.name, self.step_after(steps)) from None
+        return self.checked(after, steps)
 
-    def checked(self, state: State, step: int) -> State:
+    def checked(self, state: State, steps: int) -> State:
         """The same state, unless a value has grown too long to print, which is refused."""
-        if any(value != EMPTY and abs(value) >= _TOO_LARGE for value in state):
-            raise InputError(
-                f"{self.name}: a value passes {MAX_ORBIT_DIGITS:,} digits, the limit, by step "
-                f"{step}."
-            )
+        check_digits(self.model.name, state, self.step_after(steps))
         return state
 
     def orbit(self) -> Iterator[State]:
-        """The states at steps 0, 1, 2, … without end."""
-        state = tuple(self.start.values())
-        for step in count(1):
+        """The states after 0, 1, 2, … steps, without end."""
+        state = self.start
+        for steps in count(1):
             yield state
-            state = self.advance(state, step)
-
-    @cached_property
-    def choices(self) -> tuple[Call, ...]:
-        """Each max and min of the rule, once, with the inner ones first."""
-        calls = [call for equation in self.rule.values() for call in _choices(equation)]
-        return tuple(dict.fromkeys(calls))
-
-    def winners(self, state: State) -> list[list[Expression]]:
-        """For each of `choices`, the arguments that win in the step from this state."""
-        found: list[list[Expression]] = []
-        for call in self.choices:
-            program = flatten([call, *call.arguments], self.symbols)
-            try:
-                best, *values = program.evaluate([*state, *self.constants.values()], MAX_PLUS)
-            except ZeroDivisionError:  # the next step is undefined, so nothing wins
-                found.append([])
-                continue
-            arguments = zip(call.arguments, values, strict=True)
-            found.append([argument for argument, value in arguments if value == best])
-        return found
-
-
-def _choices(expression: Expression) -> Iterator[Call]:
-    if isinstance(expression, Call):
-        for argument in expression.arguments:
-            yield from _choices(argument)
-        if expression.operation in ("max", "min"):
-            yield expression
+            state = self.advance(state, steps)

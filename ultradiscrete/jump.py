@@ -10,30 +10,23 @@ where the first condition fails.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+import operator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import cast
 
-from equations.base.errors import InputError
 from equations.model.program import Operations
+from equations.model.semiring import EMPTY, Value
 from ultradiscrete.automaton import Automaton, State
 from ultradiscrete.polynomial import Polynomial
-from ultradiscrete.semiring import EMPTY, Value
-
-MAX_WORK = 1_000_000
-"""The most steps that are taken one by one."""
 
 _MOST_DEGREE = 6
-_WORK_OF_A_JUMP = 100
-"""What a jump counts for against the limit on work, in plain steps."""
+_PHASES_TESTED = 8
+_STEPS_FOR_PROOFS = 4000
 
 Path = Polynomial | None
 """A variable's value in each lap. None is −∞ throughout."""
-
-
-class NoJump(InputError):
-    """The error when no jump is found, and the steps that may be taken one by one are used up."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +38,7 @@ class Stretch:
     """
 
     first: int
-    laps: Value
+    laps: float
     """A whole number, or infinity."""
     paths: tuple[tuple[Path, ...], ...]
 
@@ -55,7 +48,7 @@ class Stretch:
         return len(self.paths)
 
     @property
-    def stop(self) -> Value:
+    def stop(self) -> float:
         """The first step after the stretch, or infinity."""
         return math.inf if self.laps == math.inf else self.first + self.laps * self.period
 
@@ -65,88 +58,70 @@ class Stretch:
         return tuple(EMPTY if path is None else path(lap) for path in self.paths[phase])
 
 
-@dataclass(frozen=True)
-class Visit:
-    """One state, reached by a plain step."""
-
-    step: int
-    state: State
-
-
-@dataclass(frozen=True)
-class Return:
-    """The end of an orbit that cycles: the state at `step` is that of the step `earlier`."""
-
-    step: int
-    earlier: int
-
-
-def pieces(automaton: Automaton, work_limit: int = MAX_WORK) -> Iterator[Visit | Stretch | Return]:
-    """The orbit, in order, as single steps and stretches.
-
-    It ends with a stretch that has no end, or with a return. If neither is reached within
-    `work_limit`, `NoJump` is raised.
-    """
-    step, state, work = 0, tuple(automaton.start.values()), 0
-    recent: list[State] = []
-    landings: dict[State, int] = {}
-    while work <= work_limit:
-        recent.append(state)
-        # Looking only when the history has doubled costs no more than stepping does. Short jumps
-        # are declined as the work mounts, so that a long period gets the chance to show.
-        is_power_of_two = len(recent).bit_count() == 1
-        stretch = None
-        if len(recent) >= 4 and is_power_of_two:
-            stretch = _find_stretch(automaton, recent, step, shortest=work)
-        if stretch is None:
-            yield Visit(step, state)
-            step, work = step + 1, work + 1
-            state = automaton.advance(state, step)
-            continue
-        yield stretch
-        if stretch.stop == math.inf:
-            return
-        step, work, recent = int(stretch.stop), work + _WORK_OF_A_JUMP, []
-        state = stretch.at(step)
-        first_landing = landings.setdefault(state, step)
-        if first_landing != step:
-            yield Return(step, first_landing)
-            return
-    raise NoJump(
-        f"{automaton.name}: no jump is known beyond step {step:,}, and at most {work_limit:,} "
-        "steps are taken one by one."
-    )
-
-
-def state_at(automaton: Automaton, step: int) -> State:
-    """The exact state at a step, however distant, reached by jumps where there are any."""
-    for piece in pieces(automaton):
-        match piece:
-            case Visit() if piece.step == step:
-                return piece.state
-            case Stretch() if step < piece.stop:
-                return automaton.checked(piece.at(step), step)
-            case Return(again, earlier):
-                period = again - earlier
-                return state_at(automaton, earlier + (step - earlier) % period)
-    raise AssertionError("the pieces cover every step")
-
-
-def _find_stretch(
+def find_stretch(
     automaton: Automaton, recent: list[State], step: int, shortest: int
 ) -> Stretch | None:
-    """A stretch from `step` of more than `shortest` steps, trying the shortest periods first."""
+    """A stretch of more than `shortest` steps from `step`, whose state is the last of `recent`.
+
+    The shortest periods are tried first.
+    """
+    too_short: list[int] = []
     steps_in_proofs = 0
     for period in range(1, len(recent) // 3 + 1):
+        # A multiple of a period that holds for only a little while would end as soon.
+        if any(period % each == 0 for each in too_short) or not _fits(recent, period):
+            continue
         guess = _guess(recent, period)
-        if guess is not None:
-            stretch = _prove(automaton, guess, period, step)
-            if stretch is not None and stretch.stop > step + shortest:
-                return stretch
-            steps_in_proofs += period
-            if steps_in_proofs > 2 * len(recent):  # or looking would cost more than stepping
-                break
+        stretch = None if guess is None else _prove(automaton, guess, period, step)
+        if stretch is not None and stretch.stop > step + shortest:
+            return stretch
+        if stretch is not None and stretch.laps > 2:
+            too_short.append(period)
+        steps_in_proofs += period
+        if steps_in_proofs > _steps_for_proofs(len(recent)):
+            break
     return None
+
+
+def least_lap(automaton: Automaton, stretch: Stretch) -> int:
+    """The shortest period with which a stretch that has no end could have been written."""
+    for period in (p for p in range(1, stretch.period) if stretch.period % p == 0):
+        last = stretch.first + period * (_MOST_DEGREE + 2)
+        guess = _guess([stretch.at(step) for step in range(stretch.first, last + 1, period)], 1)
+        shorter = None if guess is None else _prove(automaton, guess, period, last)
+        if shorter is not None and shorter.stop == math.inf:
+            return period
+    return stretch.period
+
+
+def _steps_for_proofs(walked: int) -> int:
+    """A step on polynomials costs some twenty plain ones, so after a long walk few are tried."""
+    return min(2 * walked, _STEPS_FOR_PROOFS + walked // 20)
+
+
+def _fits(recent: list[State], period: int) -> bool:
+    """A quick test that comes before any guess: that the newest values could be on polynomials.
+
+    A long period must pass it at some other phases too, if the walk has laps enough for that.
+    """
+    phases = _PHASES_TESTED if period > _PHASES_TESTED and len(recent) > 4 * period else 1
+    for back in range(0, phases * (period // phases), period // phases):
+        samples = recent[-1 - back : -1 - back - period * (_MOST_DEGREE + 2) : -period]
+        if not all(map(_has_a_pattern, zip(*samples, strict=True))):
+            return False
+    return True
+
+
+def _has_a_pattern(newest_first: Sequence[Value]) -> bool:
+    """Whether the newest value is −∞, or some difference of the newest values is 0."""
+    if newest_first[0] == EMPTY:
+        return True
+    differences = list(takewhile(lambda value: value != EMPTY, newest_first))
+    while len(differences) > 1:
+        differences = list(map(operator.sub, differences, differences[1:]))
+        if not differences[0]:
+            return True
+    return False
 
 
 def _guess(recent: list[State], period: int) -> tuple[Path, ...] | None:
@@ -179,7 +154,7 @@ def _prove(automaton: Automaton, guess: tuple[Path, ...], period: int, step: int
     """The stretch over which a guess holds, by induction on the lap. None if the guess is wrong."""
     leads: set[Polynomial] = set()
     operations = _on_polynomials(leads)
-    constants = [operations["number"](value) for value in automaton.constants.values()]
+    constants = [operations["number"](value) for value in automaton.constants]
     paths = [guess]
     try:
         for _ in range(period):
@@ -217,7 +192,12 @@ def _on_polynomials(leads: set[Polynomial]) -> Operations:
         return None if a is None else a - b
 
     def multiple(count: Polynomial, a: Path) -> Path:
-        return None if a is None else a * count(0)  # the count is a constant
+        """Either the count is a number, or it is n and `a` is a constant."""
+        if a is not None:
+            return count * a(0) if count.degree else a * count(0)
+        if count.degree or count(0) <= 0:  # n·(−∞) changes with n's sign, so leave it to stepping
+            raise ZeroDivisionError
+        return None
 
     return {
         "number": lambda value: None if value == EMPTY else Polynomial.of([int(value)]),

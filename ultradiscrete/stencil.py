@@ -1,11 +1,17 @@
-"""The step of `ultradiscrete.spatial`, compiled for 64-bit integers.
+"""Any rule, run over many cells in fixed-width integers by one compiled loop.
 
-A step from values within ±BOUND cannot overflow, so it is exact. Each step reports whether its
-results are still within that bound. −∞ is a mark so low that nothing added to it lifts it past
-`_FLOOR`, and whatever lies below `_FLOOR` is set back to the mark.
+No rule is compiled. Its program is read an instruction at a time, and each instruction is applied
+to a chunk of cells that is small enough to stay in the processor's cache. So reading the program
+costs little, and every loop is a plain one that the processor does several cells at a time.
+
+A step from values within a `Range` cannot overflow, so it is exact. −∞ is a mark so low that
+nothing which the rule adds to it lifts it past the floor, and a result below the floor is set back
+to the mark.
 """
 
 from __future__ import annotations
+
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,88 +19,151 @@ from numpy.typing import NDArray
 from equations.base.arrays import Ints
 from equations.base.compiled import at, helper, kernel
 
-BOUND = 2**58
-MARK = -(2**61)
-_FLOOR = -(2**60)
+CHUNK = 512
+LINE = 16
+"""So many values fill whole lines of the cache. A load that straddles two lines costs double."""
 
-Constants = tuple[int, int, int, int]
-"""A, At, B and D."""
+ADD, SUBTRACT, MAXIMUM, MINIMUM, MULTIPLY, MAX_WITH_SUM, MAX_OF_THREE, STORE = range(8)
+"""The operations. An instruction is one of these, the result's register, and three operands'.
+
+MAX_WITH_SUM is max(a + b, c), the semiring's multiply-and-add. It and MAX_OF_THREE do the work of
+two others in one pass. The rest ignore what they do not need.
+"""
+
+FITS, OUTGROWN, UNDEFINED = range(3)
+"""How a step went."""
+
+Words = NDArray[np.signedinteger[Any]]
+
+
+class Range(NamedTuple):
+    """The values that one rule can safely start a step from, and how −∞ is held.
+
+    Attributes:
+        bound: A finite value is smaller than this in size. It is a power of 2.
+        mark: −∞.
+        floor: Any result below this is −∞.
+    """
+
+    bound: int
+    mark: int
+    floor: int
+
+    @classmethod
+    def of(cls, growth: int, bits: int) -> Range:
+        """For a rule in which no result adds up more than `growth` values.
+
+        Then that many marks still fit in the word, and a finite result is less than a quarter of
+        one mark. The bound is 0 if the word is too short for that.
+        """
+        room = (growth - 1).bit_length()
+        mark = 2 ** (bits - 2) >> room
+        return cls(mark >> (room + 2), -mark, -(mark // 2))
+
+
+class Cells(NamedTuple):
+    """Where the cells lie in memory: `rows` of `columns`, each `stride` after the one before.
+
+    With `is_swept` they are taken one at a time, since each reads the new values before it.
+    """
+
+    rows: int
+    columns: int
+    stride: int
+    is_swept: bool
 
 
 @kernel
-def step_lattice(X: Ints, Y: Ints, Z: Ints, constants: Constants, scratch: Ints) -> bool:
-    """Step a lattice in place, row by row, and say whether the results are within the bound.
+def step(
+    memory: Words, instructions: Ints, origin: Ints, moves: Ints, cells: Cells, limits: Range
+) -> int:
+    """Run the instructions over all the cells, and say how that went.
 
-    A cell's neighbours must be read as they were before the step. So `scratch` keeps the old Y of
-    this row and the one above, with an empty cell at each end for the lattice's edge. Its third row
-    takes each cell's largest neighbouring Y, and its fourth is the empty row below the last.
+    Register r begins at `origin[r]` in `memory`. If `moves[r]` is 1 it holds a value for each cell,
+    and if 0 it is one chunk long.
     """
-    rows, columns = Y.shape
-    scratch.fill(MARK)
-    near, nothing = scratch[2, :columns], scratch[3, :columns]
-    fits = True
-    for i in range(rows):
-        here, above = scratch[i % 2], scratch[1 - i % 2]  # Y before this step
-        row, below = Y[i], Y[i + 1] if i + 1 < rows else nothing
-        for j in range(columns):
-            here[j + 1] = row[j]
-        for j in range(columns):
-            near[j] = _max(_max(here[j], here[j + 2]), _max(above[j + 1], below[j]))
-        fits &= _update(X[i], row, Z[i], near, constants)
-    return fits
+    return _over_cells(memory, instructions, origin, moves, cells, limits)
+
+
+@helper
+def _over_cells(
+    memory: Words, instructions: Ints, origin: Ints, moves: Ints, cells: Cells, limits: Range
+) -> int:
+    """The body of `step`. A kernel would count a reference to each slice; a helper does not."""
+    outcome, width = FITS, 1 if cells.is_swept else CHUNK
+    for row in range(cells.rows):
+        for column in range(0, cells.columns, width):
+            cell, size = row * cells.stride + column, min(width, cells.columns - column)
+            for i in range(len(instructions)):
+                operation, to, first, second, third = instructions[i]
+                out = memory[origin[to] + moves[to] * cell :][:size]
+                a = memory[origin[first] + moves[first] * cell :][:size]
+                b = memory[origin[second] + moves[second] * cell :][:size]
+                c = memory[origin[third] + moves[third] * cell :][:size]
+                outcome = max(outcome, _apply(operation, out, a, b, c, limits))
+            if outcome == UNDEFINED or (outcome == OUTGROWN and cells.is_swept):
+                return outcome  # in a sweep, the next cell would start from too large a value
+    return outcome
+
+
+@helper
+def _apply(operation: int, out: Words, a: Words, b: Words, c: Words, limits: Range) -> int:
+    if operation == MAX_WITH_SUM:
+        for i in range(len(out)):
+            out[i] = max(out.dtype.type(a[i] + b[i]), c[i])
+    elif operation == MAX_OF_THREE:
+        for i in range(len(out)):
+            out[i] = max(a[i], b[i], c[i])
+    elif operation == ADD:
+        for i in range(len(out)):
+            out[i] = a[i] + b[i]
+    elif operation == MAXIMUM:
+        for i in range(len(out)):
+            out[i] = max(a[i], b[i])
+    elif operation == MINIMUM:
+        for i in range(len(out)):
+            out[i] = min(a[i], b[i])
+    elif operation == MULTIPLY:
+        for i in range(len(out)):
+            out[i] = a[i] * b[i]
+    elif operation == SUBTRACT:
+        return _subtract(out, a, b, limits)
+    else:
+        return _store(out, a, limits)
+    return FITS
+
+
+@helper
+def _subtract(out: Words, a: Words, b: Words, limits: Range) -> int:
+    word = out.dtype.type
+    floor, signs = word(limits.floor), word(0)
+    for i in range(len(out)):
+        out[i] = a[i] - b[i]
+        signs = word(signs | (b[i] - floor))  # negative if any is below the floor
+    return UNDEFINED if signs < 0 else FITS
+
+
+@helper
+def _store(out: Words, values: Words, limits: Range) -> int:
+    word = values.dtype.type
+    floor, mark, sizes = word(limits.floor), word(limits.mark), word(0)
+    for i in range(len(out)):
+        # A mask of all ones or none, since with a branch the store is masked, and far slower.
+        is_empty = word(-word(values[i] < floor))
+        finite = word(values[i] & ~is_empty)
+        out[i] = finite | (mark & is_empty)
+        # The bound is a power of 2, so the sizes' bitwise or is below it only if every size is.
+        sizes = word(sizes | abs(finite))
+    return FITS if sizes < limits.bound else OUTGROWN
 
 
 @kernel
-def step_graph(
-    X: Ints,
-    Y: Ints,
-    Z: Ints,
-    constants: Constants,
-    first: NDArray[np.int32],
-    partner: NDArray[np.int32],
-    near: Ints,
-) -> bool:
-    """Step a graph in place, and say whether the results are within the bound.
-
-    `near` is filled with each cell's largest neighbouring Y before any cell changes.
-    """
-    for cell in range(len(Y)):
-        best = MARK
+def largest_near(
+    values: Words, first: NDArray[np.int32], partner: NDArray[np.int32], mark: int, near: Words
+) -> None:
+    """Fill `near` with the largest of the values in each cell's neighbours."""
+    for cell in range(len(near)):
+        best = mark
         for slot in range(first[cell], first[cell + 1]):
-            best = _max(best, Y[at(partner[at(slot)])])
+            best = max(best, values[at(partner[at(slot)])])
         near[cell] = best
-    return _update(X, Y, Z, near, constants)
-
-
-@helper
-def _update(X: Ints, Y: Ints, Z: Ints, near: Ints, constants: Constants) -> bool:
-    """Apply the rule to some cells, given the largest Y `near` each. True if all still fit."""
-    A, At, B, D = constants
-    largest = 0
-    for cell in range(len(X)):
-        x, y, z = X[cell], Y[cell], Z[cell]
-        pressure = _max(y, near[cell] - D)
-        taken = _max(0, pressure)
-        x, y, z = x - taken, _max(y - A, x + pressure - taken), _max(y - At, z - B)
-        # BOUND is a power of 2, so the sizes' bitwise or is below it only if every size is. That
-        # tests them all with no branch in the loop.
-        largest |= _size(x) | _size(y) | _size(z)
-        X[cell], Y[cell], Z[cell] = _marked(x), _marked(y), _marked(z)
-    return largest < BOUND
-
-
-@helper
-def _max(a: int, b: int) -> int:
-    return a if a > b else b
-
-
-@helper
-def _size(value: int) -> int:
-    """A value's magnitude, in which −∞ counts as 0 since it cannot overflow."""
-    return abs(value) if value >= _FLOOR else 0
-
-
-@helper
-def _marked(value: int) -> int:
-    """The value, or the mark itself if it is a −∞ to which something was added."""
-    return value if value >= _FLOOR else MARK

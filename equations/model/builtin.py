@@ -7,6 +7,7 @@ from importlib.resources import files
 
 from equations.base.errors import unknown
 from equations.model.definition import EquationModel, FlowModel
+from equations.model.maxplus import MaxPlusModel
 from equations.model.modelfile import parse_model
 
 _FOLDER = files("equations") / "models"
@@ -26,6 +27,6 @@ def builtin_text(name: str) -> str:
 
 
 @cache
-def builtin(name: str) -> FlowModel | EquationModel:
+def builtin(name: str) -> FlowModel | EquationModel | MaxPlusModel:
     """A built-in model. It is read once and shared, since a model is never changed in place."""
     return parse_model(builtin_text(name), name)

@@ -22,6 +22,7 @@ from equations.model.expressions import (
     rewriter,
 )
 from equations.model.program import flatten
+from equations.model.semiring import Value
 from equations.model.series import Points
 from equations.model.strata import Strata, whole_of
 
@@ -65,7 +66,7 @@ class Model:
         infected: The states that hold the infection. They are stated only where they cannot be
             found from the flows or equations.
         automaton_constants: Names for factors of the map, if it is ultradiscretized.
-        automaton_values: The integers, or −∞, that the file gives to the automaton's names.
+        automaton_values: The exact values that the file gives to the automaton's names.
     """
 
     name: str
@@ -87,7 +88,7 @@ class Model:
     text: str = field(default="", repr=False)
     infected: tuple[str, ...] = ()
     automaton_constants: Mapping[str, Expression] = field(default_factory=dict)
-    automaton_values: Mapping[str, int | float] = field(default_factory=dict)
+    automaton_values: Mapping[str, Value] = field(default_factory=dict)
 
     @cached_property
     def states(self) -> tuple[str, ...]:

@@ -53,7 +53,7 @@ class Expression:
 
 @dataclass(frozen=True)
 class Number(Expression):
-    """A number that is written out in a formula."""
+    """A number that is written out in a formula. In a max-plus rule it is an int or a Fraction."""
 
     value: float
 
@@ -163,7 +163,7 @@ def _written(expression: Expression) -> tuple[str, int]:
     """Text for an expression, and how tightly that text binds."""
     match expression:
         case Number(value):
-            return repr(value).removesuffix(".0"), _NEGATION if value < 0 else _ATOM
+            return str(value).removesuffix(".0"), _NEGATION if value < 0 else _ATOM
         case Name(name) | Formula(name=name):
             return name, _ATOM
         case Call("neg", (argument,)):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -12,12 +11,14 @@ from equations.base.errors import InputError, choice, located, number, positive,
 from equations.model.common import Meaning
 from equations.model.definition import EquationModel, FlowModel, Form, Incidence, Rule, WrittenFlow
 from equations.model.expressions import Expression, Number
+from equations.model.maxplus import MaxPlusModel
 from equations.model.naming import flow_in, flows_named
 from equations.model.nesting import check_nesting
 from equations.model.parser import NAME
 from equations.model.reading.entries import Entry, read_entries
 from equations.model.reading.first_format import refuse_newer_keys
 from equations.model.reading.flows import Expansion, compartment_named, read_flow
+from equations.model.reading.rules import read_rules
 from equations.model.reading.scope import Scope
 from equations.model.reading.stratification import Stratum, read_strata
 from equations.model.reading.tables import (
@@ -25,10 +26,12 @@ from equations.model.reading.tables import (
     RESULT_COLUMNS,
     Toml,
     check_keys,
+    refuse_shared_names,
     table_at,
     template_of,
     text_at,
 )
+from equations.model.semiring import exact
 from equations.model.strata import Strata, whole_of
 
 FORMAT = 2
@@ -45,7 +48,7 @@ _KINDS = ("flows", "map", "ode")
 _TABLES = ("parameters", "initial", "formulas", "outputs", "backward", "automaton")
 _KEYS = (
     *("format", "name", *_TEXT_KEYS, "start", "dt", "until", "infected"),
-    *(*_TABLES, *_FLOW_MODEL_KEYS, *_KINDS),
+    *(*_TABLES, *_FLOW_MODEL_KEYS, *_KINDS, "maxplus"),
 )
 _LIMITS = {
     "parameters": (MAX_PARAMETERS, CLOCK_NAMES),
@@ -55,8 +58,8 @@ _LIMITS = {
 }
 
 
-def parse_model(text: str, default_name: str) -> FlowModel | EquationModel:
-    """The model that a file defines: flows, a map or an ODE.
+def parse_model(text: str, default_name: str) -> FlowModel | EquationModel | MaxPlusModel:
+    """The model that a file defines: flows, a map, an ODE or a max-plus rule.
 
     Args:
         text: The file's TOML, as docs/model-files.md describes it.
@@ -72,6 +75,9 @@ def parse_model(text: str, default_name: str) -> FlowModel | EquationModel:
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid TOML: {error}.") from None
     _check_format(data)
+    if "maxplus" in data and not any(kind in data for kind in _KINDS):
+        most = {key: limit for key, (limit, _) in _LIMITS.items()}
+        return read_rules(data, text_at(data, "name", default_name), text, most)
     check_keys(data, _KEYS)
     file = _File.of(data)
     common = {"name": text_at(data, "name", default_name), "text": text, **_common_fields(file)}
@@ -121,7 +127,7 @@ class _File:
         form = _form(data)
         flows = _written_flows(data["flows"], compartments, strata) if form is None else ()
         flow_names = [flow.name for flow in flows if flow.name]
-        _refuse_shared_names(
+        refuse_shared_names(
             {**{f"[{k}]": list(v) for k, v in entries.items()}, "[[flows]]": flow_names}
         )
         formulas, outputs = (_templates(entries[key]) for key in ("formulas", "outputs"))
@@ -138,8 +144,8 @@ class _File:
 
 def _form(data: Toml) -> Form | None:
     kinds = [kind for kind in _KINDS if kind in data]
-    if len(kinds) != 1:
-        raise InputError("a model needs exactly one of [[flows]], [map] and [ode].")
+    if len(kinds) != 1 or "maxplus" in data:
+        raise InputError("a model needs exactly one of [[flows]], [map], [ode] and [maxplus].")
     if "backward" in data and kinds != ["map"]:
         raise InputError("[backward] undoes a [map], and this model has none.")
     if kinds == ["flows"]:
@@ -161,16 +167,6 @@ def _written_flows(
         with located(f"flow {index}"):
             flows.append(read_flow(table, compartments, strata))
     return tuple(flows)
-
-
-def _refuse_shared_names(names_in: Mapping[str, list[str]]) -> None:
-    first_place: dict[str, str] = {}
-    for place, names in names_in.items():
-        for name in names:
-            if first_place.setdefault(name, place) != place:
-                raise InputError(
-                    f"{name!r} is in both {first_place[name]} and {place}. Rename one."
-                )
 
 
 def _templates(entries: Mapping[str, Entry]) -> dict[str, Expression]:
@@ -251,7 +247,7 @@ def _equations(file: _File, key: str) -> dict[str, Expression]:
 
 
 def _automaton_fields(table: Toml, scope: Scope) -> dict[str, Any]:
-    """The model's fields from [automaton]: names for constants, and integer values."""
+    """The model's fields from [automaton]: names for constants, and exact values."""
     check_keys(table, ("constants", "values"))
     constants = {
         name: _expression(name, text, scope) for name, text in table_at(table, "constants").items()
@@ -262,10 +258,7 @@ def _automaton_fields(table: Toml, scope: Scope) -> dict[str, Any]:
             raise InputError(
                 f"{quoted(name)} must be a name for an expression in parameters alone."
             )
-    values = table_at(table, "values")
-    for name, value in values.items():
-        if type(value) is not int and value != -math.inf:
-            raise InputError(f"{name} must be an integer or -inf, not {quoted(value)}.")
+    values = {name: exact(name, value) for name, value in table_at(table, "values").items()}
     return {"automaton_constants": constants, "automaton_values": values}
 
 

@@ -2,20 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import replace
 
+from equations.base.errors import InputError
 from equations.base.mentions import mention
 from siasim.commands.door import command
+from siasim.files.cell_values import read_orbit_in_space
 from siasim.files.orbit import read_orbit
-from siasim.inputs.automaton import check_choices, count_of, make_automaton, make_space, steps_of
+from siasim.inputs.automaton import check_choices, count_of, make_rule_in_time, steps_of
+from siasim.inputs.cells import make_cells, recorded_steps, require_few_cells
+from siasim.inputs.model import Model
 from siasim.progress import progress_bar
 from siasim.requests.equations import AutomatonRequest
-from siasim.requests.kinds import Columns, FilePath, Integers, ModelLike, NetworkLike, Recodes
-from siasim.results.automaton import AutomatonResult, CheckResult, WaveResult
-from ultradiscrete.jump import state_at
-from ultradiscrete.orbits import first_mistake, recorded_field, recorded_orbit
+from siasim.requests.kinds import (
+    CellValues,
+    Columns,
+    Constants,
+    FilePath,
+    ModelLike,
+    NetworkLike,
+    Recodes,
+)
+from siasim.results.automaton import AutomatonResult
+from siasim.results.check import CheckResult
+from siasim.results.wave import WaveResult
+from ultradiscrete.automaton import Automaton
+from ultradiscrete.check import chains, check
+from ultradiscrete.orbits import distant_field, recorded_field, recorded_orbit
 from ultradiscrete.phases import phases
-from ultradiscrete.spatial import Field
+from ultradiscrete.space import in_cell, unrolled
+from ultradiscrete.trace import MAX_WORK, Trace
 
 
 @command(AutomatonRequest)
@@ -24,10 +41,12 @@ def automaton(
     *,
     steps: int | str | None = None,
     at: int | str | None = None,
+    backward: bool = False,
     check: FilePath | None = None,
     latex: bool = False,
-    set: Integers | None = None,
-    init: Integers | None = None,
+    set: Constants | None = None,
+    init: CellValues | None = None,
+    init_file: FilePath | None = None,
     every: int = 1,
     rule: str | None = None,
     agents: int | None = None,
@@ -40,37 +59,91 @@ def automaton(
     seed: int | None = None,
     plot: FilePath | None = None,
 ) -> AutomatonResult:
-    """The exact orbit of a map's max-plus automaton; by default, of the paper's SIA automaton.
+    """The exact orbit of a max-plus rule, or of a map's limit; by default, of the SIA automaton.
 
-    Values are integers of any size, or `-math.inf`. With `check` the result is a `CheckResult`, and
-    with `network`, on which the SIA automaton runs in space, a `WaveResult`.
+    Values are integers of any size, `Fraction`s, or `-math.inf`. With `check` the result is a
+    `CheckResult`, and with `network` a `WaveResult`.
 
     Example:
         >>> automaton(at=10**18).table.iloc[0].tolist()
         [1000000000000000000, -10, -9999999999999999975, -1999999999999999989]
     """
     request = AutomatonRequest(**locals())
+    request = replace(request, model=Model(request.model))
     check_choices(request)
-    if request.network is not None:
-        return _wave(request)
-    machine, notes = make_automaton(request.model, request.set, request.init, request.rule)
-    if request.check is not None:
-        written, file_notes = read_orbit(request.check, list(machine.start))
-        mistake = first_mistake(machine, written)
-        return CheckResult.of_check(machine, written, mistake, notes + file_notes)
+    if request.network is None:
+        return _in_time(request) if request.check is None else _checked(request, request.check)
+    return (
+        _in_space(request) if request.check is None else _checked_in_space(request, request.check)
+    )
+
+
+def _in_time(request: AutomatonRequest) -> AutomatonResult:
+    given = request.model, request.set, request.init, request.rule, bool(request.backward)
+    model, notes = make_rule_in_time(*given)
+    machine = Automaton.of(model)
+    trace = Trace(machine)
     if request.at is None:
-        orbit = recorded_orbit(machine, steps_of(request), int(request.every))
+        steps = steps_of(request)
+        orbit = recorded_orbit(machine, steps, int(request.every))
     else:
-        step = count_of(mention("at"), request.at)
-        orbit = {step: state_at(machine, step)}
-    return AutomatonResult.of(machine, orbit, phases(machine), bool(request.latex), notes)
+        steps, distance = 0, count_of(mention("at"), request.at)
+        orbit = {machine.step_after(distance): trace.state_at(distance)}
+    found = phases(trace, steps)
+    return AutomatonResult.of(trace, orbit, found, bool(request.latex), notes)
 
 
-def _wave(request: AutomatonRequest) -> WaveResult:
-    space, notes = make_space(request)
-    x, y, z = space.automaton.start.values()
-    field = Field(space.graph, space.graph.grid_shape, x, space.constants)
-    field.infect(space.first_cells, y, z)
-    with progress_bar("automaton") as report:
-        frames = recorded_field(field, space.recorded, report)
-    return WaveResult.of_wave(space, frames, notes)
+def _in_space(request: AutomatonRequest) -> WaveResult:
+    cells, notes = make_cells(request)
+    recorded, step_notes = recorded_steps(request, cells)
+    where = cells.model, cells.space, cells.start
+    if recorded[-1] > MAX_WORK:
+        frames = distant_field(*where, recorded[-1])
+    else:
+        with progress_bar("automaton") as report:
+            frames = recorded_field(*where, recorded, report)
+    name = Model(request.model).name
+    return WaveResult.of_wave(
+        name, cells, recorded, frames, bool(request.latex), notes + step_notes
+    )
+
+
+def _checked(request: AutomatonRequest, path: FilePath) -> CheckResult:
+    given = request.model, request.set, request.init, request.rule, bool(request.backward)
+    model, notes = make_rule_in_time(*given, is_run=False)
+    # A sequence with no name is that of the one state, or of states that only hand it along.
+    whole = [
+        chain
+        for chain in [*chains(model), [*model.initial][:1]]
+        if len(chain) == len(model.initial)
+    ]
+    sequence = whole[0][0] if whole else None
+    written, file_notes = read_orbit(path, list(model.initial), sequence, model.direction)
+    found = check(model, written)
+    _refuse_printed(request.init or (), found.assumed)
+    return CheckResult.of_check(model, written, found, bool(request.latex), notes + file_notes)
+
+
+def _checked_in_space(request: AutomatonRequest, path: FilePath) -> CheckResult:
+    cells, notes = make_cells(request)
+    require_few_cells(cells, mention("check"))
+    model, graph = cells.model, cells.graph
+    by_step, file_notes = read_orbit_in_space(path, list(model.initial), graph, model.direction)
+    written = {
+        step: {in_cell(state, c): v for state, values in row.items() for c, v in values.items()}
+        for step, row in by_step.items()
+    }
+    first_row = next(iter(by_step.values()))
+    unwritten = [state for state in model.initial if len(first_row.get(state, ())) < len(graph)]
+    _refuse_printed([*(request.init or ()), *cells.given], unwritten)
+    found = check(unrolled(model, cells.space, cells.start), written, in_space=True)
+    notes += file_notes
+    return CheckResult.of_check(model, written, found, bool(request.latex), notes, graph)
+
+
+def _refuse_printed(given: Collection[str], unwritten: Collection[str]) -> None:
+    if printed := [name for name in given if name not in unwritten]:
+        raise InputError(
+            f"the start of {printed[0]} is in the file to check, so it cannot also be given. "
+            f"{mention('init')} is for the states that the file leaves out."
+        )

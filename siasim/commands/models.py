@@ -35,6 +35,8 @@ def models(
     source = Model(request.model)
     if request.export is not None:
         _export(source.text.encode(), as_path(request.export))
+    if source.maxplus is not None:
+        return ModelsResult.of_rule(source.maxplus, source.notes)
     return ModelsResult.of(source.definition, source.notes)
 
 

@@ -1,59 +1,170 @@
-"""From a request to an automaton, the steps to take, and on a network its cells."""
+"""From a request to a max-plus rule with its values, and the steps to take."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
+from typing import Any
 
-from abm.networks.graph import Graph
 from equations.base.errors import InputError, located, whole
-from equations.base.memory import require_memory
 from equations.base.mentions import mention
-from equations.model.definition import FlowModel, Rule
+from equations.model.definition import EquationModel, FlowModel, Form, Rule
 from equations.model.derive import equation_model
+from equations.model.expressions import Call, Number, walk
+from equations.model.maxplus import MaxPlusModel
+from equations.model.semiring import EMPTY, exact
 from siasim.inputs.model import Model, model_and_timeline
-from siasim.inputs.network import network_of, one_graph
-from siasim.inputs.values import assignments, listed
+from siasim.inputs.values import assignments
+from siasim.notes import Caveat
 from siasim.requests.equations import AutomatonRequest
 from siasim.requests.kinds import ModelLike
-from siasim.requests.shared import ModelOptions
+from siasim.requests.shared import ModelOptions, TableOptions
 from ultradiscrete.automaton import Automaton
-from ultradiscrete.derive import ultradiscretize
-from ultradiscrete.jump import MAX_WORK
-from ultradiscrete.semiring import EMPTY, Value, exact
-from ultradiscrete.spatial import DEFAULT_D
+from ultradiscrete.derive import Derived, felt_in_space, ultradiscretize
+from ultradiscrete.trace import MAX_WORK
 
 SIA_MAP = "sia-map"
 
-_SPACE_OPTIONS = ("columns", "bipartite", "cells", "agents", "seed")
+_SPACE_OPTIONS = (*TableOptions.options(), "cells", "agents", "seed", "init_file")
 _DEFAULT_STEPS = 10
 _DEFAULT_STEPS_IN_SPACE = 50
-_DEFAULT_CELLS = 1000
-_ROWS_UNASKED = 10_000_000
+_LONGEST_STEP_TRIED = 40
 
 
-def make_automaton(
+def make_rule(
+    model: ModelLike = SIA_MAP,
+    constants: object = None,
+    rule: str | None = None,
+    *,
+    backward: bool = False,
+    in_space: bool = False,
+) -> tuple[MaxPlusModel, list[str]]:
+    """A model's own max-plus rule, or else the limit of its map, with its constants changed.
+
+    With `in_space`, the cells of a flow model feel their neighbours.
+    """
+    source, changes = Model(model), assignments(mention("set"), constants)
+    found, notes = source.maxplus, list(source.notes)
+    if found is None:
+        found, notes = _limit_of(source, rule, changes, backward, in_space)
+    elif rule is not None:
+        raise InputError(f"{found.name} has no flows, so {mention('rule')} does not apply.")
+    with located(mention("set")):
+        found = found.with_parameters(changes)
+    return found.reversed() if backward else found, [*notes, *_replacement_notes(found, changes)]
+
+
+def make_rule_in_time(
     model: ModelLike = SIA_MAP,
     constants: object = None,
     start: object = None,
     rule: str | None = None,
-) -> tuple[Automaton, list[str]]:
-    """The max-plus limit of a model's map, with its own constants and start changed."""
-    definition, _, notes = model_and_timeline(ModelOptions(model=model, rule=rule))
+    backward: bool = False,
+    *,
+    is_run: bool = True,
+) -> tuple[MaxPlusModel, list[str]]:
+    """The same for one cell alone, with its start changed too, from which it `is_run` or not."""
+    found, notes = make_rule(model, constants, rule, backward=backward)
+    if found.is_spatial:
+        raise InputError(
+            f"{found.name} reads neighbouring cells, so it needs some, such as "
+            f"{mention('network', 'lattice:20')}."
+        )
+    values = assignments(mention("init"), start)
+    for name, value in values.items():
+        if is_a_list(value):
+            raise InputError(
+                f"{mention('init')} gives {name} several values, one for each cell, and that needs "
+                f"{mention('network')}."
+            )
+    with located(mention("init")):
+        found = found.with_initial(values)
+    if is_run and isinstance(found, Derived) and not (constants or start):
+        notes += _standstill_notes(found)
+    return found, notes
+
+
+def is_a_list(value: object) -> bool:
+    """Whether a starting value is one for each of several cells."""
+    return "," in value if isinstance(value, str) else hasattr(value, "__len__")
+
+
+def _limit_of(
+    source: Model, rule: str | None, to_be_set: Mapping[str, Any], backward: bool, in_space: bool
+) -> tuple[Derived, list[str]]:
+    definition, _, notes = model_and_timeline(ModelOptions(model=source, rule=rule))
     if definition.strata:
         raise InputError(
             f"{definition.name} has strata, and the automaton takes a model with none."
         )
+    equations, hint = equation_model(definition), ""
+    if isinstance(definition, FlowModel):
+        equations = felt_in_space(definition) if in_space else equations
+        if definition.rule is Rule.EXPONENTIAL:
+            hint = f"Try {mention('rule', 'rational')}."
+    elif _looks_max_plus(equations):
+        hint = (
+            "Its [map] looks like a max-plus rule already. To run that rule as it is written, call "
+            "the table [maxplus], under format = 2."
+        )
+        notes.append(
+            Caveat(f"this is the limit of {definition.name}, in which + became max. {hint}")
+        )
     try:
-        automaton = ultradiscretize(equation_model(definition))
+        return ultradiscretize(equations, list(to_be_set), backward), notes
     except InputError as error:
-        if isinstance(definition, FlowModel) and definition.rule is Rule.EXPONENTIAL:
-            raise InputError(f"{error.template} Try {mention('rule', 'rational')}.") from None
-        raise
-    with located(mention("set")):
-        automaton = automaton.with_constants(assignments("it", constants))
-    with located(mention("init")):
-        return automaton.with_start(assignments("it", start)), notes
+        raise InputError(f"{error.template} {hint}".rstrip()) from None
+
+
+def _looks_max_plus(model: EquationModel) -> bool:
+    """Whether a map has a max or a min, and otherwise only sums and whole multiples."""
+    calls = [node for node in walk(model.equations.values()) if isinstance(node, Call)]
+
+    def is_linear(call: Call) -> bool:
+        counts = (each for each in call.arguments if isinstance(each, Number))
+        is_a_multiple = call.operation == "*" and any(each.value % 1 == 0 for each in counts)
+        return is_a_multiple or call.operation in ("+", "-", "neg", "max", "min")
+
+    has_a_choice = any(call.operation in ("max", "min") for call in calls)
+    return model.form is Form.MAP and has_a_choice and all(map(is_linear, calls))
+
+
+def _replacement_notes(model: MaxPlusModel, changes: Mapping[str, Any]) -> Iterator[str]:
+    """For a constant that was set in place of a factor which has a limit of its own."""
+    if isinstance(model, Derived):
+        for name in (name for name in changes if name in model.factor_limits):
+            limit = model.factor_limits[name]
+            own = replace(model, follows={name: limit}).with_formulas_renewed().parameters[name]
+            if own != model.parameters[name]:
+                yield (
+                    f"{name} = {model.parameters[name]} replaces {model.meaning[name]}, whose own "
+                    f"limit is {limit} = {own}. So this rule is not the limit of the model's map."
+                )
+
+
+def _standstill_notes(model: Derived) -> Iterator[str]:
+    """Rates far below 1/dt vanish in the limit, since max(0, Dt + Mu) is then 0."""
+    if _moves(model):
+        return
+    advice = f"Choose the constants with {mention('set')}, and the start with {mention('init')}."
+    if (step := model.parameters.get("Dt", EMPTY)) != EMPTY:
+        longer = (step + more for more in range(1, _LONGEST_STEP_TRIED))
+        if found := [dt for dt in longer if _moves(model.with_parameters({"Dt": dt}))]:
+            advice = f"With a longer step it moves, as with {mention('set', {'Dt': found[0] + 1})}."
+    yield (
+        "at these defaults the orbit stands still after one step. Each is the integer nearest to "
+        f"log2 of the model's value, and in the limit only the largest term of a sum "
+        f"counts. {advice}"
+    )
+
+
+def _moves(model: MaxPlusModel) -> bool:
+    try:
+        _, first, second = islice(Automaton.of(model).orbit(), 3)
+    except InputError:  # which the run itself will report
+        return True
+    return first != second
 
 
 def check_choices(request: AutomatonRequest) -> None:
@@ -63,10 +174,6 @@ def check_choices(request: AutomatonRequest) -> None:
             f"give only one of {mention('steps')}, {mention('at')} and {mention('check')}."
         )
     whole(mention("every"), request.every, least=1)
-    if request.network is not None and request.check is not None:
-        raise InputError(
-            f"{mention('check')} takes the orbit of one cell. Leave out {mention('network')}."
-        )
     unusable = [name for name in request.changed() if name in _SPACE_OPTIONS]
     if request.network is None and unusable:
         raise InputError(f"{mention(unusable[0])} needs {mention('network')}.")
@@ -75,75 +182,16 @@ def check_choices(request: AutomatonRequest) -> None:
 def count_of(option: str, value: object, most: int | None = None) -> int:
     """A number of steps, which may be too large for a float to hold."""
     count = exact(option, value)
-    return whole(option, -1 if count == EMPTY else count, least=0, most=most)
+    if count != EMPTY and not isinstance(count, int):
+        raise InputError(f"{option} must be a whole number of steps, not {count}.")
+    if count < 0:
+        raise InputError(
+            f"{option} must be at least 0, not {count}. To step back, give {mention('backward')}."
+        )
+    return whole(option, count, least=0, most=most)
 
 
 def steps_of(request: AutomatonRequest) -> int:
     """The number of steps to take, checked."""
     default = _DEFAULT_STEPS if request.network is None else _DEFAULT_STEPS_IN_SPACE
     return count_of(mention("steps"), default if request.steps is None else request.steps, MAX_WORK)
-
-
-@dataclass(frozen=True, eq=False)
-class Space:
-    """The SIA automaton on a network."""
-
-    automaton: Automaton
-    constants: dict[str, Value]
-    """The automaton's own, and D."""
-    graph: Graph
-    first_cells: list[int]
-    recorded: list[int]
-
-
-def make_space(request: AutomatonRequest) -> tuple[Space, list[str]]:
-    """The automaton on the request's network, and the notes on it."""
-    if Model(request.model).text != Model(SIA_MAP).text:
-        raise InputError("only the SIA automaton runs on a network. Leave out the model.")
-    changes = dict(assignments(mention("set"), request.set))
-    with located(mention("set")):
-        distance = exact("D", changes.pop("D", DEFAULT_D))
-    automaton, notes = make_automaton(SIA_MAP, changes, request.init, request.rule)
-    assert request.network is not None
-    source = network_of(request.network, request)
-    network, network_notes = source.prepared()
-    if network.contacts is not None:
-        raise InputError(f"the automaton takes a plain graph. Drop {network.contacts.option}.")
-    graph, seed_notes = one_graph(network, request.agents, _DEFAULT_CELLS, request.seed)
-    cells = _first_cells(graph, request.cells)
-    recorded, step_notes = _recorded(request, len(graph))
-    space = Space(automaton, {**automaton.constants, "D": distance}, graph, cells, recorded)
-    return space, [*notes, *network_notes, *seed_notes, *step_notes]
-
-
-def _first_cells(graph: Graph, cells: object) -> list[int]:
-    """By default the middle of a lattice, or the best-connected node."""
-    if cells is None and graph.grid_shape is not None:
-        rows, columns = graph.grid_shape
-        return [rows // 2 * columns + columns // 2]
-    if cells is None:
-        return [int(graph.degree.argmax())]
-    if isinstance(cells, str):
-        if cells == "all":
-            return list(range(len(graph)))
-        cells = [name.strip() for name in cells.split(",")]
-    with located(mention("cells")):
-        if not listed(cells):
-            raise InputError("name at least one cell.")
-        return list(graph.find(listed(cells)))
-
-
-def _recorded(request: AutomatonRequest, cells: int) -> tuple[list[int], list[str]]:
-    notes = []
-    if request.at is not None:
-        recorded = [count_of(f"{mention('at')}, on a network,", request.at, MAX_WORK)]
-    else:
-        last, every = steps_of(request), int(request.every)
-        if every == 1 and last * cells > _ROWS_UNASKED:
-            every = math.ceil(last * cells / _ROWS_UNASKED)
-            notes.append(
-                f"the table holds one step in {every:,}, to keep it small. See {mention('every')}."
-            )
-        recorded = [*range(0, last, every), last]
-    require_memory(200.0 * len(recorded) * cells, "the table", f"Raise {mention('every')}.")
-    return recorded, notes

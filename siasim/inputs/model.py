@@ -8,6 +8,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,6 +17,7 @@ from equations.base.mentions import mention
 from equations.model.builtin import builtin, builtin_names
 from equations.model.changes import following, open_to_windows
 from equations.model.definition import EquationModel, FlowModel, Form, Rule
+from equations.model.maxplus import MaxPlusModel
 from equations.model.modelfile import FORMAT, parse_model
 from equations.solving.timeline import Timeline, Window
 from siasim.files.text import read_text
@@ -47,8 +49,7 @@ class Model:
         [8.0, 4.0, 2.0, 1.0]
     """
 
-    definition: FlowModel | EquationModel
-    """What the engines take. It is internal, and may change."""
+    _parsed: FlowModel | EquationModel | MaxPlusModel
     notes: tuple[str, ...]
     is_builtin: bool
 
@@ -57,14 +58,14 @@ class Model:
         if isinstance(source, Model):
             vars(self).update(vars(source))
         elif isinstance(source, Mapping):
-            self.definition = parse_model(_as_toml(source), "model")
+            self._parsed = parse_model(_as_toml(source), "model")
         elif not isinstance(source, str | os.PathLike):
             raise InputError(
                 f"a model is a built-in name, a .toml file, a dict or a Model, not "
                 f"{quoted(source)}."
             )
         elif isinstance(source, str) and source in builtin_names():
-            self.definition, self.is_builtin = builtin(source), True
+            self._parsed, self.is_builtin = builtin(source), True
         elif isinstance(source, str) and not names_a_file(source):
             raise unknown("model", source, builtin_names())
         else:
@@ -85,37 +86,52 @@ class Model:
         if not isinstance(toml, str):
             raise InputError(f"from_text takes the text of a model file, not {quoted(toml)}.")
         model = cls.__new__(cls)
-        model.definition, model.notes, model.is_builtin = parse_model(toml, name), (), False
+        model._parsed, model.notes, model.is_builtin = parse_model(toml, name), (), False
         return model
 
     @property
+    def definition(self) -> FlowModel | EquationModel:
+        """What the engines take. It is internal, and may change. A max-plus rule is refused."""
+        if isinstance(self._parsed, MaxPlusModel):
+            raise InputError(
+                f"{self.name} is a max-plus rule, which has no amounts and no agents. Use siasim "
+                "automaton."
+            )
+        return self._parsed
+
+    @property
+    def maxplus(self) -> MaxPlusModel | None:
+        """The rule, if the model is one. It is internal too."""
+        return self._parsed if isinstance(self._parsed, MaxPlusModel) else None
+
+    @property
     def name(self) -> str:
-        return self.definition.name
+        return self._parsed.name
 
     @property
     def states(self) -> tuple[str, ...]:
         """The compartments or states, without their levels, in the order of a table's columns."""
-        return self.definition.compartments
+        return tuple(self.initial)
 
     @property
     def strata(self) -> dict[str, tuple[str, ...]]:
         """The levels of each stratum."""
-        return dict(self.definition.strata.levels)
+        return {} if self.maxplus else dict(self.definition.strata.levels)
 
     @property
-    def parameters(self) -> dict[str, float]:
+    def parameters(self) -> dict[str, Any]:
         """A copy of the parameters that are numbers. A command's `set` changes any for one call."""
-        return dict(self.definition.parameters)
+        return dict(self._parsed.parameters)
 
     @property
-    def initial(self) -> dict[str, float]:
+    def initial(self) -> dict[str, Any]:
         """A copy of the starting values. A command's `init` changes them for one call."""
-        return self.definition.starting_totals
+        return dict(self.maxplus.initial) if self.maxplus else self.definition.starting_totals
 
     @property
     def text(self) -> str:
         """The text of a model file that defines it."""
-        return self.definition.text
+        return self._parsed.text
 
     def __repr__(self) -> str:
         return f"<siasim.Model {self.name!r}: {', '.join(self.states)}>"
@@ -125,7 +141,7 @@ class Model:
         if file.how:
             self.notes = (f"{file.name}: read as {', '.join(file.how)}.",)
         with located(file.name):
-            self.definition = parse_model(file.text, Path(file.name).name.partition(".")[0])
+            self._parsed = parse_model(file.text, Path(file.name).name.partition(".")[0])
 
 
 def names_a_file(text: str) -> bool:
@@ -144,6 +160,8 @@ def _as_toml(table: Mapping[str, Any]) -> str:
             return [plain(item) for item in value]
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             return value
+        if isinstance(value, Fraction) and "maxplus" in table:
+            return str(value)
         return int(value) if isinstance(value, numbers.Integral) else float(value)
 
     try:

@@ -6,9 +6,10 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import MISSING, dataclass
 
 from siasim.requests.kinds import (
+    CellValues,
+    Constants,
     DataLike,
     FilePath,
-    Integers,
     ModelLike,
     NetworkLike,
     Numbers,
@@ -162,7 +163,7 @@ class FitRequest(ProgressOptions, PlotOptions, NetworkOptions, ScheduleOptions):
 class AutomatonRequest(SeedOptions, TableOptions):
     """The options of `siasim.automaton`."""
 
-    HELP = "Run a map's max-plus automaton in exact integers. Default: the SIA automaton."
+    HELP = "Run a max-plus rule, or a map's limit, exactly. Default: the SIA automaton."
     EXAMPLE = "--at 10^18"
 
     model: ModelLike = option(MODELS, Typed.ARGUMENT, default="sia-map")
@@ -170,25 +171,44 @@ class AutomatonRequest(SeedOptions, TableOptions):
         "The number of steps. Default: 10, or 50 on a network.", Typed.TEXT, "N"
     )
     at: int | str | None = option("Jump to this step alone, such as 10^18.", Typed.TEXT, "N")
-    check: FilePath | None = option("Check a table of steps against the rule.", Typed.TEXT, "FILE")
-    latex: bool = option("Show the rule as LaTeX.", Typed.SWITCH, default=False)
-    set: Integers | None = of_model(
-        "New values for the automaton's constants.", Typed.NUMBERS_BY_NAME, "NAME=VALUE"
+    backward: bool = option("Step back, where the model says how.", Typed.SWITCH, default=False)
+    check: FilePath | None = option(
+        "List every wrong value of a written orbit: a table, tuples, one sequence, or on a network "
+        "a picture with a row for each step.",
+        Typed.TEXT,
+        "FILE",
     )
-    init: Integers | None = of_model(
-        "New starting values for the automaton.", Typed.NUMBERS_BY_NAME, "NAME=VALUE"
+    latex: bool = option("Show the rule as LaTeX.", Typed.SWITCH, default=False)
+    set: Constants | None = of_model(
+        "New values for the automaton's constants, such as 3, 1/3, 2^64 or -inf.",
+        Typed.TEXTS_BY_NAME,
+        "NAME=VALUE",
+    )
+    init: CellValues | None = of_model(
+        "New starting values. On a network, a list such as U=1,1,0,1 is for the first cells.",
+        Typed.TEXTS_BY_NAME,
+        "NAME=VALUE",
+    )
+    init_file: FilePath | None = of_model(
+        "On a network, a table of starting values, with the columns cell and each state.",
+        Typed.TEXT,
+        "FILE",
     )
     rule: str | None = of_model(
         "The rule of a flow model's map. Only rational has a limit.", Typed.TEXT, "RULE"
     )
     every: int = of_model("Record every K-th step, and the last.", Typed.NUMBER, "K", default=1)
     network: NetworkLike | None = of_people(
-        "Spread over lattice:100x100 or any network, at the cost D for each edge.",
+        "Run in space: on a line such as lattice:40, on ring:40, on lattice:100x100, or on any "
+        "network.",
         Typed.TEXT,
         "SPEC",
     )
     cells: str | Sequence[Hashable] | None = of_people(
-        "The cells first infected, or all. Default: a central one.", Typed.TEXT, "NAME,..."
+        "The cells that start infected, or with the model's [cells] values; or all. Default: a "
+        "central one.",
+        Typed.TEXT,
+        "NAME,...",
     )
     agents: int | None = of_people(
         "The cells of a generated network. Default: 1,000.", Typed.NUMBER, "N"

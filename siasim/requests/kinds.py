@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -14,8 +15,10 @@ NumberList: TypeAlias = float | str | Sequence[float]
 Column: TypeAlias = str | int
 Columns: TypeAlias = str | Sequence[str | int]
 Places: TypeAlias = Mapping[str, str | Sequence[Hashable]]
-Integers: TypeAlias = Mapping[str, int | float | str]
-"""An automaton's values: integers of any size, text that spells one, or −∞."""
+Exact: TypeAlias = int | Fraction | float | str
+"""An automaton's value: an integer of any size, a fraction, −∞, or text that spells one."""
+Constants: TypeAlias = Mapping[str, Exact]
+CellValues: TypeAlias = Mapping[str, Exact | Sequence[Exact]]
 ShowProgress: TypeAlias = bool | Callable[[float], None]
 Recodes: TypeAlias = Mapping[str, str | int]
 

@@ -1,56 +1,54 @@
-"""The results of `automaton`: an orbit, the check of a written one, or a wave in space."""
+"""The result of `automaton`: an exact orbit, and what becomes of it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any, BinaryIO, ClassVar
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from equations.model.semiring import EMPTY, Value
 from siasim.results.prose import excerpt, paragraph
 from siasim.results.result import Result
 from siasim.results.rules import RULE_FACTS, rule_fields, rule_words
 from ultradiscrete.automaton import Automaton
-from ultradiscrete.orbits import Mistake, Orbit
+from ultradiscrete.orbits import Orbit
 from ultradiscrete.phases import Fate, Phases
-from ultradiscrete.semiring import EMPTY
+from ultradiscrete.trace import Trace
+from ultradiscrete.winners import choices, winners
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from siasim.inputs.automaton import Space
-    from viz.automaton import Wave
-
-_MISTAKE_FACTS = ("step", "variable", "expected", "found")
 _LONGEST_IN_TITLE = 60
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class AutomatonResult(Result):
-    """An exact orbit. Its table has `step` and each variable, as integers of any size or −∞.
+    """An exact orbit. Its table has `step` and each variable, as integers, fractions or −∞.
 
     Attributes:
-        model: The name of the map.
+        model: The name of the rule, or of the map that it is the limit of.
         rule: Each variable's next value.
+        formulas: The named parts of the rule.
         latex: The rule as LaTeX.
         constants: The value of each constant.
-        meaning: What each constant stands for in the map.
-        phases: The whole orbit's `period`, and the fate of each of its `variables`. None if no
-            pattern could be proved to last.
+        meaning: What each name stands for in the map, or its label.
+        phases: The whole orbit's least `period`, and the fate of each of its `variables`. None if
+            no pattern could be proved to last.
     """
 
     FACTS: ClassVar[tuple[str, ...]] = (*RULE_FACTS, "phases")
 
     model: str
     rule: dict[str, str]
+    formulas: dict[str, str]
     latex: str
-    constants: dict[str, int | float]
+    constants: dict[str, Value]
     meaning: dict[str, str]
     phases: dict[str, Any] | None = None
-    _automaton: Automaton
+    _automaton: Automaton | None = None
     _orbit: Orbit = field(default_factory=dict)
 
     if TYPE_CHECKING:  # the options decide which subclass a call returns, and a checker cannot tell
@@ -59,20 +57,16 @@ class AutomatonResult(Result):
 
     @classmethod
     def of(
-        cls,
-        automaton: Automaton,
-        orbit: Orbit,
-        found: Phases | None,
-        as_latex: bool,
-        notes: Iterable[str],
+        cls, trace: Trace, orbit: Orbit, found: Phases | None, as_latex: bool, notes: Iterable[str]
     ) -> AutomatonResult:
-        rows = [(step, *state) for step, state in orbit.items()]
-        table = pd.DataFrame(rows, columns=["step", *automaton.start], dtype=object)
-        rule = rule_fields(automaton)
-        head = rule["latex"] if as_latex else rule_words(automaton)
+        automaton, model = trace.automaton, trace.automaton.model
+        rows = [(step, *automaton.values(state)) for step, state in orbit.items()]
+        table = pd.DataFrame(rows, columns=["step", *model.initial], dtype=object)
+        rule = rule_fields(model)
+        head = rule["latex"] if as_latex else rule_words(model)
         return cls(
             table,
-            "\n\n".join([head, excerpt(table, 41), _phase_words(found)]),
+            "\n\n".join([head, excerpt(table, 41), _phase_words(found, trace)]),
             notes=tuple(notes),
             phases=None if found is None else _phase_facts(found),
             _automaton=automaton,
@@ -83,129 +77,27 @@ class AutomatonResult(Result):
     @property
     def winners(self) -> pd.DataFrame:
         """For each max, the argument that wins in the step from each row's state."""
+        if self._automaton is None:
+            return pd.DataFrame()
         rows = [
-            [" = ".join(map(str, tied)) for tied in self._automaton.winners(state)]
-            for state in self._orbit.values()
+            [" = ".join(map(str, tied)) for tied in each]
+            for each in winners(self._automaton, self._orbit.values())
         ]
-        return pd.DataFrame(rows, columns=list(map(str, self._automaton.choices)), dtype=object)
+        titles = list(map(str, choices(self._automaton.model)))
+        return pd.DataFrame(rows, columns=titles, dtype=object)
 
     def _draw(self) -> Figure:
         from viz.automaton import orbit_figure
 
-        title = f"The automaton of {self.model}"
-        constants = ", ".join(f"{name} = {value}" for name, value in self.constants.items())
-        if 0 < len(constants) < _LONGEST_IN_TITLE:
-            title += f": {constants}"
-        return orbit_figure(title, list(self.rule), list(self._orbit), list(self._orbit.values()))
+        title = with_constants(f"The automaton of {self.model}", self.constants)
+        values = self.table.drop(columns="step")
+        return orbit_figure(title, list(map(str, values)), list(self._orbit), values.to_numpy())
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class CheckResult(AutomatonResult):
-    """The check of a written orbit. Its table is one row of its facts.
-
-    Attributes:
-        ok: Whether every row follows the rule. If not, the rest describe the first wrong value.
-    """
-
-    FACTS = ("ok", *_MISTAKE_FACTS)
-
-    ok: bool
-    step: int | None
-    variable: str | None
-    expected: int | float | None
-    found: int | float | None
-
-    @classmethod
-    def of_check(
-        cls, automaton: Automaton, orbit: Orbit, mistake: Mistake | None, notes: Iterable[str]
-    ) -> CheckResult:
-        facts: dict[str, Any] = {"ok": mistake is None}
-        facts |= dict.fromkeys(_MISTAKE_FACTS) if mistake is None else asdict(mistake)
-        table = pd.DataFrame([facts], dtype=object)
-        fields = facts | rule_fields(automaton)
-        return cls(table, notes=tuple(notes), _automaton=automaton, _orbit=orbit, **fields)
-
-    def _words(self) -> str:
-        if self.variable is None:
-            return f"All {len(self._orbit) - 1:,} rows after the first follow the rule."
-        return (
-            f"Wrong at step {self.step}: {self.variable} should be {self.expected}, and is "
-            f"{self.found}.\n{self.variable}' = {self.rule[self.variable]}"
-        )
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class WaveResult(AutomatonResult):
-    """The SIA automaton in space. Its table has `step`, `cell` and each variable.
-
-    Attributes:
-        network: The network's name.
-        cells: The number of cells.
-    """
-
-    FACTS = ("network", "constants", "cells")
-
-    network: str
-    cells: int
-    _space: Space
-    _frames: NDArray[Any]
-    """By variable, recorded step and cell."""
-
-    @classmethod
-    def of_wave(cls, space: Space, frames: NDArray[Any], notes: Iterable[str]) -> WaveResult:
-        graph, steps = space.graph, space.recorded
-        values = frames.reshape(len(frames), -1).T
-        table = pd.DataFrame(values, columns=list(space.automaton.start), dtype=object, copy=False)
-        names = np.fromiter(
-            map(graph.label, range(len(graph))), object if graph.labels else np.int64
-        )
-        table.insert(0, "cell", np.tile(names, len(steps)))
-        table.insert(0, "step", np.repeat(steps, len(graph)))
-        rule: dict[str, Any] = rule_fields(space.automaton) | {"constants": space.constants}
-        return cls(
-            table,
-            notes=tuple(notes),
-            network=graph.name,
-            cells=len(graph),
-            _automaton=space.automaton,
-            _space=space,
-            _frames=frames,
-            **rule,
-        )
-
-    @property
-    def _title(self) -> str:
-        constants = ", ".join(f"{name} = {value}" for name, value in self.constants.items())
-        return f"The SIA automaton on {self.network}: {constants}"
-
-    def _words(self) -> str:
-        Y = self._frames[1]
-        overview = {
-            "step": self._space.recorded,
-            "cells with Y > -inf": (Y != EMPTY).sum(axis=1),
-            "cells with Y > 0": (Y > 0).sum(axis=1),
-            "largest Y": Y.max(axis=1),
-        }
-        return f"{self._title}\n\n{excerpt(pd.DataFrame(overview))}"
-
-    def _wave(self) -> Wave:
-        from viz.automaton import Wave, drawable
-
-        space, values = self._space, drawable(self._frames.transpose(1, 0, 2))
-        return Wave(self._title, space.graph, space.first_cells, space.recorded, values)
-
-    def _draw(self) -> Figure:
-        return self._wave().figure()
-
-    @property
-    def _is_animated(self) -> bool:
-        return True
-
-    def _save(self, file: BinaryIO, kind: str) -> None:
-        if kind == "gif":
-            self._wave().write_gif(file)
-        else:
-            super()._save(file, kind)
+def with_constants(title: str, constants: Mapping[str, Value]) -> str:
+    """A title, with the constants' values if they are few."""
+    values = ", ".join(f"{name} = {value}" for name, value in constants.items())
+    return f"{title}: {values}" if 0 < len(values) < _LONGEST_IN_TITLE else title
 
 
 def _phase_facts(found: Phases) -> dict[str, Any]:
@@ -218,9 +110,10 @@ def _phase_facts(found: Phases) -> dict[str, Any]:
     return {"period": found.period, "variables": fates}
 
 
-def _phase_words(found: Phases | None) -> str:
+def _phase_words(found: Phases | None, trace: Trace) -> str:
     if found is None:
-        return "The whole orbit: no pattern was found that can be proved to last."
+        reached = trace.automaton.step_after(int(trace.pieces[-1].stop) - 1)
+        return f"The whole orbit: up to step {reached:,} no pattern could be proved to last."
     pattern = f" ends in a pattern of period {found.period}" if found.period > 1 else ""
     stories = (paragraph(f"  {name} {_story(fate)}.", "    ") for name, fate in found.fates.items())
     return "\n".join([f"The whole orbit{pattern}:", *stories])

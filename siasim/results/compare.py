@@ -18,6 +18,7 @@ from compare.verdict.comparison import Comparison
 from compare.verdict.judgement import FEWEST_REPLICATES, Verdict
 from compare.verdict.limit import Limit
 from equations.base.mentions import spelled
+from equations.model.semiring import Value
 from siasim.results.prose import aligned, paragraph, readable
 from siasim.results.result import EnsembleResult, ensemble_fields
 from siasim.results.rules import RULE_FACTS, rule_fields, rule_words
@@ -282,8 +283,9 @@ class LimitResult(CompareResult):
     FACTS = ("verdict", "against", "max_gap", *RULE_FACTS)
 
     rule: dict[str, str]
+    formulas: dict[str, str]
     latex: str
-    constants: dict[str, int | float]
+    constants: dict[str, Value]
     meaning: dict[str, str]
     _limit: Limit
 
@@ -298,7 +300,7 @@ class LimitResult(CompareResult):
             against=AUTOMATON,
             max_gap=table.max_gap.iloc[-1].item(),
             _limit=found,
-            **rule_fields(found.automaton),
+            **rule_fields(found.model),
         )
 
     def _words(self) -> str:
@@ -306,8 +308,9 @@ class LimitResult(CompareResult):
         if self.verdict == Verdict.AGREE:
             meaning = "closes on the integer orbit, at least in proportion to eps"
         steps = len(self._limit.orbit) - 1
-        line = f"Verdict: {self.verdict}. Over {steps} steps, eps*log of the map {meaning}."
-        parts = rule_words(self._limit.automaton), aligned(self.table), paragraph(line, "  ")
+        where = f" in {self._limit.cells:,} cells" if self._limit.cells > 1 else ""
+        line = f"Verdict: {self.verdict}. Over {steps} steps{where}, eps*log of the map {meaning}."
+        parts = rule_words(self._limit.model), aligned(self.table), paragraph(line, "  ")
         return "\n\n".join(parts)
 
     def _draw(self) -> Figure:

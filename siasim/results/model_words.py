@@ -8,6 +8,7 @@ from equations.model.common import Meaning, Model
 from equations.model.definition import EquationModel, FlowModel, Form, WrittenFlow
 from equations.model.derive import derivatives, hazards, one_step
 from equations.model.expressions import Expression, Formula, Name
+from equations.model.maxplus import MaxPlusModel
 from equations.model.series import Series
 from siasim.results.prose import paragraph, readable
 
@@ -36,7 +37,31 @@ def model_words(model: FlowModel | EquationModel) -> str:
         sections |= _flow_sections(model)
     else:
         sections |= _equation_section(model.form, model.equations)
+    return _with_heading(model, sections)
 
+
+def maxplus_words(model: MaxPlusModel) -> str:
+    """The same for a max-plus rule."""
+
+    def values(table: Mapping[str, object]) -> list[str]:
+        return [_line(model, name, str(value)) for name, value in table.items()]
+
+    def steps(rule: Mapping[str, Expression]) -> list[str]:
+        return [f"{name}' = {tree}" for name, tree in rule.items()]
+
+    sections = {
+        "Constants": values(model.parameters),
+        "Start": values(model.initial),
+        "Start in the chosen cells": [f"{n} = {value}" for n, value in model.cells.items()],
+        "Beyond an open border": [f"{n} = {value}" for n, value in model.outside.items()],
+        "Formulas": values(model.formulas),
+        "Rule": steps(model.rule),
+        "The step back": steps(model.backward),
+    }
+    return _with_heading(model, sections)
+
+
+def _with_heading(model: Model | MaxPlusModel, sections: Sections) -> str:
     lines = [paragraph(f"{model.name}: {model.description}".removesuffix(": "))]
     if model.source:
         lines.append(paragraph(f"Source: {model.source}"))
@@ -46,7 +71,7 @@ def model_words(model: FlowModel | EquationModel) -> str:
     return "\n".join(lines)
 
 
-def _line(model: Model, name: str, value: str) -> str:
+def _line(model: Model | MaxPlusModel, name: str, value: str) -> str:
     meaning = model.meanings.get(name, Meaning())
     words = ", ".join(filter(None, (meaning.label, meaning.unit)))
     return f"{name} = {value}: {words}" if words else f"{name} = {value}"

@@ -14,9 +14,10 @@ from equations.model.common import Meaning
 from equations.model.definition import EquationModel, FlowModel
 from equations.model.derive import derivatives, hazards, one_step
 from equations.model.expressions import Expression, Formula
+from equations.model.maxplus import MaxPlusModel
 from equations.model.series import Series
 from equations.model.strata import whole_of
-from siasim.results.model_words import model_words
+from siasim.results.model_words import maxplus_words, model_words
 from siasim.results.prose import aligned
 from siasim.results.result import Result
 
@@ -48,6 +49,8 @@ class ModelsResult(Result):
         flows: For a flow model, each flow's ends `from` and `to`, its `rate` and its `contact`.
         ode: Each state's derivative, if the model has an ODE.
         map: Each state's next value, if it has a map. With many levels, these three are left out.
+        maxplus: Each state's next value, if the model is a max-plus rule. It then has the `cells`
+            and `outside` of its file.
         parameters: Their values at the start.
         strata: Each stratum's levels.
         formulas: The named formulas, and the parameters that are formulas.
@@ -74,6 +77,9 @@ class ModelsResult(Result):
     flows: list[dict[str, Any]] = field(default_factory=list)
     ode: dict[str, str] | None = None
     map: dict[str, str] | None = None
+    maxplus: dict[str, str] | None = None
+    cells: Mapping[str, Any] = field(default_factory=dict)
+    outside: Mapping[str, Any] = field(default_factory=dict)
     _applicable: tuple[str, ...] = ()
     _definition: FlowModel | None = None
 
@@ -98,11 +104,7 @@ class ModelsResult(Result):
             facts |= {key: getattr(model, key) for key in _OF_FLOW_MODEL}
             if not model.strata or len(model.states) <= _MOST_PARTS_WRITTEN_OUT:
                 facts |= _derived(model)
-        rows = [("parameter", *item) for item in facts["parameters"].items()]
-        rows += [("initial", *item) for item in model.initial.items()]
-        table = pd.DataFrame(rows, columns=["kind", "name", "value"])
-        meanings = [model.meanings.get(whole_of(name), Meaning()) for name in table["name"]]
-        table["label"], table["unit"] = [m.label for m in meanings], [m.unit for m in meanings]
+        table = _values_table(facts["parameters"], model.initial, model.meanings, float)
         return cls(
             table,
             model_words(model),
@@ -111,6 +113,16 @@ class ModelsResult(Result):
             _definition=model if isinstance(model, FlowModel) else None,
             **facts,
         )
+
+    @classmethod
+    def of_rule(cls, model: MaxPlusModel, notes: Iterable[str]) -> ModelsResult:
+        names = ("name", "description", "source", "parameters", "initial", "cells", "outside")
+        facts = {name: getattr(model, name) for name in names}
+        facts |= {"formulas": _as_text(model.formulas), "maxplus": _as_text(model.rule)}
+        facts["meanings"] = {name: asdict(meaning) for name, meaning in model.meanings.items()}
+        table = _values_table(model.parameters, model.initial, model.meanings, object)
+        words = maxplus_words(model)
+        return cls(table, words, notes=tuple(notes), _applicable=tuple(facts), **facts)
 
     def _draw(self) -> Figure:
         from viz.flow_diagram import flow_diagram
@@ -121,6 +133,22 @@ class ModelsResult(Result):
 
     def _fact_names(self) -> tuple[str, ...]:
         return self._applicable
+
+
+def _values_table(
+    parameters: Mapping[str, Any],
+    initial: Mapping[str, Any],
+    meanings: Mapping[str, Meaning],
+    kind: type,
+) -> pd.DataFrame:
+    """A row for each parameter and each start. Exact values are of the `kind` object."""
+    rows = []
+    for title, values in (("parameter", parameters), ("initial", initial)):
+        for name, value in values.items():
+            meaning = meanings.get(whole_of(name), Meaning())
+            rows.append((title, name, value, meaning.label, meaning.unit))
+    table = pd.DataFrame(rows, columns=["kind", "name", "value", "label", "unit"])
+    return table.assign(value=pd.Series([row[2] for row in rows], dtype=kind))
 
 
 def _as_text(equations: Mapping[str, Expression]) -> dict[str, str]:

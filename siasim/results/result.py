@@ -7,6 +7,7 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, BinaryIO, ClassVar, overload
 
 import numpy as np
@@ -116,7 +117,7 @@ class Result:
         return text.getvalue()
 
     def to_json(self) -> str:
-        """The facts, and the table's rows under `table`. Infinity is text, and a gap is null."""
+        """The facts, and the table's rows under `table`. −∞ and 1/3 are text, and a gap is null."""
         rows = self.table.to_dict("records")
         return json.dumps(strict({**self.facts, "table": rows}), allow_nan=False)
 
@@ -230,6 +231,8 @@ def strict(value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
+    if isinstance(value, Fraction):
+        return str(value)
     if isinstance(value, Mapping):
         return {str(key): strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 import siasim
 from compare.verdict.limit import limit
 from equations.model.expressions import ONE
-from siasim.inputs.automaton import make_automaton
-from tests.support.inputs import equation_model
-from ultradiscrete.semiring import EMPTY, multiple, over, times
+from equations.model.semiring import EMPTY, multiple, over, times
+from siasim.inputs.automaton import make_rule
+from tests.support.inputs import SIR, equation_model
 
 integers = st.integers() | st.integers(-(10**400), 10**400) | st.integers(2**63 - 3, 2**63 + 3)
 values = integers | st.just(EMPTY)
@@ -105,5 +105,70 @@ def test_the_gap_at_a_tie_is_epsilon_log_two(write):
 
 
 def test_a_rule_that_is_off_by_one_fails_the_limit_check():
-    right = make_automaton()[0]
+    right = make_rule()[0]
     assert not limit(replace(right, rule={**right.rule, "Z": right.rule["Z"] + ONE}), 6).closes
+
+
+def test_a_power_of_a_parameter_is_a_multiple_of_its_constant(write):
+    equations = {"x": "y", "y": "(a^2 + a * y) / x"}
+    result = siasim.automaton(write(equation_model("map", {"x": 8, "y": 32}, equations, {"a": 3})))
+    orbit = list(zip(result.table.X, result.table.Y, strict=True))
+    assert (orbit[:5], result.phases["period"]) == ([(3, 5), (5, 4), (4, 1), (1, 0), (0, 3)], 5)
+
+
+def test_a_rate_reaches_the_factor_that_holds_it_unless_that_is_set():
+    """I/(1 + dt·mu) falls by max(0, Dt + Mu) in a step. The release called that factor C1."""
+    start = {"S": -20, "I": 0}
+    for constants, fall, verdict in (
+        ({"Mu": 5}, 5, "agree"),
+        ({"Mu": 5, "C1": 5}, 5, "agree"),
+        ({"Mu": 5, "C1": 1}, 1, "disagree"),
+    ):
+        result = siasim.automaton("sia", set=constants, init=start, steps=2)
+        assert (result.table.I.tolist(), result.constants["C1"]) == ([0, -fall, -2 * fall], fall)
+        assert ("not the limit" in str(result.notes)) == (verdict == "disagree")
+        found = siasim.compare("sia", against="automaton", set=constants, init=start)
+        assert found.verdict == verdict
+
+
+def test_only_a_factor_that_subtracts_keeps_a_constant_of_its_own(write):
+    text = equation_model("map", {"x": 1}, {"x": "x / (1 + r * (1 - k))"}, {"r": 2, "k": 0.5})
+    result = siasim.automaton(write(text))
+    assert (result.rule["X"], result.meaning["C2"]) == ("X - max(0, R + C2)", "1 - k = exp(C2/eps)")
+
+
+def test_a_map_that_is_max_plus_already_is_pointed_to_its_own_table(write, caplog):
+    equations = {"X": "max(X + A, Y)", "Y": "max(X, Y + 2)"}
+    text = equation_model("map", {"X": 3, "Y": 5}, equations, {"A": 3})
+    siasim.automaton(write(text))
+    assert "[maxplus]" in caplog.text
+    text = text.replace("[map]", "[maxplus]").replace("format = 1", "format = 2")
+    table = siasim.automaton(write(text), steps=3).table
+    assert table[["X", "Y"]].to_numpy().tolist() == [[3, 5], [6, 7], [9, 9], [12, 11]]
+
+
+def test_a_map_steps_back_if_its_backward_step_has_a_limit(write):
+    text = equation_model("map", {"x": 8, "y": 32}, {"x": "y", "y": "(1 + y) / x"})
+    model = write(text + '[backward]\nx = "(1 + x) / y"\ny = "x"\n')
+    assert siasim.automaton(model, backward=True, at=2).table.to_numpy().tolist() == [[-2, -3, -2]]
+
+
+@pytest.mark.parametrize(
+    ("model", "uninfected", "infected"),
+    [
+        *(("sia", "S", "I"), ("therapy-map", "T", "I"), ("anderson-may", "X", "Y")),
+        *(("two-sex", "X1", "Y1"), ("risk-groups", "X", "Z")),
+        *((name, "X", "Y_W") for name in ("blower", "vaccination")),
+        *((name, "X", "Y_W") for name in ("blower-coupled", "vaccination-coupled")),
+    ],
+)
+def test_a_built_in_automaton_shows_an_epidemic_at_its_defaults(model, uninfected, infected):
+    table = siasim.automaton(model, rule=None if "map" in model else "rational").table
+    assert table[infected].iloc[0] < table[infected].max() > table[infected].iloc[-1]
+    assert table[uninfected].iloc[-1] < table[uninfected].iloc[0]
+
+
+def test_an_automaton_that_stands_still_says_what_would_move_it():
+    (note,) = siasim.automaton(SIR, rule="rational").notes
+    step = int(note.rpartition("Dt=")[2].rstrip("."))
+    assert siasim.automaton(SIR, rule="rational", set={"Dt": step}).table.I.nunique() > 2

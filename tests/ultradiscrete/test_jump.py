@@ -1,5 +1,6 @@
 """Jumping, against stepping and against closed forms."""
 
+from fractions import Fraction
 from itertools import islice
 
 import pytest
@@ -8,15 +9,16 @@ from hypothesis import strategies as st
 
 import siasim
 from equations.model.modelfile import parse_model
-from siasim.inputs.automaton import make_automaton
+from equations.model.semiring import EMPTY
+from siasim.inputs.automaton import make_rule
 from tests.support.inputs import equation_model
+from ultradiscrete.automaton import Automaton
 from ultradiscrete.derive import ultradiscretize
-from ultradiscrete.jump import pieces, state_at
 from ultradiscrete.phases import phases
 from ultradiscrete.polynomial import Polynomial
-from ultradiscrete.semiring import EMPTY
+from ultradiscrete.trace import Trace
 
-SIA = make_automaton()[0]
+SIA = make_rule()[0]
 small, huge = st.integers(-300, 300), st.integers(-(10**30), 10**30)
 expressions = st.recursive(
     st.sampled_from(["x", "y", "a", "b", "1"]),
@@ -30,18 +32,26 @@ expressions = st.recursive(
 )
 
 
+def with_values(model, constants, start):
+    model = model.with_parameters(dict(zip(model.parameters, constants, strict=False)))
+    return Automaton.of(model.with_initial(dict(zip(model.initial, start, strict=False))))
+
+
 def sia(constants, start):
-    named = dict(zip(SIA.symbols, (*start, *constants), strict=True))
-    return SIA.with_constants({k: named[k] for k in SIA.constants}).with_start(
-        {k: named[k] for k in SIA.start}
-    )
+    return with_values(SIA, constants, start)
+
+
+def state_at(automaton, step):
+    return Trace(automaton).state_at(step)
 
 
 def check_against_stepping(automaton, steps):
     orbit = list(islice(automaton.orbit(), steps + 1))
+    trace = Trace(automaton)
     for step in (steps // 7, steps // 2, steps):
-        assert state_at(automaton, step) == orbit[step]
-    found = phases(automaton)
+        assert trace.state_at(step) == orbit[step]
+    trace.follow(4000)
+    found = phases(trace) if trace.is_whole else None
     for values, fate in zip(
         zip(*orbit, strict=True), found.fates.values() if found else (), strict=False
     ):
@@ -70,10 +80,10 @@ def test_sia_jumps_to_where_it_steps(constants, start):
 )
 def test_sia_from_any_start_takes_a_few_pieces_and_each_joins_the_next(constants, start):
     automaton = sia(constants, start)
-    found = list(pieces(automaton, work_limit=5000))
-    for step in {
-        getattr(piece, "first", None) or getattr(piece, "step", 0) for piece in found[-20:]
-    } - {0}:
+    trace = Trace(automaton)
+    trace.follow(5000)
+    assert trace.is_whole
+    for step in {piece.first for piece in trace.pieces[-20:]} - {0}:
         assert automaton.advance(state_at(automaton, step - 1), step) == state_at(automaton, step)
 
 
@@ -81,9 +91,7 @@ def test_sia_from_any_start_takes_a_few_pieces_and_each_joins_the_next(constants
 @given(expressions, expressions, st.tuples(*[st.integers(-60, 60)] * 4))
 def test_any_map_jumps_to_where_it_steps(x, y, values):
     text = equation_model("map", {"x": 1, "y": 1}, {"x": x, "y": y}, {"a": 1, "b": 1})
-    automaton = ultradiscretize(parse_model(text, "random"))
-    automaton = automaton.with_start(dict(zip("XY", values, strict=False)))
-    automaton = automaton.with_constants(dict(zip(automaton.constants, values[2:], strict=False)))
+    automaton = with_values(ultradiscretize(parse_model(text, "random")), values[2:], values)
     assume(max(map(abs, state_at(automaton, 60))) < 10**9)  # not exponential growth
     check_against_stepping(automaton, 300)
 
@@ -108,6 +116,42 @@ def test_with_no_jump_the_limits_are_stated(write):
     with pytest.raises(siasim.InputError, match="4,000 digits"):
         siasim.automaton(doubling, at=10**9)
     tent = equation_model("map", {"x": 1}, {"x": "min(x^2, (a / x)^2)"}, {"a": 1})
-    chaotic = ultradiscretize(parse_model(tent, "tent")).with_constants({"A": 10**9 + 7})
+    chaotic = with_values(ultradiscretize(parse_model(tent, "tent")), [10**9 + 7], [12_345])
     with pytest.raises(siasim.InputError, match="at most 2,000 steps"):
-        list(pieces(chaotic.with_start({"X": 12_345}), work_limit=2000))
+        Trace(chaotic).state_at(10**9, most_work=2000)
+
+
+@pytest.mark.parametrize(
+    ("a", "start", "period"), [(216, (219, 95), 293), (2, (-39, 4), 213), (0, (3, 5), 5)]
+)
+def test_a_period_is_the_least(a, start, period):
+    result = siasim.automaton("lyness", set={"A": a}, init=dict(zip("XY", start, strict=True)))
+    assert result.phases["period"] == period
+
+
+@settings(max_examples=40)
+@given(small, small, small)
+def test_lyness_has_the_period_that_stepping_finds(a, x, y):
+    period, (u, v) = 1, (y, max(a, y) - x)
+    while (u, v) != (x, y):
+        period, u, v = period + 1, v, max(a, v) - u
+    assert phases(Trace(with_values(make_rule("lyness")[0], [a], [x, y]))).period == period
+
+
+def test_a_long_cycle_is_found_by_stepping_and_then_jumped():
+    options = {"set": {"A": 30_011}, "init": {"X": 20_001, "Y": -17_002}}
+    result = siasim.automaton("lyness", at=10**18, **options)
+    assert result.table.iloc[0].tolist() == [10**18, 6621, -17_002]
+    assert result.phases["period"] == 205_054
+
+
+def test_a_period_that_drifts_is_the_least_too():
+    """Lyness, of period 213, beside a state that adds it up."""
+    rule = {"X": "Y", "Y": "max(2, Y) - X", "Z": "Z + X"}
+    result = siasim.automaton({"initial": {"X": -39, "Y": 4, "Z": 0}, "maxplus": rule}, steps=213)
+    assert result.phases["period"] == 213
+    assert Fraction(result.phases["variables"]["Z"]["drift"]) == Fraction(result.table.Z[213], 213)
+
+
+def test_a_step_can_be_written_as_any_power(cli):
+    assert cli("automaton lyness --at 2^64 --format csv").out == f"step,X,Y\n{2**64},5,2\n"

@@ -27,8 +27,8 @@ def test_an_empty_class_stays_empty(cli):
     )
 
 
-@pytest.mark.parametrize("value", [1.5, "1.5", math.inf, math.nan, "ten", 1e20, True, "1e5000"])
-def test_a_value_that_is_not_an_exact_integer_is_refused(value):
+@pytest.mark.parametrize("value", [1 / 3, "1/0", math.inf, math.nan, "ten", 1e20, True, "1e5000"])
+def test_a_value_that_is_not_exact_is_refused(value):
     with pytest.raises(siasim.InputError, match="X "):
         siasim.automaton(init={"X": value})
 
@@ -84,11 +84,6 @@ def test_our_own_orbit_passes_the_check(cli, write):
     assert cli(f"automaton --check {write(text, 'orbit.csv')}").status == 0
 
 
-def test_a_fraction_in_an_orbit_is_refused_with_its_line(write):
-    with pytest.raises(siasim.InputError, match="line 2: Y must be an integer"):
-        siasim.automaton(check=write("10,5,-1\n5,10.5,2\n", "orbit.csv"))
-
-
 def test_the_map_keeps_both_population_constraints():
     x, y, z = siasim.solve("sia-map").table[["x", "y", "z"]].to_numpy().T
     assert np.diff(x + y) == pytest.approx(-0.2 * y[:-1], abs=1e-15)
@@ -104,8 +99,6 @@ def test_the_backward_step_takes_the_positive_root_and_undoes_the_map():
 
 
 # As a float, the last would round to a whole number.
-@pytest.mark.parametrize("fraction", ["1/2", "4/2", f"{10**20 + 1}/{10**20}"])
-def test_a_fraction_is_refused_and_never_rounded(cli, fraction):
-    outcome = cli(f"automaton --steps 1 --init X={fraction}")
-    assert outcome.status != 0
-    assert f"X must be an integer or -inf, not '{fraction}'" in outcome.err
+@pytest.mark.parametrize("fraction", ["1/2", f"{10**20 + 1}/{10**20}"])
+def test_a_fraction_is_never_rounded(cli, fraction):
+    assert f"\n0,{fraction},5," in cli(f"automaton --init X={fraction} --format csv").out

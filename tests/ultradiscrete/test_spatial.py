@@ -1,65 +1,55 @@
+import math
+
 import networkx as nx
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from PIL import Image
 
 import siasim
-from abm.networks.shapes import lattice
-from ultradiscrete.semiring import EMPTY
-from ultradiscrete.spatial import Field
-from ultradiscrete.stencil import BOUND
+from tests.support.inputs import flow_model
 
 
-def near(size):
-    return st.builds(lambda sign, d: sign * size + d, st.sampled_from([-1, 1]), st.integers(-9, 9))
+def test_the_sia_wave_follows_its_formula():
+    """Worked here for a line, with the engine's own −∞, and with values that pass 64 bits."""
+    big, size = 10**18, 7
+    A, At, B, D = 10 * big, 3 * big, 2, 7 * big
+    X, Y, Z = [10 * big] * size, [-math.inf] * size, [-math.inf] * size
+    Y[3], Z[3] = 5, -1
+    for _ in range(12):
+        P = [max(Y[i], max(Y[max(i - 1, 0) : i + 2]) - D) for i in range(size)]
+        Z = [max(y - At, z - B) for y, z in zip(Y, Z, strict=True)]
+        X = [x - max(0, p) for x, p in zip(X, P, strict=True)]
+        Y = [max(y - A, x + p) for x, y, p in zip(X, Y, P, strict=True)]
+    options = {"set": {"A": A, "At": At, "D": D}, "init": {"X": 10 * big}, "at": 12}
+    for model in ("sia-map", "sia-wave"):
+        table = siasim.automaton(model, network=f"lattice:{size}", **options).table
+        assert table[["X", "Y", "Z"]].to_numpy().T.tolist() == [X, Y, Z]
 
 
-edgy = st.integers(-20, 20) | near(BOUND - 10) | near(BOUND // 3)
-anything = edgy | near(2**63) | near(2**62) | near(10**400)
-
-
-def by_the_formula(cells, neighbours, A, At, B, D):
-    """One step in plain Python, with None for −∞."""
-
-    def add(a, b):
-        return None if a is None or b is None else a + b
-
-    def best(*values):
-        return max((value for value in values if value is not None), default=None)
-
-    after = []
-    for (X, Y, Z), others in zip(cells, neighbours, strict=True):
-        P = best(Y, *(add(cells[j][1], -D) for j in others))
-        taken = best(0, P)
-        after.append(
-            (
-                add(X, -taken),
-                best(add(Y, -A), add(add(X, P), -taken)),
-                best(add(Y, -At), add(Z, -B)),
-            )
-        )
-    return after
-
-
-@pytest.mark.parametrize("as_lattice", [True, False])
-@pytest.mark.parametrize("numbers", [edgy, anything], ids=["starting in 64 bits", "any size"])
-@given(data=st.data())
-def test_the_field_is_exact_through_overflow(numbers, as_lattice, data):
-    graph = lattice("", f"{data.draw(st.integers(1, 3))}x{data.draw(st.integers(1, 4))}")
-    constants = data.draw(st.fixed_dictionaries(dict.fromkeys(["A", "At", "B", "D"], numbers)))
-    cells = data.draw(
-        st.lists(st.tuples(*[numbers | st.none()] * 3), min_size=len(graph), max_size=len(graph))
+def test_a_flow_models_cell_feels_its_neighbours_infectives_and_their_total():
+    """S' = S − max(0, Dt + B + felt I − felt N), where cell 0 feels cell 1 less D = 2."""
+    text = flow_model(
+        {"S": 1, "I": 1}, ("S", "I", {"I": "b"}), parameters={"b": 1}, rule="rational"
     )
-    field = Field(graph, graph.shape if as_lattice else None, 0, constants)
-    for (cell, variable), value in np.ndenumerate(np.array(cells, dtype=object)):
-        field.set(variable, [cell], EMPTY if value is None else value)
-    assert field.is_compiled or numbers is anything
-    for _ in range(40):
-        field.step()
-        cells = by_the_formula(cells, map(graph.partners_of, range(len(graph))), **constants)
-    assert field.exact().T.tolist() == [[EMPTY if v is None else v for v in cell] for cell in cells]
+    options = {"set": {"B": 9, "D": 2}, "init": {"S": [4, 8], "I": ["-inf", 3]}, "steps": 1}
+    table = siasim.automaton(siasim.Model.from_text(text), network="lattice:2", **options).table
+    assert table.S.tolist()[2:] == [4 - (9 + 1 - 6), 8 - (9 + 3 - 8)]
+
+
+def test_a_model_with_a_d_of_its_own_gets_another_name_for_the_coupling():
+    flows = ("S", "I", {"I": 1}), ("I", "D", "d")
+    text = flow_model({"S": 8, "I": 1, "D": 0}, *flows, parameters={"d": 1}, rule="rational")
+    result = siasim.automaton(siasim.Model.from_text(text), network="ring:3", steps=1)
+    assert (result.constants["D_"], result.constants["D__"]) == (0, 10)
+    assert "less by D__" in str(result.notes)
+
+
+@pytest.mark.parametrize(
+    ("model", "network"), [("sia", "lattice:3x3"), ("two-sex", "ring:5"), ("sia", nx.star_graph(3))]
+)
+def test_a_flow_models_map_in_space_closes_on_its_automaton(model, network):
+    result = siasim.compare(model, against="automaton", rule="rational", network=network, until=10)
+    assert (result.verdict, result.max_gap < 0.05) == ("agree", True)
+    assert result.figure().axes
 
 
 @pytest.mark.parametrize(
@@ -85,9 +75,7 @@ def test_the_front_on_a_line_has_the_known_speed(D):
     assert (front[180] - front[60]) / 120 == pytest.approx(min(1, 10 / max(D, 1)))
 
 
-@pytest.mark.parametrize(
-    "network", ["lattice:9", "lattice:5x6", nx.Graph([("ann", 7), (7, (1, 2))])]
-)
+@pytest.mark.parametrize("network", ["ring:9", "lattice:5x6", nx.Graph([("ann", 7), (7, (1, 2))])])
 def test_a_wave_is_drawn_and_animated(tmp_path, network):
     result = siasim.automaton(network=network, steps=4, plot=tmp_path / "wave.gif")
     with Image.open(tmp_path / "wave.gif") as animation:

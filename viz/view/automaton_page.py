@@ -12,20 +12,20 @@ import solara
 from matplotlib.figure import Figure
 
 from equations.base.errors import whole
-from ultradiscrete.semiring import exact
-from ultradiscrete.spatial import DEFAULT_D
+from equations.model.semiring import exact
+from ultradiscrete.derive import DEFAULT_D, Derived
 from viz.style import png
 from viz.view.backend import Answer, Backend
 from viz.view.form import Drop, Field, Form, ModelPicker, blaming, mark_control, unless_refused
 from viz.view.parts import Box, Footer, Heading, Picture, Status, use_work
 from viz.view.player import Player
-from viz.view.wave import WaveScene
+from viz.view.wave import SIDE, WaveScene
 
 SIA = "sia-map"
 OPENING = Form(SIA, fields={"steps": "8", "D": str(DEFAULT_D)})
 _MOST_STEPS = 500
 _HINT = (
-    "Values are integers of any size, or -inf. The blue columns show which argument wins each "
+    "Values are integers or fractions, or -inf. The blue columns show which argument wins each "
     "max. A click on the lattice infects a cell."
 )
 
@@ -53,20 +53,27 @@ def _compute(backend: Backend, form: Form) -> _Shown:
         steps = whole("steps", exact("steps", form.fields["steps"]), least=1, most=_MOST_STEPS)
     orbit = backend.answer("automaton", options | {"steps": steps})
     table = _as_html(orbit.table, backend.winners(options | {"steps": steps}))
-    limit = backend.answer("compare", options | {"against": "automaton", "until": steps})
+    pictured = orbit
+    if isinstance(backend.automaton(options), Derived):
+        pictured = backend.answer("compare", options | {"against": "automaton", "until": steps})
     wave = None
     if form.model == SIA:
-        machine = backend.automaton(options)
         with blaming("D"):
-            coupling = exact("D", form.fields["D"])
-        wave = WaveScene(machine.start, {**machine.constants, "D": coupling})
+            constants = options["set"] | {"D": exact("D", form.fields["D"])}
+        lattice = {"set": constants, "network": f"lattice:{SIDE}x{SIDE}"}
+        wave = WaveScene(*backend.wave(options | lattice))
 
     def wide_figure() -> Figure:
-        figure = limit.figure()
+        figure = pictured.figure()
         figure.set_size_inches(11, 3.3)
         return figure
 
     return _Shown(orbit, table, png(wide_figure), wave)
+
+
+def _rule_text(orbit: Answer) -> str:
+    lines = [f"{name} = {text}" for name, text in orbit.facts["formulas"].items()]
+    return "\n".join(lines + [f"{name}' = {text}" for name, text in orbit.facts["rule"].items()])
 
 
 def _as_html(orbit: pd.DataFrame, winners: pd.DataFrame) -> str:
@@ -101,8 +108,8 @@ def AutomatonPage(backend: Backend, form: Any) -> None:
             ModelPicker(backend, form, backend.maps())
             Drop(backend, form, takes_networks=False)
             if defaults:
-                _Values(form, "Constants", "set", defaults.constants)
-                _Values(form, "Start", "init", defaults.start)
+                _Values(form, "Constants", "set", defaults.parameters)
+                _Values(form, "Start", "init", defaults.initial)
             Heading("Run")
             with Box("pairs"):
                 Field(form, "steps")
@@ -115,8 +122,7 @@ def AutomatonPage(backend: Backend, form: Any) -> None:
                 if shown:
                     with Box("split"):
                         with Box("orbit"):
-                            rule = shown.orbit.facts["rule"].items()
-                            Box("", "pre", "\n".join(f"{name}' = {text}" for name, text in rule))
+                            Box("", "pre", _rule_text(shown.orbit))
                             solara.HTML("table", shown.table)
                         with Box("lattice"):
                             if shown.wave:

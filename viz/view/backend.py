@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 
 from compare.studies.live import LiveRun
 from equations.model.definition import FlowModel
+from equations.model.maxplus import MaxPlusModel
 from equations.solving.solve import Progress
-from ultradiscrete.automaton import Automaton
+from ultradiscrete.space import Exact, Space
 
 Options = Mapping[str, Any]
 """A command's options, by their Python keywords."""
@@ -52,8 +53,11 @@ class Backend(Protocol):
     def flow_model(self, source: str) -> FlowModel:
         """The model of a built-in name or a dropped file."""
 
-    def automaton(self, options: Options) -> Automaton:
-        """The automaton of the options `model`, `set` and `init`."""
+    def automaton(self, options: Options) -> MaxPlusModel:
+        """The rule of the options `model`, `set` and `init`."""
+
+    def wave(self, options: Options) -> tuple[MaxPlusModel, Space, Exact]:
+        """The same with the option `network`: the rule in space, its cells and their start."""
 
     def live(self, options: Options) -> LiveRun:
         """One replicate, ready to be stepped, from the options of `run`."""

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import matplotlib as mpl
 import numpy as np
 
-from abm.networks.shapes import lattice
-from ultradiscrete.semiring import EMPTY, Value
-from ultradiscrete.spatial import Field
+from equations.model.maxplus import MaxPlusModel
+from equations.model.semiring import EMPTY
+from ultradiscrete.field import Field
+from ultradiscrete.space import Exact, Space
 from viz.view.player import Message
 
 SIDE = 61
@@ -19,19 +18,18 @@ _EMPTY = 255
 
 
 class WaveScene:
-    """The `Panel` of a lattice whose middle cell starts infected. Colour shows Y."""
+    """The `Panel` of a rule on a square lattice. Colour shows the first state that it seeds."""
 
-    def __init__(self, start: Mapping[str, Value], constants: Mapping[str, Value]) -> None:
-        self._start, self._constants = list(start.values()), constants
-        sizes = [abs(int(value)) for value in self._start[:2] if value != EMPTY]
-        self._top = max([1, *sizes])  # the colours span Y from −3 times this up to it
-        self._graph = lattice("lattice", f"{SIDE}x{SIDE}")
+    def __init__(self, model: MaxPlusModel, space: Space, start: Exact) -> None:
+        self._model, self._space, self._start = model, space, start
+        self._shown = list(model.initial).index(next(iter(model.cells)))
+        sizes = [abs(value) for value in set(start[: self._shown + 1].flat) if value != EMPTY]
+        self._top = max([1, *sizes])  # the colours span from −3 times this up to it
         self.reset()
 
     def reset(self) -> None:
-        """Go back to one infected cell."""
-        self._field = Field(self._graph, self._graph.shape, self._start[0], self._constants)
-        self._field.infect([len(self._graph) // 2], *self._start[1:])
+        """Go back to the start."""
+        self._field = Field(self._model, self._space, self._start)
 
     def setup(self) -> Message:
         """The lattice as it now stands, with its scale of colours."""
@@ -45,12 +43,13 @@ class WaveScene:
 
     def point(self, index: int) -> Message:
         """Infect the cell that was clicked."""
-        if 0 <= index < len(self._graph):
-            self._field.infect([index], *self._start[1:])
+        if 0 <= index < len(self._space):
+            for state, value in self._model.cells.items():
+                self._field.set(state, [index], value)
         return self._frame()
 
     def _frame(self) -> Message:
-        Y, top = self._field.exact()[1], self._top
+        Y, top = self._field.exact()[self._shown], self._top
         shades = (np.clip(Y, -3 * top, top) + 3 * top) * (_EMPTY - 1) // (4 * top)
         cells = np.where(Y == EMPTY, _EMPTY, shades).astype(np.uint8)
         return {

@@ -10,7 +10,7 @@ _REMEDY = "Begin the file with format = 2."
 
 def refuse_newer_keys(data: Toml) -> None:
     """Raise if a file that says `format = 1` has what an earlier siasim could not read."""
-    for key in ("start", "strata", "formulas", "outputs"):
+    for key in ("start", "strata", "formulas", "outputs", "maxplus"):
         if key in data:
             raise InputError(f"{key} is not a key of format 1. {_REMEDY}")
     for key in ("parameters", "initial"):

@@ -21,8 +21,8 @@ from equations.model.reading.tables import CLOCK_NAMES
 from equations.model.series import series
 from equations.model.strata import Levels, Strata, part_name, whole_of
 
-_MOST_DEPTH = MAX_DEPTH + 20
-_MOST_OPERATIONS = 100_000
+MOST_DEPTH = MAX_DEPTH + 20
+MOST_OPERATIONS = 100_000
 """Both are for a formula with all the formulas that it uses written out."""
 
 
@@ -69,7 +69,7 @@ class Scope:
         self._bound: dict[tuple[object, ...], Expression] = {}
         self._read_parameters()
         uses = {name: list(map(whole_of, each.names)) for name, each in self._templates.items()}
-        for name in _in_order_of_use(uses):
+        for name in in_order_of_use(uses):
             with located(f"[{'outputs' if name in outputs else 'formulas'}], {name}"):
                 self._extents[name] = self._checked_extent(self._templates[name])
                 self._check_names(self._templates[name])
@@ -87,7 +87,7 @@ class Scope:
                     self.derived[part] = value  # for now, so that they keep the file's order
                 else:
                     self.derived[part] = series(part, value)
-        for part in _in_order_of_use({part: each.names for part, each in templates.items()}):
+        for part in in_order_of_use({part: each.names for part, each in templates.items()}):
             with located(f"[parameters], {part}"):
                 self._extents[part] = self._checked_extent(templates[part])
             self.derived[part] = named(part, templates[part].replacing(self.derived))
@@ -267,10 +267,10 @@ class Scope:
 
     def _checked_extent(self, template: Expression) -> _Extent:
         extent = self._extent(template)
-        if extent.depth > _MOST_DEPTH or extent.operations > _MOST_OPERATIONS:
+        if extent.depth > MOST_DEPTH or extent.operations > MOST_OPERATIONS:
             raise InputError(
-                f"with the formulas that it uses written out, this is over {_MOST_DEPTH} "
-                f"operations deep or {_MOST_OPERATIONS:,} long. Nest fewer formulas."
+                f"with the formulas that it uses written out, this is over {MOST_DEPTH} "
+                f"operations deep or {MOST_OPERATIONS:,} long. Nest fewer formulas."
             )
         return _Extent(extent.depth + 1, extent.operations + 1)
 
@@ -281,7 +281,7 @@ class Scope:
         return self._extents.get(node.name, _Extent()) if isinstance(node, Name) else _Extent()
 
 
-def _in_order_of_use(uses: Mapping[str, Collection[str]]) -> list[str]:
+def in_order_of_use(uses: Mapping[str, Collection[str]]) -> list[str]:
     """The names of some formulas, each after those that it uses."""
     try:
         return [name for name in TopologicalSorter(uses).static_order() if name in uses]

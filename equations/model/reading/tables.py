@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from equations.base.errors import InputError, located, number, quoted, unknown
@@ -64,3 +64,14 @@ def template_of(where: str, value: object) -> Expression:
         if isinstance(value, str):
             return parse_template(value)
         return Number(number("an expression without quotes", value))
+
+
+def refuse_shared_names(names_in: Mapping[str, list[str]]) -> None:
+    """Raise if two of a file's tables have a name in common."""
+    first_place: dict[str, str] = {}
+    for place, names in names_in.items():
+        for name in names:
+            if first_place.setdefault(name, place) != place:
+                raise InputError(
+                    f"{name!r} is in both {first_place[name]} and {place}. Rename one."
+                )
