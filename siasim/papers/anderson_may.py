@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import siasim
-from siasim.papers.findings import Drawing, Finding, claimed, end, unprinted
+from siasim.papers.drawings import Drawing
+from siasim.papers.findings import Finding, claimed, end, unprinted
 
 _SIR = """
 format = 1

@@ -1,15 +1,13 @@
-"""A printed result beside ours, and a printed figure redrawn."""
+"""A paper's result beside ours, and whether the two agree."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import siasim
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from siasim.papers.drawings import Drawing
 
 MATCHES, DIFFERS, UNPRINTED = "matches", "differs", "not printed"
 
@@ -36,14 +34,6 @@ class Finding:
     def ours(self) -> str:
         """Our numbers as text."""
         return "; ".join(str(v) if isinstance(v, int) else f"{v:,.9g}" for v in self.values)
-
-
-@dataclass(frozen=True)
-class Drawing:
-    """A figure with its caption. It is drawn only when the report is written."""
-
-    caption: str
-    draw: Callable[[], Figure]
 
 
 Paper = Callable[[], Iterator[Finding | Drawing]]
@@ -107,19 +97,3 @@ def interior(result: siasim.AnalyzeResult) -> Mapping[str, Any]:
     """The equilibrium of an analysis with the fewest empty states."""
     found: Mapping[str, Any] = result.equilibria[-1]
     return found
-
-
-def lines(
-    caption: str, x_label: str, y_label: str, curves: Mapping[str, Any], marks: str = ""
-) -> Drawing:
-    """A drawing of named curves.
-
-    `curves` holds each one's x and y. The one named `marks` is drawn as points.
-    """
-
-    def draw() -> Figure:
-        from viz.paths import lines_figure
-
-        return lines_figure(x_label, y_label, curves, marks)
-
-    return Drawing(caption, draw)

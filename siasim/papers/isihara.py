@@ -7,16 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import siasim
-from siasim.papers.findings import (
-    Drawing,
-    Finding,
-    claimed,
-    end,
-    interior,
-    lines,
-    printed,
-    unprinted,
-)
+from siasim.papers.drawings import Drawing, lines
+from siasim.papers.findings import Finding, claimed, end, interior, printed, unprinted
 
 # Table 3: how the equilibria of X, Y_W and A move as each parameter rises.
 _SIGNS = {

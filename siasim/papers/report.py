@@ -8,7 +8,8 @@ from html import escape
 
 from equations.solving.solve import Progress
 from siasim import __version__
-from siasim.papers.findings import Drawing, Finding
+from siasim.papers.drawings import Drawing
+from siasim.papers.findings import Finding
 from viz.style import png
 
 HEAD = (

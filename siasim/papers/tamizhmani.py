@@ -9,7 +9,8 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 import siasim
-from siasim.papers.findings import Drawing, Finding, claimed, end, interior, printed, unprinted
+from siasim.papers.drawings import Drawing
+from siasim.papers.findings import Finding, claimed, end, interior, printed, unprinted
 
 _FAR = 10**18
 

@@ -1,0 +1,82 @@
+"""Aggarwala's parts one and two: the ODE models (1.1) and (2.1) of two risk groups."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+import siasim
+from siasim.papers.drawings import Drawing, lines
+from siasim.papers.findings import Finding, claimed, end, interior, unprinted
+
+_UNBOUNDED = {"A2": 0, "B2": 0, "c": 0.001}
+_FIGURE_1 = _UNBOUNDED | {"A1": 0.05, "B1": 0.05, "A3": 0.03, "A4": 0.04, "A5": 0.05, "k": 0.04}
+_FIGURE_2 = _UNBOUNDED | {"A1": 0.011, "B1": 0.011, "A3": 0.0002, "A4": 0.0003, "k": 0.044}
+_FIGURE_5 = _UNBOUNDED | {"A3": 0.0007}
+_FIGURE_6 = {"A3": 0.003, "A4": 0.002, "k": 0.02}
+
+
+def _solve_risk_groups(values: Mapping[str, float], until: float, **start: float) -> siasim.Result:
+    return siasim.solve("risk-groups", form="ode", set=values, init=start, until=until)
+
+
+def findings() -> Iterator[Finding | Drawing]:
+    """The results and figures that need no data: Figs. 1, 2, 5, 6 and 9."""
+    p3 = interior(siasim.analyze("risk-groups", set=_FIGURE_1))
+    values = [*p3["state"].values(), *p3["eigenvalues"][0]]
+    yield claimed(
+        "Fig. 1: P3, and its leading eigenvalue", "unstable", values, p3["stability"] == "unstable"
+    )
+    cycle = siasim.solve(
+        "risk-groups",
+        form="ode",
+        set=_FIGURE_1,
+        init={"x": 0.1, "y": 2, "z": 1},
+        dt=1,
+        until=1500,
+        phase="y,z",
+    )
+    yield Drawing("Fig. 1: cycles about P3, from a start of ours.", cycle.figure)
+
+    today = {"x": 27, "y": 3, "z": 0.05}
+    yield unprinted(
+        "Fig. 2: z at year 25, A5 0.033",
+        end(_solve_risk_groups(_FIGURE_2 | {"A5": 0.033}, 25, **today), "z"),
+    )
+    for figure, parameters, start, top in ((2, _FIGURE_2, today, 0.05), (6, _FIGURE_6, {}, 0.4)):
+        rates = np.linspace(0.001, top, 20).tolist()
+        sizes = [
+            end(_solve_risk_groups({**parameters, "A5": rate}, 25, **start), "z")[0]
+            for rate in rates
+        ]
+        yield lines(
+            f"Fig. {figure}: people with HIV after 25 years.",
+            "A5",
+            "z (millions)",
+            {"z": (rates, sizes)},
+        )
+    for figure, parameters, start, year in (
+        (5, _FIGURE_5, {"x": 27.0, "y": 3.0}, 15),
+        (9, {}, {}, 20),
+    ):
+        run = _solve_risk_groups(parameters, 50, **start)
+        z = run.table.set_index("time").z
+        takes_off = z[year - 5] < 0.02 * z[50] and z[year + 5] > 0.1 * z[50]
+        yield claimed(
+            f"Fig. {figure}: z at years {year} and 50",
+            f"takes off in about {year} years",
+            [z[year], z[50]],
+            takes_off,
+        )
+        yield Drawing(f"Fig. {figure}: from one case.", run.figure)
+    found = siasim.analyze("risk-groups").equilibria
+    stable = [e["state"] for e in found if e["stable"]]
+    has_interior = all(found[-1]["state"].values())
+    holds = len(stable) == 1 and stable[0]["y"] == 0 and not has_interior
+    yield claimed(
+        "Fig. 9: the stable equilibrium",
+        "P5 is stable when P7 has y < 0",
+        stable[0].values(),
+        holds,
+    )
