@@ -79,7 +79,12 @@ def _demography() -> Iterator[Finding | Drawing]:
         "Two sexes, in the long run: growth, prevalence in men and women, men per woman", values
     )
     equal = siasim.solve("two-sex", form="ode", set={"beta1": beta, "beta2": beta})
-    yield _formula("Two sexes with equal rates: N at year 50", sum(end(equal)), sum(end(path)))
+    yield claimed(
+        "Two sexes with equal rates: N at year 50",
+        "the same as with one sex",
+        [sum(end(equal))],
+        math.isclose(sum(end(equal)), sum(end(path)), rel_tol=1e-6),
+    )
     yield Drawing("Two sexes, with values of ours.", siasim.solve("two-sex", form="ode").figure)
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import siasim
 from siasim.papers.drawings import Drawing
 
-MATCHES, DIFFERS, UNPRINTED = "matches", "differs", "not printed"
+MATCHES, DIFFERS, UNCONFIRMED, UNPRINTED = "matches", "differs", "unconfirmed", "not printed"
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,10 @@ class Finding:
         name: What the result is, and where the paper has it.
         printed: The paper's numbers or claim. Blank if it prints none.
         values: Our numbers.
-        status: `MATCHES`, `DIFFERS` or `UNPRINTED`.
-        reason: Why the two differ, if they do.
+        status: `MATCHES` or `DIFFERS`; `UNCONFIRMED` for a claim that we have no means to judge;
+            `UNPRINTED` if the paper has nothing to set beside our numbers.
+        reason: Why the two differ, or why the claim cannot be judged.
+        method: How our numbers were found or the claim was tested, where the name does not say.
     """
 
     name: str
@@ -29,11 +31,20 @@ class Finding:
     values: tuple[float, ...]
     status: str
     reason: str = ""
+    method: str = ""
+
+    def __post_init__(self) -> None:
+        if bool(self.printed) == (self.status == UNPRINTED):
+            raise ValueError(f"{self.name}: a result is judged exactly if the paper prints it.")
 
     @property
     def ours(self) -> str:
         """Our numbers as text."""
         return "; ".join(str(v) if isinstance(v, int) else f"{v:,.9g}" for v in self.values)
+
+    def by(self, method: str) -> Finding:
+        """The same finding, with an account of how it was reached."""
+        return replace(self, method=method)
 
 
 Paper = Callable[[], Iterator[Finding | Drawing]]
@@ -76,6 +87,11 @@ def claimed(
     if holds:
         return Finding(name, text, _plain(values), MATCHES)
     return Finding(name, text, _plain(values), DIFFERS, if_not or "We know of no reason.")
+
+
+def unconfirmed(name: str, text: str, values: Iterable[float], reason: str) -> Finding:
+    """The finding for a claim that our values can neither confirm nor refute, and why not."""
+    return Finding(name, text, _plain(values), UNCONFIRMED, reason)
 
 
 def unprinted(name: str, values: Iterable[float]) -> Finding:

@@ -86,7 +86,13 @@ def _blower() -> Iterator[Finding | Drawing]:
     for name, printed_signs in _SIGNS.items():
         ours = map(_sign, steady["sensitivity"][name].values())
         same += sum(a == b for a, b in zip(ours, printed_signs, strict=True))
-    yield printed("Blower: signs of the sensitivities that are those of Table 3", "24", [same])
+    in_table = sum(map(len, _SIGNS.values()))
+    yield claimed(
+        "Blower: signs of the sensitivities that are those of Table 3",
+        f"a table of {in_table} signs",
+        [same],
+        same == in_table,
+    )
     yield unprinted("Blower: the map with dt 0.1, at year 50", end(siasim.solve("blower")))
     yield Drawing("Figure 9: Blower's model.", siasim.solve("blower", form="ode").figure)
     mus = np.linspace(0.01, 0.1, 10).round(2).tolist()

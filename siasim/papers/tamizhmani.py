@@ -35,7 +35,12 @@ def _sia() -> Iterator[Finding | Drawing]:
     )
     later = dict(zip("xyz", end(siasim.solve("sia-map", until=10)), strict=True))
     back = end(siasim.solve("sia-map", init=later, until=10, backward=True), "x", "y")
-    yield printed("(2.2): x and y after ten steps forward and ten back", "0.495000; 0.005000", back)
+    yield claimed(
+        "(2.2): x and y after ten steps forward and ten back",
+        "the map can be run backward",
+        back,
+        np.allclose(back, [x[0], y[0]], rtol=1e-9, atol=0),
+    ).by(f"The start, which is ours, was x = {x[0]:g} and y = {y[0]:g}.")
     yield Drawing(
         "Figures 2.1 and 2.2: the SIA map. The paper gives no values, so these are ours.",
         path.figure,

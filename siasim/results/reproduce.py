@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from siasim.papers.findings import DIFFERS, MATCHES, UNPRINTED, Finding
+from siasim.papers.findings import DIFFERS, MATCHES, UNCONFIRMED, UNPRINTED, Finding
 from siasim.results.prose import paragraph
 from siasim.results.result import Result
 
@@ -30,9 +30,11 @@ class ReproduceResult(Result):
     @classmethod
     def of(cls, found: Sequence[tuple[str, Finding]], report: Path) -> ReproduceResult:
         """`found` pairs each finding with its paper's title."""
-        rows = [(title, f.name, f.printed, f.ours, f.status, f.reason) for title, f in found]
+        rows = [
+            (title, f.name, f.printed, f.ours, f.status, f.reason, f.method) for title, f in found
+        ]
         table = pd.DataFrame(
-            rows, columns=["paper", "result", "printed", "ours", "status", "reason"]
+            rows, columns=["paper", "result", "printed", "ours", "status", "reason", "method"]
         )
         return cls(table, report=str(report), values={f.name: f.values for _, f in found})
 
@@ -49,6 +51,7 @@ def count_words(statuses: Sequence[str]) -> str:
     """How many findings have each status, as a sentence."""
     counts = Counter(statuses)
     return (
-        f"Of the printed results, {counts[MATCHES]} match and {counts[DIFFERS]} differ. "
+        f"Of the printed results, {counts[MATCHES]} match, {counts[DIFFERS]} differ and "
+        f"{counts[UNCONFIRMED]} can be neither confirmed nor refuted. "
         f"Another {counts[UNPRINTED]} are computed here and were not printed."
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import siasim
+from siasim.papers.findings import claimed
 
 pytestmark = pytest.mark.xdist_group("reproduce")
 
@@ -97,6 +98,28 @@ def test_only_the_known_misprints_differ_and_each_has_its_reason(result):
         "errors of about 3%",
     ]
     assert not differing.reason.str.contains("no reason").any()
+
+
+def test_rows_with_nothing_printed_are_counted_apart_from_those_that_match(result):
+    table = result.table
+    is_blank = table.printed == ""
+    assert (is_blank == (table.status == "not printed")).all()
+    counts = [int(n) for n in re.findall(r"\d+", result.summary)[:4]]
+    judged = table.status[~is_blank].tolist()
+    assert counts == [*map(judged.count, ["matches", "differs", "unconfirmed"]), is_blank.sum()]
+
+
+def test_numbers_that_follow_from_a_start_of_ours_are_not_called_printed(result):
+    assert not result.table.printed.str.contains("0.495").any()
+
+
+def test_a_result_with_nothing_printed_cannot_be_made_to_match():
+    with pytest.raises(ValueError, match="prints it"):
+        claimed("R0", "", [3.84], holds=True)
+
+
+def test_the_table_begins_with_its_released_columns(result):
+    assert list(result.table)[:6] == ["paper", "result", "printed", "ours", "status", "reason"]
 
 
 def test_the_report_needs_no_other_file(result):
