@@ -11,7 +11,7 @@ import numpy as np
 
 import siasim
 from siasim.papers.drawings import Drawing
-from siasim.papers.findings import Finding, claimed, end, unprinted
+from siasim.papers.findings import Finding, claimed, end, rounded, unprinted
 
 _SIR = """
 format = 1
@@ -35,7 +35,7 @@ def _formula(name: str, ours: float | None, formula: float, tolerance: float = 1
     """The finding that sets a computed value beside that of a closed form."""
     ours = math.nan if ours is None else ours
     holds = math.isclose(ours, formula, rel_tol=tolerance)
-    return claimed(name, f"a formula, which gives {formula:.7g}", [ours], holds)
+    return claimed(name, f"a formula, which gives {rounded(formula)}", [ours], holds)
 
 
 def _demography() -> Iterator[Finding | Drawing]:

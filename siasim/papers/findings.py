@@ -11,6 +11,9 @@ from siasim.papers.drawings import Drawing
 
 MATCHES, DIFFERS, UNCONFIRMED, UNPRINTED = "matches", "differs", "unconfirmed", "not printed"
 
+DIGITS = 5
+"""The significant digits that a reader is shown, which is enough to tell each misprint."""
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -24,6 +27,7 @@ class Finding:
             `UNPRINTED` if the paper has nothing to set beside our numbers.
         reason: Why the two differ, or why the claim cannot be judged.
         method: How our numbers were found or the claim was tested, where the name does not say.
+        digits: The significant digits that a reader is shown.
     """
 
     name: str
@@ -32,6 +36,7 @@ class Finding:
     status: str
     reason: str = ""
     method: str = ""
+    digits: int = DIGITS
 
     def __post_init__(self) -> None:
         if bool(self.printed) == (self.status == UNPRINTED):
@@ -39,8 +44,13 @@ class Finding:
 
     @property
     def ours(self) -> str:
-        """Our numbers as text."""
-        return "; ".join(str(v) if isinstance(v, int) else f"{v:,.9g}" for v in self.values)
+        """Our numbers in full precision, apart by semicolons."""
+        return "; ".join(map(repr, self.values))
+
+    @property
+    def shown(self) -> str:
+        """Our numbers rounded for a reader."""
+        return "; ".join(rounded(value, self.digits) for value in self.values)
 
     def by(self, method: str) -> Finding:
         """The same finding, with an account of how it was reached."""
@@ -49,6 +59,21 @@ class Finding:
 
 Paper = Callable[[], Iterator[Finding | Drawing]]
 """A function that computes one paper's results and figures, in the paper's order."""
+
+
+def rounded(value: float, digits: int = DIGITS) -> str:
+    """A number for a reader. An integer is exact, and is shown whole.
+
+    >>> [rounded(value) for value in (550.63405, 2352941.18, 1.1102e-16, 10**6 + 1)]
+    ['550.63', '2,352,900', '1.1e-16', '1,000,001']
+    """
+    if isinstance(value, int):
+        return f"{value:,}"
+    if abs(value) >= 10**digits:
+        return f"{float(f'{value:.{digits}g}'):,.0f}"
+    if abs(value) < 1e-4:  # so near 0 that its size is all that matters
+        return f"{value:.2g}"
+    return f"{value:,.{digits}g}"
 
 
 def printed(name: str, text: str, values: Iterable[float], if_not: str = "") -> Finding:

@@ -21,7 +21,7 @@ class ReproduceResult(Result):
 
     Attributes:
         report: The path of the page that holds every result and figure.
-        values: Our numbers for each result, by its name.
+        values: Our numbers for each result, by its name, in full precision.
     """
 
     report: str
@@ -36,15 +36,21 @@ class ReproduceResult(Result):
         table = pd.DataFrame(
             rows, columns=["paper", "result", "printed", "ours", "status", "reason", "method"]
         )
-        return cls(table, report=str(report), values={f.name: f.values for _, f in found})
+        values = {finding.name: finding.values for _, finding in found}
+        summary = _summary([finding for _, finding in found], report)
+        return cls(table, summary, report=str(report), values=values)
 
-    def _words(self) -> str:
-        differing = [
-            paragraph(f"{row.result}: printed {row.printed}; ours {row.ours}. {row.reason}", "    ")
-            for row in self.table[self.table.status == DIFFERS].itertuples()
-        ]
-        end = f"Every result and figure is in {self.report}"
-        return "\n".join([paragraph(count_words(list(self.table.status))), "", *differing, "", end])
+
+def _summary(findings: Sequence[Finding], report: Path) -> str:
+    """The counts, then each result that differs, then the names of those left unconfirmed."""
+    lines = [paragraph(count_words([finding.status for finding in findings])), "", "These differ:"]
+    for f in findings:
+        if f.status == DIFFERS:
+            text = f"- {f.name}: printed {f.printed}; ours {f.shown}. {f.reason}"
+            lines.append(paragraph(text, "  "))
+    lines += ["", "These are unconfirmed, and the report says why:"]
+    lines += [paragraph(f"- {f.name}", "  ") for f in findings if f.status == UNCONFIRMED]
+    return "\n".join([*lines, "", f"Every result and figure is in {report}"])
 
 
 def count_words(statuses: Sequence[str]) -> str:

@@ -1,9 +1,13 @@
 """The papers' results, against values recomputed independently from the printed equations."""
 
+import io
+import json
 import re
 from decimal import Decimal
+from html import unescape
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import siasim
@@ -70,6 +74,11 @@ def result(tmp_path_factory):
     return siasim.reproduce(out=tmp_path_factory.mktemp("report"))
 
 
+@pytest.fixture(scope="module")
+def page(result):
+    return Path(result.report).read_text(encoding="utf-8")
+
+
 def values(result, start):
     (found,) = (values for name, values in result.values.items() if name.startswith(start))
     return found
@@ -122,10 +131,32 @@ def test_the_table_begins_with_its_released_columns(result):
     assert list(result.table)[:6] == ["paper", "result", "printed", "ours", "status", "reason"]
 
 
-def test_the_report_needs_no_other_file(result):
-    page = Path(result.report).read_text(encoding="utf-8")
+def test_the_report_needs_no_other_file(page):
     assert page.count('<img src="data:image/png') > 25
-    assert not re.search(r'href=|<script|src="(?!data:)', page)
+    assert not re.search(r'href="(?!#)|<script|src="(?!data:)', page)
+
+
+def test_the_contents_lead_to_every_section_in_order(page):
+    contents = page[page.index("<nav") : page.index("</nav>")]
+    sections = re.findall(r'<h2 id="([^"]+)"', page)
+    assert re.findall(r'href="#([^"]+)"', contents) == sections
+    assert len(set(sections)) == 6
+    assert page.index("</nav>") < page.index("<table>")
+
+
+def test_the_first_table_of_the_report_holds_the_differences_and_no_more(result, page):
+    first_table = page[page.index("<table>") : page.index("</table>")]
+    names = [unescape(name) for name in re.findall(r"<tr class[^>]*><td>([^<]+)", first_table)]
+    assert names == result.table.result[result.table.status == "differs"].tolist()
+
+
+def test_a_reader_sees_rounded_numbers_and_the_csv_and_json_keep_every_digit(result, page):
+    name = "Perelson: infected steady T"
+    (exact,) = result.values[name]
+    assert "<td>550.63</td>" in page
+    assert "ours 550.63. " in result.summary
+    assert float(pd.read_csv(io.StringIO(result.to_csv()), index_col="result").ours[name]) == exact
+    assert json.loads(result.to_json())["values"][name] == [exact]
 
 
 def test_a_file_that_is_not_a_report_is_left_alone(write):
