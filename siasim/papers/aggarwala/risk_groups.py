@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+import pandas as pd
 
 import siasim
 from siasim.papers.drawings import Drawing, lines
@@ -19,6 +20,22 @@ _FIGURE_6 = {"A3": 0.003, "A4": 0.002, "k": 0.02}
 
 def _solve_risk_groups(values: Mapping[str, float], until: float, **start: float) -> siasim.Result:
     return siasim.solve("risk-groups", form="ode", set=values, init=start, until=until)
+
+
+def take_off(name: str, path: pd.DataFrame, printed_year: int) -> Finding:
+    """The finding for a claim that the epidemic of `path` takes off in about `printed_year` years.
+
+    The paper reads the year off a figure, and gives it to the nearest five. What the eye takes for
+    the take-off is the bend in the curve, so ours is the time at which z'' is greatest.
+    """
+    times, z = path.time.to_numpy(), path.z.to_numpy()
+    acceleration = np.gradient(np.gradient(z, times), times)
+    year = times[acceleration.argmax()]
+    holds = 5 * round(year / 5) == printed_year
+    return claimed(name, f"about {printed_year} years", [year], holds).by(
+        "The paper does not define it. Ours is the year in which z accelerates most, and it must "
+        "round to the printed year at the nearest five."
+    )
 
 
 def findings() -> Iterator[Finding | Drawing]:
@@ -62,13 +79,8 @@ def findings() -> Iterator[Finding | Drawing]:
     ):
         run = _solve_risk_groups(parameters, 50, **start)
         z = run.table.set_index("time").z
-        takes_off = z[year - 5] < 0.02 * z[50] and z[year + 5] > 0.1 * z[50]
-        yield claimed(
-            f"Fig. {figure}: z at years {year} and 50",
-            f"takes off in about {year} years",
-            [z[year], z[50]],
-            takes_off,
-        )
+        yield unprinted(f"Fig. {figure}: z at years {year} and 50", [z[year], z[50]])
+        yield take_off(f"Fig. {figure}: the year of take-off", run.table, year)
         yield Drawing(f"Fig. {figure}: from one case.", run.figure)
     found = siasim.analyze("risk-groups").equilibria
     stable = [e["state"] for e in found if e["stable"]]
