@@ -6,7 +6,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:
+import numpy as np
+import pandas as pd
+
+if TYPE_CHECKING:  # Matplotlib is slow to import, so each drawing does that when it is drawn
     from matplotlib.figure import Figure
 
 
@@ -30,5 +33,36 @@ def lines(
         from viz.paths import lines_figure
 
         return lines_figure(x_label, y_label, curves, marks)
+
+    return Drawing(caption, draw)
+
+
+def limit_cycle(caption: str, inner: pd.DataFrame, outer: pd.DataFrame, last: int) -> Drawing:
+    """A map's limit cycle in the plane of two states, and beside it two orbits that approach it.
+
+    `inner` and `outer` have a column for each state. The `last` steps of `inner` are the cycle.
+    """
+
+    def draw() -> Figure:
+        from viz.style import INK, ORANGE, SKY, new_figure
+
+        across, up = inner.columns
+        points = inner.iloc[-last:].to_numpy()
+        # A map's steps may leap along its cycle, so the points are joined in order of angle.
+        from_middle = np.log(points) - np.log(points).mean(axis=0)
+        order = np.argsort(np.arctan2(*from_middle.T))
+        cycle = points[[*order, order[0]]].T
+        with new_figure(8, 4, "") as figure:
+            plain, logarithmic = figure.subplots(1, 2)
+            plain.plot(*cycle, color=INK)
+            plain.set(xlabel=across, ylabel=up)
+            for orbit, side, colour in ((inner, "inside", SKY), (outer, "outside", ORANGE)):
+                x, y = np.log10(orbit.to_numpy()).T
+                logarithmic.plot(x, y, color=colour, linewidth=0.6, label=f"from {side}")
+                logarithmic.plot(x[0], y[0], "o", color=colour)
+            logarithmic.plot(*np.log10(cycle), color=INK, label="the cycle")
+            logarithmic.set(xlabel=f"log10 {across}", ylabel=f"log10 {up}")
+            figure.legend(loc="outside upper center", ncols=3)
+        return figure
 
     return Drawing(caption, draw)

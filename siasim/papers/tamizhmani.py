@@ -9,7 +9,8 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 import siasim
-from siasim.papers.drawings import Drawing
+from siasim.papers.cycles import meeting
+from siasim.papers.drawings import Drawing, limit_cycle
 from siasim.papers.findings import Finding, claimed, end, interior, printed, unprinted
 
 _FAR = 10**18
@@ -110,16 +111,33 @@ def _therapy() -> Iterator[Finding | Drawing]:
         "Figure 3.2: effective therapy, dt 0.01.",
         siasim.solve("therapy-map", set={"eta": 0.25}).figure,
     )
-    late = siasim.solve("therapy-map", dt=4, until=40_000).table["T"].iloc[-2000:]
+    yield from _limit_cycle()
+    yield Drawing(
+        "Where the limit cycle begins.", siasim.analyze("therapy-map", threshold="dt=0.1:5").figure
+    )
+
+
+def _limit_cycle() -> Iterator[Finding | Drawing]:
+    """The cycle of Figure 3.4, which the map has when its step is 4 days."""
+    steady = interior(siasim.analyze("therapy-map", dt=4, until=4))["state"]
+    nearby = {name: 1.05 * amount for name, amount in steady.items()}
+    inner = siasim.solve("therapy-map", dt=4, init=nearby, until=12_000).table
+    outer = siasim.solve("therapy-map", dt=4, init={"I": 1}, until=12_000).table
+    orbits, last = (inner[["T", "I"]], outer[["T", "I"]]), 1000
+    met = meeting(orbits[0].to_numpy(), orbits[1].to_numpy(), [steady["T"], steady["I"]], last)
+    late = outer["T"].iloc[-last:]
     yield claimed(
         "Therapy map, dt 4: the least and greatest T",
         "a limit cycle",
         [late.min(), late.max()],
-        late.max() > 2 * late.min(),
-    )
+        met.is_limit_cycle,
+    ).by(met.words)
+    settled = {name: outer[name].iloc[-last] for name in steady}
     yield Drawing(
-        "Figure 3.4: no therapy, dt 4.", siasim.solve("therapy-map", dt=4, until=800).figure
+        "Figure 3.4: no therapy, dt 4. It starts on the cycle, since the first spike of an "
+        "infection would dwarf it.",
+        siasim.solve("therapy-map", dt=4, init=settled, until=400).figure,
     )
-    yield Drawing(
-        "Where the limit cycle begins.", siasim.analyze("therapy-map", threshold="dt=0.1:5").figure
+    yield limit_cycle(
+        "The cycle of Figure 3.4, which draws in orbits from both sides.", *orbits, last=last
     )

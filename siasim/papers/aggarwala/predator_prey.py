@@ -10,12 +10,16 @@ import pandas as pd
 
 import siasim
 from equations.base.arrays import Floats
-from siasim.papers.drawings import Drawing, lines
+from siasim.papers.cycles import meeting
+from siasim.papers.drawings import Drawing, limit_cycle, lines
 from siasim.papers.findings import Finding, claimed, end, interior, printed
 
 _FIGURE_10 = {"A1": 0.03, "A2": 0.0006, "A3": 0.01, "A4": 0.03, "A5": 0.03, "c1": 0.97, "c2": 0.9}
 _FIGURE_16 = _FIGURE_10 | {"A1": 2.93, "A2": 0.0586, "A4": 0.001}
 _SMALL = {"x": 30, "u": 1, "z": 0}
+_OUTSIDE = {"x": 49, "u": 1e-60, "z": 0}  # u falls to about 1e-47 on the cycle itself
+_TURN = 4100
+"""Steps enough for one turn of the cycle of Fig. 10."""
 
 
 def condition(values: Mapping[str, float], path: pd.DataFrame) -> Floats:
@@ -49,12 +53,7 @@ def findings() -> Iterator[Finding | Drawing]:
     )
     yield lines("Fig. 11: condition (3.1d).", "n", "p[n]", {"p": (range(1000), p[:1000])})
 
-    modulus = _modulus(interior(siasim.analyze("predator-prey", set=_FIGURE_10)))
-    yield claimed("Fig. 10: the largest modulus at P3", "a limit cycle", [modulus], modulus > 1)
-    cycle = siasim.solve("predator-prey", set=_FIGURE_10, init=_SMALL, until=20_000, phase="x,u")
-    least = condition(_FIGURE_10, cycle.table).min()
-    yield claimed("Fig. 10: the least p[n] of (3.1d)", "below 0", [least], least < 0)
-    yield Drawing("Fig. 10: toward the limit cycle, from a start of ours.", cycle.figure)
+    yield from _limit_cycle()
 
     chaos = siasim.solve("predator-prey", set=_FIGURE_16, init=_SMALL, until=5000)
     early = siasim.analyze("predator-prey", set=_FIGURE_16, init=_SMALL, until=150)
@@ -77,3 +76,31 @@ def findings() -> Iterator[Finding | Drawing]:
     distance = math.dist(end(beside), chaos.table.iloc[150, 1:])
     reason = "Rounding decides the digits. All that can be claimed is growth past a million times."
     yield printed("Two starts 1e-6 apart, after 150 steps", "22.6006", [distance], reason)
+
+
+def _limit_cycle() -> Iterator[Finding | Drawing]:
+    """The cycle of Fig. 10. A turn takes about 4,000 steps, so the orbits must be long."""
+    p3 = interior(siasim.analyze("predator-prey", set=_FIGURE_10))
+    modulus = _modulus(p3)
+    yield claimed("Fig. 10: the largest modulus at P3", "unstable", [modulus], modulus > 1)
+
+    inner = siasim.solve("predator-prey", set=_FIGURE_10, init=_SMALL, until=40_000).table
+    outer = siasim.solve("predator-prey", set=_FIGURE_10, init=_OUTSIDE, until=24_000).table
+    orbits = inner[["x", "u"]], outer[["x", "u"]]
+    met = meeting(
+        orbits[0].to_numpy(), orbits[1].to_numpy(), [p3["state"]["x"], p3["state"]["u"]], _TURN
+    )
+    yield claimed(
+        "Fig. 10: the greatest x and u on the cycle",
+        "a limit cycle",
+        orbits[0].iloc[-_TURN:].max(),
+        met.is_limit_cycle,
+    ).by(met.words)
+    least = condition(_FIGURE_10, inner).min()
+    yield claimed("Fig. 10: the least p[n] of (3.1d)", "below 0", [least], least < 0)
+    yield limit_cycle(
+        "Fig. 10: the limit cycle, which runs along the axes. On the right, in logarithms, orbits "
+        "close in on it from two starts of ours.",
+        *orbits,
+        last=_TURN,
+    )

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import siasim
+from equations.base.arrays import Floats
+from siasim.papers.cycles import closed_orbit
 from siasim.papers.drawings import Drawing, lines
 from siasim.papers.findings import Finding, claimed, end, interior, unprinted
 
@@ -16,6 +19,10 @@ _FIGURE_1 = _UNBOUNDED | {"A1": 0.05, "B1": 0.05, "A3": 0.03, "A4": 0.04, "A5": 
 _FIGURE_2 = _UNBOUNDED | {"A1": 0.011, "B1": 0.011, "A3": 0.0002, "A4": 0.0003, "k": 0.044}
 _FIGURE_5 = _UNBOUNDED | {"A3": 0.0007}
 _FIGURE_6 = {"A3": 0.003, "A4": 0.002, "k": 0.02}
+
+# Where the search for the cycle of Fig. 1 starts, as x and z, and the years allowed for a turn.
+_NEAR_THE_CYCLE = (0.01, 8.0)
+_LONGEST_TURN = 320
 
 
 def _solve_risk_groups(values: Mapping[str, float], until: float, **start: float) -> siasim.Result:
@@ -45,16 +52,7 @@ def findings() -> Iterator[Finding | Drawing]:
     yield claimed(
         "Fig. 1: P3, and its leading eigenvalue", "unstable", values, p3["stability"] == "unstable"
     )
-    cycle = siasim.solve(
-        "risk-groups",
-        form="ode",
-        set=_FIGURE_1,
-        init={"x": 0.1, "y": 2, "z": 1},
-        dt=1,
-        until=1500,
-        phase="y,z",
-    )
-    yield Drawing("Fig. 1: cycles about P3, from a start of ours.", cycle.figure)
+    yield from _limit_cycle(level=p3["state"]["y"])
 
     today = {"x": 27, "y": 3, "z": 0.05}
     yield unprinted(
@@ -92,3 +90,36 @@ def findings() -> Iterator[Finding | Drawing]:
         stable[0].values(),
         holds,
     )
+
+
+def _limit_cycle(level: float) -> Iterator[Finding | Drawing]:
+    """The cycle of Fig. 1, found on the section where y falls through `level`."""
+
+    def orbit_from(point: Floats, **options: Any) -> siasim.SolveResult:
+        start = {"x": point[0], "y": level, "z": point[1]}
+        return siasim.solve("risk-groups", form="ode", set=_FIGURE_1, init=start, **options)
+
+    def time_of_return(point: Floats) -> float:
+        orbit = orbit_from(point, crossing={"y": level}, dt=_LONGEST_TURN, until=_LONGEST_TURN)
+        returns = [crossing["time"] for crossing in orbit.crossings if not crossing["rising"]]
+        if not returns:
+            raise ArithmeticError(f"Fig. 1: the orbit from x, z = {point} does not come round.")
+        return float(returns[0])
+
+    def one_turn(point: Floats) -> Floats:
+        time = time_of_return(point)
+        return np.array(end(orbit_from(point, dt=time, until=time), "x", "z"))
+
+    cycle = closed_orbit(one_turn, guess=_NEAR_THE_CYCLE)
+    period = time_of_return(cycle.point)
+    yield claimed(
+        "Fig. 1: the cycle's period, and its largest Floquet multiplier",
+        "a limit cycle",
+        [period, cycle.multiplier],
+        cycle.is_limit_cycle,
+    ).by(
+        "Newton's method finds an orbit that closes. It attracts, since each turn multiplies a "
+        "small distance from it by less than 1."
+    )
+    turn = orbit_from(cycle.point, dt=period / 2000, until=period, phase="y,z")
+    yield Drawing("Fig. 1: one turn of the limit cycle about P3.", turn.figure)
