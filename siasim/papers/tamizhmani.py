@@ -100,6 +100,15 @@ def _therapy() -> Iterator[Finding | Drawing]:
             f"Figure {figure}: no therapy, dt {dt}.",
             siasim.solve("therapy-map", dt=dt, until=150).figure,
         )
+    yield from effective_therapy()
+    yield from long_step_cycle()
+    yield Drawing(
+        "Where the limit cycle begins.", siasim.analyze("therapy-map", threshold="dt=0.1:5").figure
+    )
+
+
+def effective_therapy() -> Iterator[Finding | Drawing]:
+    """The cure of Figure 3.2, where the drugs leave a quarter of the virus's production."""
     (cured,) = siasim.analyze("therapy-map", set={"eta": 0.25}, until=1).equilibria
     yield claimed(
         "Therapy map, eta 1/4: the only equilibrium",
@@ -107,17 +116,23 @@ def _therapy() -> Iterator[Finding | Drawing]:
         cured["state"].values(),
         cured["stable"],
     )
+    infected = interior(siasim.analyze("therapy-map", until=1))["state"]
+    treated = siasim.solve("therapy-map", set={"eta": 0.25}, init=infected, until=300)
+    virus = treated.table.V
+    yield claimed(
+        "Therapy map, from the untreated steady state: V before and after 300 days at eta 1/4",
+        "an effective treatment",
+        [virus.iloc[0], virus.iloc[-1]],
+        virus.iloc[-1] < 1e-6 * virus.iloc[0],
+    ).by("The virus must fall to less than a millionth.")
     yield Drawing(
-        "Figure 3.2: effective therapy, dt 0.01.",
-        siasim.solve("therapy-map", set={"eta": 0.25}).figure,
-    )
-    yield from _limit_cycle()
-    yield Drawing(
-        "Where the limit cycle begins.", siasim.analyze("therapy-map", threshold="dt=0.1:5").figure
+        "Figure 3.2: effective therapy, dt 0.01. The paper gives no start, so ours is the "
+        "infection that Figure 3.1 settles to.",
+        treated.figure,
     )
 
 
-def _limit_cycle() -> Iterator[Finding | Drawing]:
+def long_step_cycle() -> Iterator[Finding | Drawing]:
     """The cycle of Figure 3.4, which the map has when its step is 4 days."""
     steady = interior(siasim.analyze("therapy-map", dt=4, until=4))["state"]
     nearby = {name: 1.05 * amount for name, amount in steady.items()}
