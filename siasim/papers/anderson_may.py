@@ -7,9 +7,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 import siasim
+from siasim.papers.counted_r0 import counts, in_proportion
 from siasim.papers.drawings import Drawing
 from siasim.papers.findings import Finding, claimed, end, rounded, unprinted
 
@@ -96,6 +95,9 @@ def _long_run(model: str) -> tuple[list[float], float]:
 
 
 def _heterogeneity() -> Iterator[Finding | Drawing]:
+    yield in_proportion(
+        "SIR, beta 0.2, fresh partners: R0 counted among agents, at variance 0, 4 and 24", counts()
+    )
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, "sir.toml")
         model.write_text(_SIR)
@@ -106,10 +108,6 @@ def _heterogeneity() -> Iterator[Finding | Drawing]:
             for turnover, rows in study.table.groupby("turnover"):
                 partners = "fresh" if turnover else "fixed"
                 case = f"SIR, beta {beta}, {partners} partners, variance 0, 4 and 24"
-                if turnover:
-                    holds = np.allclose(rows.r0 / rows.c_theory, rows.r0.iloc[0] / 4)
-                    yield claimed(f"{case}: R0", "in proportion to c", rows.r0, holds)
-                else:
-                    yield unprinted(f"{case}: R0", rows.r0)
+                yield unprinted(f"{case}: R0", rows.r0)
                 yield unprinted(f"{case}: share ever infected", rows.final_size_theory)
             yield Drawing(f"Uneven partner numbers in SIR, beta {beta}.", study.figure)

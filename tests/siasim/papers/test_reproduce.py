@@ -95,6 +95,14 @@ def test_a_result_has_its_recomputed_digits(result, name, expected):
         )
 
 
+def test_the_agents_counted_cases_give_the_closed_form_of_r0(result):
+    # A case is infectious for 1/(1 − exp(−gamma)) steps, and infects beta·c/m people in each.
+    expected = [0.2 * c / 4 / (1 - np.exp(-0.2)) for c in (4, 5, 10)]
+    (row,) = result.table[result.table.printed == "in proportion to c"].itertuples()
+    assert (row.status, "counted among agents" in row.result) == ("matches", True)
+    assert result.values[row.result] == pytest.approx(expected, rel=0.04)  # four standard errors
+
+
 def drawn_lines(findings, caption):
     """The x and y of each line of the figure whose caption starts so."""
     (drawing,) = (d for d in findings if isinstance(d, Drawing) and d.caption.startswith(caption))
