@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from equations.base.arrays import Floats
+
 if TYPE_CHECKING:  # Matplotlib is slow to import, so each drawing does that when it is drawn
     from matplotlib.figure import Figure
 
@@ -63,6 +65,22 @@ def limit_cycle(caption: str, inner: pd.DataFrame, outer: pd.DataFrame, last: in
             logarithmic.plot(*np.log10(cycle), color=INK, label="the cycle")
             logarithmic.set(xlabel=f"log10 {across}", ylabel=f"log10 {up}")
             figure.legend(loc="outside upper center", ncols=3)
+        return figure
+
+    return Drawing(caption, draw)
+
+
+def highlighted(caption: str, label: str, values: Floats, span: tuple[int, int]) -> Drawing:
+    """One state of a map at each step, with the steps of `span` shaded."""
+
+    def draw() -> Figure:
+        from viz.style import BLUE, PALE, new_figure
+
+        with new_figure(7, 4, "") as figure:
+            axes = figure.subplots()
+            axes.axvspan(*span, color=PALE)
+            axes.plot(values, ".-", color=BLUE, linewidth=0.4)
+            axes.set(xlabel="n", ylabel=label)
         return figure
 
     return Drawing(caption, draw)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from siasim.papers.aggarwala import forecasts, predator_prey, risk_groups
+from siasim.papers.aggarwala import chaos, forecasts, predator_prey, risk_groups
 from siasim.papers.drawings import Drawing
 from siasim.papers.findings import Finding
 
@@ -13,4 +13,5 @@ def findings() -> Iterator[Finding | Drawing]:
     """The results and figures of the risk groups, the predator–prey map and the forecasts."""
     yield from risk_groups.findings()
     yield from predator_prey.findings()
+    yield from chaos.findings()
     yield from forecasts.findings()

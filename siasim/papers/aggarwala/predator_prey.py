@@ -12,10 +12,9 @@ import siasim
 from equations.base.arrays import Floats
 from siasim.papers.cycles import meeting
 from siasim.papers.drawings import Drawing, limit_cycle, lines
-from siasim.papers.findings import Finding, claimed, end, interior, printed
+from siasim.papers.findings import Finding, claimed, interior
 
 _FIGURE_10 = {"A1": 0.03, "A2": 0.0006, "A3": 0.01, "A4": 0.03, "A5": 0.03, "c1": 0.97, "c2": 0.9}
-_FIGURE_16 = _FIGURE_10 | {"A1": 2.93, "A2": 0.0586, "A4": 0.001}
 _SMALL = {"x": 30, "u": 1, "z": 0}
 _OUTSIDE = {"x": 49, "u": 1e-60, "z": 0}  # u falls to about 1e-47 on the cycle itself
 _TURN = 4100
@@ -34,7 +33,7 @@ def _modulus(equilibrium: Mapping[str, list[list[float]]]) -> float:
 
 
 def findings() -> Iterator[Finding | Drawing]:
-    """The map's stable state, its limit cycle and its chaos."""
+    """The map's stable state of Fig. 11, and its limit cycle of Fig. 10."""
     p3 = interior(siasim.analyze("predator-prey"))
     yield claimed(
         "Fig. 11: P3, and its largest modulus",
@@ -54,28 +53,6 @@ def findings() -> Iterator[Finding | Drawing]:
     yield lines("Fig. 11: condition (3.1d).", "n", "p[n]", {"p": (range(1000), p[:1000])})
 
     yield from _limit_cycle()
-
-    chaos = siasim.solve("predator-prey", set=_FIGURE_16, init=_SMALL, until=5000)
-    early = siasim.analyze("predator-prey", set=_FIGURE_16, init=_SMALL, until=150)
-    fixed_point = list(interior(early)["state"].values())
-    holds = (early.lyapunov or 0) > 0 and np.allclose(end(chaos), fixed_point)
-    yield claimed(
-        "Figs. 16-18: where the orbit ends", "chaos, then a fixed point", end(chaos), holds
-    )
-    x = chaos.table.x.to_numpy()
-    yield lines("Fig. 16: chaos that dies down.", "n", "x", {"x": (range(900), x[:900])}, marks="x")
-    yield lines("Fig. 17: its first 150 steps.", "n", "x", {"x": (range(151), x[:151])})
-    yield lines(
-        "Fig. 18: each x against the one before.",
-        "x[n]",
-        "x[n + 1]",
-        {"x": (x[:150], x[1:151])},
-        marks="x",
-    )
-    beside = siasim.solve("predator-prey", set=_FIGURE_16, init=_SMALL | {"u": 1.000001}, until=150)
-    distance = math.dist(end(beside), chaos.table.iloc[150, 1:])
-    reason = "Rounding decides the digits. All that can be claimed is growth past a million times."
-    yield printed("Two starts 1e-6 apart, after 150 steps", "22.6006", [distance], reason)
 
 
 def _limit_cycle() -> Iterator[Finding | Drawing]:

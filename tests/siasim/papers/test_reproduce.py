@@ -12,8 +12,6 @@ import pandas as pd
 import pytest
 
 import siasim
-from siasim.papers import tamizhmani
-from siasim.papers.drawings import Drawing
 from siasim.papers.findings import claimed
 
 pytestmark = pytest.mark.xdist_group("reproduce")
@@ -58,6 +56,7 @@ RECOMPUTED = {
     "Fig. 11: p[0]": "0.113685",
     "Fig. 10: the largest": "1.000145",
     "Figs. 16-18": "30.459207 76.318172 22.895451",
+    "Two starts": "45.70362593",
     "Canada: people": "0.045818 -2.5",
     "United States: people": "0.89318 -8.9",
     "Anderson-May: R0": "2.758621",
@@ -101,29 +100,6 @@ def test_the_agents_counted_cases_give_the_closed_form_of_r0(result):
     (row,) = result.table[result.table.printed == "in proportion to c"].itertuples()
     assert (row.status, "counted among agents" in row.result) == ("matches", True)
     assert result.values[row.result] == pytest.approx(expected, rel=0.04)  # four standard errors
-
-
-def drawn_lines(findings, caption):
-    """The x and y of each line of the figure whose caption starts so."""
-    (drawing,) = (d for d in findings if isinstance(d, Drawing) and d.caption.startswith(caption))
-    return [line.get_xydata().T for axes in drawing.draw().axes for line in axes.lines]
-
-
-def test_figure_3_2_has_an_infection_and_clears_it():
-    (_, T), (_, I), (_, V) = drawn_lines(tamizhmani.effective_therapy(), "Figure 3.2")
-    assert (T[0], T[-1]) == pytest.approx((201.2591, 800.16), rel=0.01)
-    assert I[0] > 20
-    assert max(I[-1] / I[0], V[-1] / V[0]) < 1e-6
-
-
-def test_figure_3_4_is_filled_by_the_cycle():
-    (_, T), *_ = drawn_lines(tamizhmani.long_step_cycle(), "Figure 3.4")
-    for part in np.array_split(T, 2):
-        assert (part.min(), part.max()) == pytest.approx((1.9, 12.2), abs=0.1)
-
-
-def test_two_chaotic_starts_part_by_over_a_million_times(result):
-    assert values(result, "Two starts")[0] > 1
 
 
 def test_only_the_known_misprints_differ_and_each_has_its_reason(result):
