@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -81,6 +81,38 @@ def highlighted(caption: str, label: str, values: Floats, span: tuple[int, int])
             axes.axvspan(*span, color=PALE)
             axes.plot(values, ".-", color=BLUE, linewidth=0.4)
             axes.set(xlabel="n", ylabel=label)
+        return figure
+
+    return Drawing(caption, draw)
+
+
+def forecast_figure(
+    caption: str,
+    years: Sequence[int],
+    forecast: tuple[Floats, Floats, Floats],
+    data: Sequence[float],
+    rounding: float,
+) -> Drawing:
+    """A forecast of those with HIV, as its low, central and high paths, against rounded data.
+
+    The straight line through the first two data shows what the model adds to them.
+    """
+
+    def draw() -> Figure:
+        from viz.style import GREY, INK, RED, new_figure
+
+        low, central, high = forecast
+        straight = data[0] + (data[1] - data[0]) * np.arange(len(years))
+        with new_figure(7, 4, "") as figure:
+            axes = figure.subplots()
+            axes.plot(years, central, color=RED, label="forecast from the first two years")
+            axes.fill_between(
+                years, low, high, color=RED, alpha=0.15, lw=0, label="what their rounding allows"
+            )
+            axes.plot(years, straight, "--", color=GREY, lw=1, label="a straight line")
+            axes.errorbar(years, data, rounding, fmt="o", color=INK, label="data, with rounding")
+            axes.set(xlabel="year", ylabel="people with HIV (millions)")
+            axes.legend(loc="upper left")
         return figure
 
     return Drawing(caption, draw)

@@ -5,6 +5,7 @@ import json
 import re
 from decimal import Decimal
 from html import unescape
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -110,9 +111,35 @@ def test_only_the_known_misprints_differ_and_each_has_its_reason(result):
         "806",
         "1045",
         "22.6006",
-        "errors of about 3%",
     ]
     assert not differing.reason.str.contains("no reason").any()
+
+
+def test_the_three_percent_is_held_against_the_odes_and_not_against_the_map(result):
+    rows = result.table[result.table.printed.str.contains("3%")]
+    figures = rows.result.str.extract(r"Fig\. (\d+), .* by the ODE")[0]
+    assert sorted(figures) == ["3", "4", "7", "8"]
+
+
+def test_the_range_of_the_maps_error_is_that_of_a_fit_in_closed_form(result):
+    def forecast(u, next_u):
+        x, next_x = 29.30 - u, 29.58 - next_u
+        A3 = np.log(next_u / (0.9 * u)) / x
+        A1 = (next_x / x * np.exp(A3 * u) - 1) / (1 - x / 50)
+        for _ in range(5):
+            x, u = x * (1 + A1 - A1 / 50 * x) * np.exp(-A3 * u), 0.9 * u * np.exp(A3 * x)
+        return u
+
+    corners = product([0.0395, 0.0405], [0.0405, 0.0415], [0.0465, 0.0475])
+    errors = [100 * (forecast(u, next_u) / last - 1) for u, next_u, last in corners]
+    ours = values(result, "Canada: people")[2:]
+    assert ours == pytest.approx((min(errors), max(errors)), abs=1e-3)
+
+
+def test_only_the_forecasts_from_data_that_stand_in_are_unconfirmed(result):
+    is_forecast = result.table.result.str.contains("with HIV in 2000")
+    assert is_forecast.sum() == 6
+    assert (is_forecast == (result.table.status == "unconfirmed")).all()
 
 
 def test_rows_with_nothing_printed_are_counted_apart_from_those_that_match(result):
