@@ -9,7 +9,7 @@ from pathlib import Path
 
 import siasim
 from siasim.papers.counted_r0 import counts, in_proportion
-from siasim.papers.drawings import Drawing
+from siasim.papers.drawings import Drawing, flow_diagram
 from siasim.papers.findings import Finding, claimed, end, rounded, unprinted
 
 _SIR = """
@@ -67,6 +67,7 @@ def _demography() -> Iterator[Finding | Drawing]:
         turn,
         1e-5,
     )
+    yield flow_diagram("The flows of (1) to (5).", "anderson-may")
     yield Drawing("The Anderson-May model, with values of ours.", path.figure)
 
     p = siasim.models("two-sex").parameters
@@ -84,6 +85,7 @@ def _demography() -> Iterator[Finding | Drawing]:
         [sum(end(equal))],
         math.isclose(sum(end(equal)), sum(end(path)), rel_tol=1e-6),
     )
+    yield flow_diagram("The flows of two sexes, (26) to (29).", "two-sex")
     yield Drawing("Two sexes, with values of ours.", siasim.solve("two-sex", form="ode").figure)
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+import siasim
 from equations.base.arrays import Floats
 
 if TYPE_CHECKING:  # Matplotlib is slow to import, so each drawing does that when it is drawn
@@ -116,3 +117,8 @@ def forecast_figure(
         return figure
 
     return Drawing(caption, draw)
+
+
+def flow_diagram(caption: str, model: str) -> Drawing:
+    """The compartments and flows of a built-in model."""
+    return Drawing(caption, siasim.models(model).figure)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import siasim
-from siasim.papers.drawings import Drawing, lines
+from siasim.papers.drawings import Drawing, flow_diagram, lines
 from siasim.papers.findings import Finding, claimed, end, interior, printed, unprinted
 
 # Table 3: how the equilibria of X, Y_W and A move as each parameter rises.
@@ -94,6 +94,7 @@ def _blower() -> Iterator[Finding | Drawing]:
         same == in_table,
     )
     yield unprinted("Blower: the map with dt 0.1, at year 50", end(siasim.solve("blower")))
+    yield flow_diagram("Figure 8: the flows of Blower's model, (31) to (33).", "blower")
     yield Drawing("Figure 9: Blower's model.", siasim.solve("blower", form="ode").figure)
     mus = np.linspace(0.01, 0.1, 10).round(2).tolist()
     curves = {f"c = {c}": (mus, [_abstinence(mu, c) for mu in mus]) for c in (2, 1.75)}
@@ -113,6 +114,7 @@ def _blower() -> Iterator[Finding | Drawing]:
     )
     shares = [100 * s["A"] / sum(s.values()) for s in (state, vaccinated)]
     yield unprinted("Percent with AIDS, without and with vaccination", shares)
+    yield flow_diagram("Figure S1: the flows with vaccination, (34) to (38).", "vaccination")
     yield Drawing("Figure 11: with vaccination.", siasim.solve("vaccination", form="ode").figure)
     for model in ("blower-coupled", "vaccination-coupled"):
         yield unprinted(f"{model}: the ODE at year 50", end(siasim.solve(model, form="ode")))

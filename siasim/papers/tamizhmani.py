@@ -10,7 +10,7 @@ from scipy.optimize import minimize_scalar
 
 import siasim
 from siasim.papers.cycles import meeting
-from siasim.papers.drawings import Drawing, limit_cycle
+from siasim.papers.drawings import Drawing, flow_diagram, limit_cycle
 from siasim.papers.findings import Finding, claimed, end, interior, printed, unprinted
 
 _FAR = 10**18
@@ -23,6 +23,7 @@ def findings() -> Iterator[Finding | Drawing]:
 
 
 def _sia() -> Iterator[Finding | Drawing]:
+    yield flow_diagram("The flows of (2.1).", "sia")
     yield unprinted("sia: S, I and A at step 20", end(siasim.solve("sia", until=20)))
     yield unprinted("sia: S at step 80", end(siasim.solve("sia"), "S"))
     path = siasim.solve("sia-map")

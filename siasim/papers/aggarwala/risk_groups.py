@@ -11,7 +11,7 @@ import pandas as pd
 import siasim
 from equations.base.arrays import Floats
 from siasim.papers.cycles import closed_orbit
-from siasim.papers.drawings import Drawing, lines
+from siasim.papers.drawings import Drawing, flow_diagram, lines
 from siasim.papers.findings import Finding, claimed, end, interior, unprinted
 
 _UNBOUNDED = {"A2": 0, "B2": 0, "c": 0.001}
@@ -47,6 +47,7 @@ def take_off(name: str, path: pd.DataFrame, printed_year: int) -> Finding:
 
 def findings() -> Iterator[Finding | Drawing]:
     """The results and figures that need no data: Figs. 1, 2, 5, 6 and 9."""
+    yield flow_diagram("The flows of (1.1). In (2.1), c is 0.", "risk-groups")
     p3 = interior(siasim.analyze("risk-groups", set=_FIGURE_1))
     values = [*p3["state"].values(), *p3["eigenvalues"][0]]
     yield claimed(

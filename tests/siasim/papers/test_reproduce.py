@@ -169,6 +169,11 @@ def test_the_report_needs_no_other_file(page):
     assert not re.search(r'href="(?!#)|<script|src="(?!data:)', page)
 
 
+def test_each_paper_has_its_flow_diagrams(page):
+    sections = page.split("<h2")[-4:]
+    assert [len(re.findall(r'alt="[^"]*[Tt]he flows', each)) for each in sections] == [1, 2, 1, 2]
+
+
 def test_the_contents_lead_to_every_section_in_order(page):
     contents = page[page.index("<nav") : page.index("</nav>")]
     sections = re.findall(r'<h2 id="([^"]+)"', page)
