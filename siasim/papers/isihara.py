@@ -127,6 +127,10 @@ def _sign(value: float) -> str:
 
 
 def _abstinence(mu: float, c: float) -> float:
-    """The equilibrium of Y_W when everyone ceases sexual activity at the rate `mu`."""
+    """The equilibrium of Y_W when everyone ceases sexual activity at the rate `mu`.
+
+    The model is linear and settles within decades, so to solve it is far quicker than an analysis.
+    """
     values = {"mu_X": mu, "mu_W": mu, "mu_A": mu, "c": c}
-    return float(interior(siasim.analyze("blower", set=values))["state"]["Y_W"])
+    (settled,) = end(siasim.solve("blower", form="ode", set=values, dt=1000, until=1000), "Y_W")
+    return settled
