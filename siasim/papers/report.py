@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import base64
+import io
 import re
 from collections.abc import Mapping, Sequence
 from html import escape
+
+from PIL import Image
 
 from equations.solving.solve import Progress
 from siasim import __version__
@@ -28,7 +31,9 @@ small { color: #555 }
 .differs { background: #fdf0e6 } .unconfirmed { background: #f0f0f7 }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(440px, 100%), 1fr)) }
 figure { margin: 1.5em 1em 0 } img { max-width: 100%; max-height: 420px } figcaption { color: #555 }
+.wide { grid-column: 1 / -1 } .wide img { max-height: 640px }
 """
+_WIDEST_IN_A_COLUMN = 1100  # pixels
 
 Papers = Mapping[str, Sequence[Finding | Drawing]]
 """Each paper's findings and figures, by its title."""
@@ -111,6 +116,11 @@ def _row(finding: Finding, source: str = "") -> str:
 
 
 def _figure(drawing: Drawing) -> str:
-    source, caption = base64.b64encode(png(drawing.draw)).decode(), escape(drawing.caption)
-    image = f'<img src="data:image/png;base64,{source}" alt="{caption}">'
-    return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
+    """A figure with its caption. One of many panels takes a whole row, so that it can be read."""
+    picture, caption = png(drawing.draw), escape(drawing.caption)
+    with Image.open(io.BytesIO(picture)) as opened:
+        kind = "wide" if opened.width > _WIDEST_IN_A_COLUMN else "narrow"
+    image = (
+        f'<img src="data:image/png;base64,{base64.b64encode(picture).decode()}" alt="{caption}">'
+    )
+    return f'<figure class="{kind}">{image}<figcaption>{caption}</figcaption></figure>'
