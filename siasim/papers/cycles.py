@@ -19,11 +19,13 @@ Points = NDArray[np.complex128]
 """Points of a plane, as complex numbers."""
 
 _SAME_CURVE = 0.02
-"""Two orbits are on one curve if their radii differ by less than this share, at every angle."""
+"""Two orbits are on one curve if their radii differ by less than this share."""
 _APART = 0.1
 """A start counts as inside or outside the curve if its radius differs by more than this share."""
 _WIDEST_BREAK = 0.05
 """An orbit fills a curve if it leaves no greater share of its length unvisited in one piece."""
+_WIDEST_SIDE = math.radians(5)
+"""A straight line between two points follows the curve only if they are within this angle."""
 
 _MOST_NEWTON_STEPS = 10
 _CLOSED = 1e-6
@@ -83,8 +85,7 @@ def meeting(inner: Floats, outer: Floats, centre: Sequence[float], last: int) ->
     if not (_is_closed(curve) and _is_closed(_in_order_of_angle(outside[-last:]))):
         return Meeting(starts=(math.nan, math.nan), gap=math.nan, is_closed=False)
     inner_start, outer_start = _radii_against(curve, np.array([inside[0], outside[0]])).tolist()
-    gap = float(np.abs(_radii_against(curve, outside[-last:]) - 1).max())
-    return Meeting(starts=(inner_start, outer_start), gap=gap, is_closed=True)
+    return Meeting((inner_start, outer_start), _gap(curve, outside[-last:]), is_closed=True)
 
 
 def _about(centre: Sequence[float], orbit: Floats) -> Points:
@@ -105,14 +106,32 @@ def _is_closed(curve: Points) -> bool:
     return bool(surrounds and sides.max() < _WIDEST_BREAK * sides.sum())
 
 
+def _sides_facing(curve: Points, points: Points) -> tuple[Points, Points]:
+    """For each point, the two ends of the side of the polygon `curve` that lies at its angle."""
+    following = np.searchsorted(np.angle(curve), np.angle(points), side="right")
+    return curve[following - 1], curve[following % len(curve)]
+
+
 def _radii_against(curve: Points, points: Points) -> Floats:
     """Each point's radius, as a multiple of that of the polygon `curve` at the same angle.
 
     If the ray through a point p meets the side from a to b, that is p × (b − a) over a × (b − a).
     """
-    following = np.searchsorted(np.angle(curve), np.angle(points), side="right")
-    a, b = curve[following - 1], curve[following % len(curve)]
+    a, b = _sides_facing(curve, points)
     return np.asarray((points.conj() * (b - a)).imag / (a.conj() * (b - a)).imag)
+
+
+def _gap(curve: Points, points: Points) -> float:
+    """The greatest relative distance of `points` from `curve`.
+
+    Where the map leaps, the polygon cuts a corner off the true curve. Points there are left out,
+    so long as they are few.
+    """
+    a, b = _sides_facing(curve, points)
+    comparable = np.abs(np.angle(b / a)) < _WIDEST_SIDE
+    if comparable.mean() < 0.95:
+        return math.inf
+    return float(np.abs(_radii_against(curve, points[comparable]) - 1).max())
 
 
 @dataclass(frozen=True)

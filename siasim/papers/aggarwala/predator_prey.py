@@ -61,8 +61,8 @@ def _limit_cycle() -> Iterator[Finding | Drawing]:
     modulus = _modulus(p3)
     yield claimed("Fig. 10: the largest modulus at P3", "unstable", [modulus], modulus > 1)
 
-    inner = siasim.solve("predator-prey", set=_FIGURE_10, init=_SMALL, until=40_000).table
-    outer = siasim.solve("predator-prey", set=_FIGURE_10, init=_OUTSIDE, until=24_000).table
+    inner = siasim.solve("predator-prey", set=_FIGURE_10, init=_SMALL, until=44_000).table
+    outer = siasim.solve("predator-prey", set=_FIGURE_10, init=_OUTSIDE, until=28_000).table
     orbits = inner[["x", "u"]], outer[["x", "u"]]
     met = meeting(
         orbits[0].to_numpy(), orbits[1].to_numpy(), [p3["state"]["x"], p3["state"]["u"]], _TURN

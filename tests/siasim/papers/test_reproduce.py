@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.integrate import solve_ivp
 
 import siasim
 from siasim.papers.findings import claimed
@@ -48,9 +49,9 @@ RECOMPUTED = {
     "Perelson: onset with no": "807.52",
     "Perelson: onset with k1": "1053.40",
     "Perelson: onset with N": "1054.48",
-    "Fig. 1:": "0.057143 0.754286 1.014286 0.000021 0.044968",
+    "Fig. 1: P3": "0.057143 0.754286 1.014286 0.000021 0.044968",
     "Fig. 2:": "0.382713",
-    "Fig. 5:": "0.390992 20.945302",
+    "Fig. 5: z": "0.390992 20.945302",
     "Fig. 9: z": "2.195345 9.023835",
     "Fig. 9: the stable": "16.666667 0.000000 4.444444",
     "Fig. 11: P3": "135.250983 21.730812 15.802907 0.996404",
@@ -113,6 +114,39 @@ def test_only_the_known_misprints_differ_and_each_has_its_reason(result):
         "22.6006",
     ]
     assert not differing.reason.str.contains("no reason").any()
+
+
+def test_each_claim_of_a_limit_cycle_is_tested_and_holds(result):
+    rows = result.table[result.table.printed == "a limit cycle"]
+    assert rows.status.tolist() == ["matches"] * 3
+    assert rows.method.str.contains("one closed curve|an orbit that closes").all()
+
+
+def test_the_cycle_of_figure_1_has_the_period_that_scipy_brackets(result):
+    def slopes(_, logarithms):
+        x, y, z = np.exp(logarithms)
+        return [
+            0.05 - 0.03 * y - 0.04 * z + 0.001 * y / x,
+            0.049 + 0.03 * x - 0.05 * z,
+            0.05 * y + 0.04 * x - 0.04,
+        ]
+
+    def periods(z):
+        """Of two turns, once two more have brought x into step with y and z."""
+        path = solve_ivp(
+            slopes,
+            (0, 1450),
+            np.log([0.01, 0.75, z]),
+            "DOP853",
+            events=lambda _, s: s[2],
+            rtol=1e-10,
+            atol=1e-12,
+        )
+        return np.diff(path.t_events[0][::2])[2:4]
+
+    inner, outer = periods(8.0), periods(8.01)
+    period, _ = values(result, "Fig. 1: the cycle")
+    assert inner[0] < inner[1] < period < outer[1] < outer[0]
 
 
 def test_the_three_percent_is_held_against_the_odes_and_not_against_the_map(result):
