@@ -70,15 +70,26 @@ def _critical_step(drug: float) -> float:
     return float(result.threshold)
 
 
+def _least_critical_step() -> tuple[float, float]:
+    """The least critical step, and the product of eta and theta that gives it.
+
+    Each critical step takes a whole analysis. The curve is smooth, so the minimum is sought on the
+    quartic through five of them, which agrees with a direct search to six decimals.
+    """
+    drugs = np.linspace(0.15, 0.17, 5)
+    quartic = np.polynomial.Polynomial.fit(drugs, [_critical_step(drug) for drug in drugs], deg=4)
+    least = minimize_scalar(quartic, bounds=(drugs[0], drugs[-1]), options={"xatol": 1e-9})
+    return float(least.fun), float(least.x)
+
+
 def _therapy() -> Iterator[Finding | Drawing]:
     yield printed(
         "Therapy map: the step at which a limit cycle appears", "3.64", [_critical_step(1)]
     )
-    least = minimize_scalar(_critical_step, bracket=(0.15, 0.158, 0.17), tol=2e-6)
     yield printed(
         "Its least value, and the product of eta and theta there",
         "3.4365; 0.1584",
-        [least.fun, least.x],
+        _least_critical_step(),
     )
     yield unprinted("Therapy ODE: R0", [siasim.analyze("therapy").r0 or math.nan])
     clears = siasim.analyze("therapy", threshold="eta=0.1:1").threshold
