@@ -76,11 +76,13 @@ def check(model: MaxPlusModel, written: Written, in_space: bool = False) -> Chec
     if not in_space and (chain := _chain_through(model, printed)):
         return _as_a_sequence(model, written, chain, *printed.intersection(chain))
     found = _tracked(model, written, given_rows=1)
-    # With a delay, a paper's sequence begins with as many free values as the rule looks back.
-    order = 1 + max((reference.delay for reference in model.references), default=0)
-    may_begin_freely = len(printed) == 1 or next(iter(written)) != 0
-    if found.mistakes and may_begin_freely and 1 < order < len(written):
-        return min(found, _tracked(model, written, order), key=lambda checked: checked.slips)
+    # With a delay, a paper's orbit begins with a free row for each step that the rule reads.
+    order = 1 + model.longest_delay
+    if found.mistakes and 1 < order < len(written):
+        opening = list(written)[:order]
+        is_unbroken = abs(opening[-1] - opening[0]) == order - 1
+        if is_unbroken and all(written[step].keys() == printed for step in opening):
+            return min(found, _tracked(model, written, order), key=lambda checked: checked.slips)
     return found
 
 
@@ -188,7 +190,9 @@ def _judged(
     in_order = [name for name in automaton.model.rule if name in row]
     causes: dict[str, int | None] = {}
     for name in (name for name in in_order if row[name] != true[name]):
-        causes[name] = tracks[best].slip if row[name] == explained[name] else None
+        # A later slip may not reach this variable, so the first that gives its value is to blame.
+        givers = (t for t, each in zip(tracks, predictions, strict=True) if each[name] == row[name])
+        causes[name] = next(givers).slip if row[name] == explained[name] else None
     slips = [name for name, cause in causes.items() if cause is None]
     if len(slips) > 1 and before is not None:
         carried = _with_new_value(automaton, before[best].state, slips[0], row[slips[0]])

@@ -109,6 +109,10 @@ class MaxPlusModel:
         """Whether a cell reads other cells."""
         return any(reference.is_spatial for reference in self.references)
 
+    @property
+    def longest_delay(self) -> int:
+        return max((reference.delay for reference in self.references), default=0)
+
     @cached_property
     def history(self) -> dict[str, Name]:
         """The earlier values that must be kept, such as Y[n-2], each with its own next value."""

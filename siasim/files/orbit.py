@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from equations.base.errors import InputError, located, quoted
+from equations.base.mentions import mention
 from equations.model.semiring import Value, exact
 from siasim.files.cells import Cells, Row, cell_at
+from siasim.files.latex import tabular_rows, without_markup
 from siasim.files.numbers import is_gap, is_number
 from siasim.files.output import FilePath
 from siasim.files.packed import read_contents
 from siasim.files.splitting import is_comment
 from siasim.files.table import Table, as_table, plain_number
 from siasim.files.text import TextFile, as_text
+from siasim.notes import Caveat
 
 STEP_NAMES = ("step", "n", "t", "time")
 
@@ -60,7 +64,28 @@ def read_orbit(
     if sum(map(bool, orbit.values())) < 2:
         raise InputError(f"{table.name}: an orbit needs two rows or more to be checked.")
     how = ", ".join(table.how)
-    return orbit, [f"{table.name}: {len(orbit):,} rows of {', '.join(columns)} ({how})."]
+    notes = [f"{table.name}: {len(orbit):,} rows of {', '.join(columns)} ({how})."]
+    return orbit, notes + list(_doubts(table, orbit, columns) if step_column is None else ())
+
+
+def _doubts(
+    table: Table, orbit: Mapping[int, Mapping[str, Value]], columns: Mapping[str, int]
+) -> Iterator[str]:
+    """The ways in which rows that have no steps might have been meant otherwise."""
+    lines = map(int, table.rows.lines)
+    if skipped := next((a + 1 for a, b in pairwise(lines) if b > a + 1), None):
+        yield Caveat(
+            f"{table.name}: line {skipped} has no values, and is not counted as a step. To leave "
+            "a step out, give the steps in a column."
+        )
+    name = next(iter(columns))
+    first = [row.get(name) for row in orbit.values()]
+    counts = any(first == list(range(start, start + len(first))) for start in (0, 1))
+    if counts and not table.header and len(columns) > 1 and len(first) > 2:
+        yield Caveat(
+            f"{table.name}: the first column counts up, and is read as {name}. If it is the step, "
+            "name the columns in a header."
+        )
 
 
 def read_value(table: Table, row: int, column: int, name: str) -> Value:
@@ -77,7 +102,8 @@ def read_step(table: Table, row: int, column: int, last: int | None, direction: 
     is_in_order = step >= 0 or direction < 0 if last is None else direction * (step - last) > 0
     if not (isinstance(step, int) and is_in_order):
         order = "rise from 0 or more" if direction > 0 else "fall"
-        raise table.error(row, f"the steps must be whole and {order}, and {step} does not.")
+        hint = f" To step back, give {mention('backward')}." if step < 0 < direction else ""
+        raise table.error(row, f"the steps must be whole and {order}, and {step} does not.{hint}")
     return step
 
 
@@ -107,15 +133,20 @@ def _as_printed(file: TextFile, names: Sequence[str]) -> Table | None:
     """Tuples, or a line for each state, which no separator would split rightly. Else None."""
     lines = [
         (number, line)
-        for number, line in enumerate(file.text.split("\n"), start=1)
+        for number, line in enumerate(map(without_markup, file.text.split("\n")), start=1)
         if line.strip(" \t|:-") and not is_comment(line.strip())
     ]
     tuples = [t for _, line in lines for t in _TUPLE.findall(line) if all(map(is_value, _words(t)))]
     if len(tuples) > 1:
         return _table(file, _rows_of_tuples(file, lines), "tuples")
+    if any("&" in line for _, line in lines):
+        return _table(file, [(n, row) for n, line in lines for row in tabular_rows(line)], "LaTeX")
     rows = [(n, _words(re.sub(r"(?<![\w}])[(\[{]|[)\]}](?=\W*$)", " ", line))) for n, line in lines]
-    if len(rows) == 1 and len(rows[0][1]) > 1 and all(map(is_value, rows[0][1])):
-        return _table(file, [(rows[0][0], [word]) for word in rows[0][1]], "one sequence")
+    # A sequence that is wrapped has a comma at each break, and lines too long to be a table's rows.
+    runs_on = all(line.rstrip().endswith(",") for _, line in lines[:-1])
+    is_a_run = runs_on and rows and len(rows[0][1]) > (1 if len(rows) == 1 else len(names) + 1)
+    if is_a_run and all(is_value(word) for _, words in rows for word in words):
+        return _table(file, [(n, [word]) for n, words in rows for word in words], "one sequence")
     is_spaced = all(" " in line.strip() for _, line in lines)  # else it may have empty cells
     if is_spaced and _is_sideways([tuple(words) for _, words in rows], names):
         return _table(file, rows, "split into words")

@@ -69,7 +69,7 @@ class CheckResult(AutomatonResult):
         facts: dict[str, Any] = {"ok": not mistakes, **first}
         return cls(
             pd.DataFrame([facts], dtype=object),
-            notes=(*notes, *_start_notes(checked, graph is not None)),
+            notes=(*notes, *_start_notes(model, checked, graph is not None)),
             mistakes=mistakes,
             _written=written,
             _checked=checked,
@@ -138,9 +138,15 @@ def _as_facts(mistake: Mistake, graph: Graph | None) -> dict[str, Any]:
     return facts | {"kind": "slip" if mistake.caused_by is None else "consequence"}
 
 
-def _start_notes(checked: Checked, in_space: bool) -> Iterator[str]:
+def _start_notes(model: MaxPlusModel, checked: Checked, in_space: bool) -> Iterator[str]:
     if checked.given_rows > 1:
-        yield f"the first {checked.given_rows} values are taken as the start, and are not checked."
+        yield f"the first {checked.given_rows} steps are taken as the start, and are not checked."
+    if checked.mistakes and checked.given_rows <= model.longest_delay:
+        yield Caveat(
+            f"the rule looks back {counted(model.longest_delay, 'step')}, and the values before "
+            "the first row are taken to be the same as in it. From another past the orbit may be "
+            f"right. To allow any, open with {model.longest_delay + 1} whole steps in a row."
+        )
     if not checked.assumed:
         return
     if in_space:

@@ -133,3 +133,54 @@ def test_our_own_table_of_a_wave_passes_and_a_changed_one_does_not(mistakes, mod
 def test_what_cannot_be_checked_is_refused(mistakes, text, message):
     with pytest.raises(siasim.InputError, match=message):
         mistakes("lyness", text)
+
+
+def test_a_consequence_is_blamed_on_the_slip_that_reaches_it(mistakes):
+    text = "10,5,-1\n5,10,2\n-5,5,9\n-11,-5,7\n-11,-15,5\n"  # Z does not read X
+    assert mistakes("sia-map", text)[-2:] == [(4, "X", -10, -11, 3), (4, "Z", 3, 5, 2)]
+
+
+def test_a_rule_with_a_delay_may_start_from_as_many_rows_as_it_reads(mistakes):
+    pair = {"initial": {"X": 0, "Y": 0}, "maxplus": {"X": "max(Y, 0) - X[n-1]", "Y": "X - Y[n-1]"}}
+    assert mistakes(pair, "1,2\n3,5\n4,1\n-2,-1\n") == []
+    assert mistakes(pair, "1,2\n3,5\n4,1\n-2,0\n") == [(3, "Y", -1, 0, None)]
+    wave = {"initial": {"U": 0}, "maxplus": {"U": "max(U[j-1], U[j+1]) - U[n-1]"}}
+    assert mistakes(wave, "00100\n00010\n00001\n", network="ring:5") == []
+
+
+@pytest.mark.parametrize(
+    ("model", "text", "doubt"),
+    [
+        (SECOND_ORDER, "n,X\n0,3\n2,2\n3,-3\n4,-2\n", "From another past the orbit may be right"),
+        ("lyness", "0 3\n1 5\n2 2\n3 -3\n", "the first column counts up"),
+        ("lyness", "X,Y\n3,5\n,\n2,-3\n", "line 3 has no values"),
+    ],
+)
+def test_a_right_orbit_that_is_read_otherwise_gets_a_note_on_why(write, model, text, doubt):
+    result = siasim.automaton(model, check=write(text, "orbit.txt"))
+    assert not result.ok
+    assert doubt in " ".join(result.notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\begin{tabular}{c|ccc} \hline"
+        "\n"
+        r"$n$ & 0 & 1 & 2 \\ \hline"
+        "\n"
+        r"$X_n$ & $3$ & $5$ & $2$ \\"
+        "\n"
+        r"$Y_n$ & $5$ & & $-\frac{1}{2}$ \\"
+        "\n"
+        r"\end{tabular}",
+        r"0 & 3 & 5 \\ 1 & 5 & 2 \\ 2 & 2 & -1/2 \\",
+        r"$(3, 5)$, $(5, 2)$, $\left(2, -\frac{1}{2}\right)$",
+    ],
+)
+def test_an_orbit_is_read_from_the_source_of_a_paper(mistakes, text):
+    assert mistakes("lyness", text) == [(2, "Y", -3, -0.5, None)]
+
+
+def test_a_sequence_may_run_over_several_lines(mistakes):
+    assert mistakes("lyness", "3, 5, 2, -3, -2,\n3, 5, 1\n") == [(7, "X", 2, 1, None)]
