@@ -76,7 +76,8 @@ class Limit:
 def limit(model: Derived, steps: int, cells: tuple[Space, Exact] | None = None) -> Limit:
     """Hold the map against the rule's first steps, as ε falls. `cells` are a space and its start.
 
-    A long or sensitive orbit needs a smaller ε, so it goes on falling until the gap closes.
+    A long or sensitive orbit needs a smaller ε, so it goes on falling until the gap closes. So does
+    one with fractions, where a wrong rule may be out by as little as the smallest of them.
     """
     rule: MaxPlusModel = model
     positive = model.positive
@@ -91,7 +92,8 @@ def limit(model: Derived, steps: int, cells: tuple[Space, Exact] | None = None) 
     program = flatten([positive[name] for name in rule.initial], [*rule.initial, *rule.parameters])
     gaps_at = partial(_gaps, program, list(rule.parameters.values()), orbit)
     found = Limit(model, orbit, {e: gaps_at(e) for e in _DEFAULT_EPSILONS})
-    while not found.closes:
+    small_enough = _DEFAULT_EPSILONS[-1] * (1 / automaton.unit)
+    while not found.closes or min(found.gaps) > small_enough:
         epsilon = min(found.gaps) / 10
         if epsilon < _SMALLEST_EPSILON:
             break

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -172,3 +173,11 @@ def test_an_automaton_that_stands_still_says_what_would_move_it():
     (note,) = siasim.automaton(SIR, rule="rational").notes
     step = int(note.rpartition("Dt=")[2].rstrip("."))
     assert siasim.automaton(SIR, rule="rational", set={"Dt": step}).table.I.nunique() > 2
+
+
+def test_a_factor_that_is_out_by_a_millionth_does_not_close():
+    options = {"rule": "rational", "against": "automaton", "set": {"C1": "1/1000000"}}
+    assert (
+        siasim.compare(Path(__file__).parents[2] / "examples/sir.toml", **options).verdict
+        == "disagree"
+    )
