@@ -20,7 +20,7 @@ from equations.invasion.infection import Infection
 from equations.model.definition import Form
 from equations.model.modelfile import parse_model
 from equations.solving.timeline import Timeline
-from siasim.inputs.automaton import make_automaton
+from siasim.inputs.automaton import make_rule
 from tests.support.inputs import flow_model
 
 MODEL = parse_model(flow_model({"S": 90, "I": 10}, ("S", "I", {"I": 1}), ("I", None, 0.3)), "sir")
@@ -70,5 +70,5 @@ def test_infections_averted_keep_their_means(ensemble):
 
 
 def test_a_limit_keeps_its_gaps():
-    found = limit(make_automaton()[0], steps=3)
+    found = limit(make_rule()[0], steps=3)
     assert copied(found).largest == found.largest
