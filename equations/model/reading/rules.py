@@ -179,14 +179,14 @@ class _Binder:
     def _multiple(self, tree: Expression, left: Expression, right: Expression) -> Expression:
         """A whole multiple, with its count first: a number, or n before a constant."""
         for factor, other in ((left, right), (right, left)):
-            count = constant_value(factor)
-            if isinstance(count, int):
-                bound = self.bind(other)
-                product = literal(abs(count)) * bound if count else ZERO
-                return -product if count < 0 else product
+            if isinstance(count := constant_value(factor), int):
+                return _repeated(count, self.bind(other))
         for factor, other in ((left, right), (right, left)):
-            if factor == STEP and set((bound := self.bind(other)).names) <= set(self._parameters):
-                return Call("*", (STEP, bound))
+            line = _line_in_n(factor)
+            if line and set((bound := self.bind(other)).names) <= set(self._parameters):
+                slope, offset = line
+                growing, fixed = _repeated(slope, STEP * bound), _repeated(abs(offset), bound)
+                return growing - fixed if offset < 0 else growing + fixed if offset else growing
         raise _not_max_plus(tree)
 
     def _near(self, inner: Expression) -> Expression:
@@ -267,6 +267,31 @@ class _Binder:
         return Reference(state, delay, shift, is_new=time == 1)
 
 
+def _repeated(count: int, tree: Expression) -> Expression:
+    product = literal(abs(count)) * tree if count else ZERO
+    return -product if count < 0 else product
+
+
+def _line_in_n(tree: Expression) -> tuple[int, int] | None:
+    """The whole a and b of a count that is a·n + b, such as 2*n - 1. None for anything else."""
+    if tree == STEP:
+        return 1, 0
+    if isinstance(count := constant_value(tree), int):
+        return 0, count
+    if not isinstance(tree, Call):
+        return None
+    match tree.operation, [_line_in_n(part) for part in tree.arguments]:
+        case "+", [(a, b), (c, d)]:
+            return a + c, b + d
+        case "-", [(a, b), (c, d)]:
+            return a - c, b - d
+        case "neg", [(a, b)]:
+            return -a, -b
+        case "*", [(0, times), (a, b)] | [(a, b), (0, times)]:
+            return times * a, times * b
+    return None
+
+
 def _offsets(text: str, indices: str) -> dict[str, int]:
     """The offset along n and along j, from text such as [n-1][j+1] or [n-1, j+1]."""
     offsets: dict[str, int] = {}
@@ -281,7 +306,7 @@ def _offsets(text: str, indices: str) -> dict[str, int]:
 def _not_max_plus(tree: Expression) -> InputError:
     return InputError(
         f"{quoted(str(tree))} is not max-plus. A rule is made of +, -, max, min and whole "
-        "multiples, such as 2*X or n*A. A rule with products and quotients belongs in [map]."
+        "multiples, such as 2*X or (n+1)*A. A rule with products and quotients belongs in [map]."
     )
 
 
