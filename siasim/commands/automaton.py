@@ -10,7 +10,13 @@ from equations.base.mentions import mention
 from siasim.commands.door import command
 from siasim.files.cell_values import read_orbit_in_space
 from siasim.files.orbit import read_orbit
-from siasim.inputs.automaton import check_choices, count_of, make_rule_in_time, steps_of
+from siasim.inputs.automaton import (
+    check_choices,
+    count_of,
+    make_rule_in_time,
+    steps_of,
+    undoing_notes,
+)
 from siasim.inputs.cells import make_cells, recorded_steps, require_few_cells
 from siasim.inputs.model import Model
 from siasim.progress import progress_bar
@@ -29,10 +35,12 @@ from siasim.results.check import CheckResult
 from siasim.results.wave import WaveResult
 from ultradiscrete.automaton import Automaton
 from ultradiscrete.check import chains, check
-from ultradiscrete.orbits import distant_field, recorded_field, recorded_orbit
+from ultradiscrete.orbits import MOST_CELLS_UNROLLED, distant_field, recorded_field, recorded_orbit
 from ultradiscrete.phases import phases
 from ultradiscrete.space import in_cell, unrolled
 from ultradiscrete.trace import MAX_WORK, Trace
+
+_MOST_STEPS_UNDONE = 100
 
 
 @command(AutomatonRequest)
@@ -89,6 +97,9 @@ def _in_time(request: AutomatonRequest) -> AutomatonResult:
     else:
         steps, distance = 0, count_of(mention("at"), request.at)
         orbit = {machine.step_after(distance): trace.state_at(distance)}
+    if request.backward:
+        taken = min(-min(orbit), _MOST_STEPS_UNDONE)
+        notes += undoing_notes(model, model.reversed(), taken)
     found = phases(trace, steps)
     return AutomatonResult.of(trace, orbit, found, bool(request.latex), notes)
 
@@ -102,6 +113,9 @@ def _in_space(request: AutomatonRequest) -> WaveResult:
     else:
         with progress_bar("automaton") as report:
             frames = recorded_field(*where, recorded, report)
+    if request.backward and len(cells.space) <= MOST_CELLS_UNROLLED:
+        both = (unrolled(each, *where[1:]) for each in (cells.model, cells.model.reversed()))
+        notes += undoing_notes(next(both), next(both), min(recorded[-1], 1))
     name = Model(request.model).name
     return WaveResult.of_wave(
         name, cells, recorded, frames, bool(request.latex), notes + step_notes

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 from equations.base.errors import InputError, located, whole
@@ -73,6 +73,12 @@ def make_rule_in_time(
         )
     values = assignments(mention("init"), start)
     for name, value in values.items():
+        if is_a_list(value) and found.longest_delay:
+            raise InputError(
+                f"{mention('init')} gives {name} several values, and before step 0 a delay reads "
+                "just the start. To start from several, give each earlier value a state of its "
+                f'own, as in Before = "{name}".'
+            )
         if is_a_list(value):
             raise InputError(
                 f"{mention('init')} gives {name} several values, one for each cell, and that needs "
@@ -100,7 +106,6 @@ def _limit_of(
         )
     equations, hint = equation_model(definition), ""
     if isinstance(definition, FlowModel):
-        equations = felt_in_space(definition) if in_space else equations
         if definition.rule is Rule.EXPONENTIAL:
             hint = f"Try {mention('rule', 'rational')}."
     elif _looks_max_plus(equations):
@@ -112,7 +117,11 @@ def _limit_of(
             Caveat(f"this is the limit of {definition.name}, in which + became max. {hint}")
         )
     try:
-        return ultradiscretize(equations, list(to_be_set), backward), notes
+        # One cell alone comes first, so that an error is in the model's own terms.
+        found = ultradiscretize(equations, list(to_be_set), backward)
+        if in_space and isinstance(definition, FlowModel):
+            found = ultradiscretize(felt_in_space(definition), list(to_be_set), backward)
+        return found, notes
     except InputError as error:
         raise InputError(f"{error.template} {hint}".rstrip()) from None
 
@@ -165,6 +174,25 @@ def _moves(model: MaxPlusModel) -> bool:
     except InputError:  # which the run itself will report
         return True
     return first != second
+
+
+def undoing_notes(back: MaxPlusModel, forward: MaxPlusModel, steps: int) -> Iterator[str]:
+    """A warning if one of the first steps back is not undone by a step forward."""
+    automaton = Automaton.of(back)
+    states = map(automaton.values, islice(automaton.orbit(), steps + 1))
+    for taken, (later, earlier) in enumerate(pairwise(states), start=1):
+        start = forward.with_initial(dict(zip(back.initial, earlier, strict=True)))
+        ahead = Automaton.of(start, first_step=-taken)
+        try:
+            is_undone = ahead.values(ahead.advance(ahead.start, 1)) == later
+        except InputError:  # the step forward is undefined
+            is_undone = False
+        if not is_undone:
+            yield Caveat(
+                f"a step forward from step {-taken} does not give step {1 - taken}. So here the "
+                "backward rule is not the inverse of the rule, and this is not the orbit's past."
+            )
+            return
 
 
 def check_choices(request: AutomatonRequest) -> None:

@@ -124,7 +124,7 @@ def _story(fate: Fate) -> str:
         return "stays empty"
     rise = f"peaks at {fate.peak} in step {fate.peak_step}"
     if fate.peak_step is None:
-        rise = "rises for ever"
+        rise = "has no upper bound" if fate.drift is None else "rises for ever"
     if fate.stops is not None:
         return f"{rise}, and stops changing at step {fate.stops}"
     if fate.drift is None:

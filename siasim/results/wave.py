@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import numpy as np
 import pandas as pd
 
+from equations.base.mentions import mention, spelled
 from equations.model.semiring import EMPTY
 from siasim.results.automaton import AutomatonResult, with_constants
 from siasim.results.prose import WIDTH, excerpt
 from siasim.results.rules import RULE_FACTS, rule_fields
+from siasim.spelling import as_flag
 from ultradiscrete.space import Exact
 
 if TYPE_CHECKING:
@@ -104,7 +106,8 @@ class WaveResult(AutomatonResult):
             f"cells with {name} > 0": (values > 0).sum(axis=1),
             f"largest {name}": values.max(axis=1),
         }
-        return f"{head}\n\n{excerpt(pd.DataFrame(overview))}"
+        more = spelled(f"For each cell's values, give {mention('format', 'csv')}.", as_flag)
+        return f"{head}\n\n{excerpt(pd.DataFrame(overview))}\n\n{more}"
 
     def _space_time(self) -> SpaceTime:
         from viz.automaton import drawable

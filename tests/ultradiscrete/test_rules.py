@@ -164,3 +164,21 @@ def test_a_rule_and_its_results_pickle_and_are_described():
     result = siasim.automaton(model, network="ring:5", steps=2)
     assert pickle.loads(pickle.dumps(result)).to_json() == result.to_json()
     assert siasim.models(model).maxplus["Y"] == "max(Y - A, X' + P)"
+
+
+@pytest.mark.parametrize(
+    "term", ["3*n*A", "n*2*A", "(n-1)*A", "A*(2*n+1)", "(1-n)*A", "-(n+2)*3*(A+1)", "(n-n)*A"]
+)
+def test_a_constant_may_be_multiplied_by_any_whole_line_in_the_step(term):
+    model = rule({"X": term}, parameters={"A": "5/2"})
+    expected = [(eval(term, {"n": n, "A": Fraction(5, 2)}),) for n in range(4)]
+    assert orbit(model, steps=4) == expected
+
+
+@pytest.mark.parametrize("where", [{"steps": 3}, {"at": 50}, {"network": "ring:3"}])
+@pytest.mark.parametrize(("sign", "is_inverse"), [("-", True), ("+", False)])
+def test_a_backward_rule_that_is_no_inverse_is_warned_of(where, sign, is_inverse):
+    backward = {"X": f"max(0, X) {sign} Y", "Y": "X"}
+    model = rule({"X": "Y", "Y": "max(0, Y) - X"}, {"X": 1, "Y": 2}, backward=backward)
+    notes = " ".join(siasim.automaton(model, backward=True, **where).notes)
+    assert ("not the inverse" not in notes) == is_inverse
