@@ -253,6 +253,8 @@ def test_the_automaton_page_is_exact_and_a_click_infects_a_cell(visit, address):
     expect(page.locator(".sia-count")).to_have_text("2")
     play_until(page, 3)
     enter(page, "X", "0.5")
+    expect(rows.nth(2)).to_contain_text("-9/2")
+    enter(page, "X", "half")
     expect(page.locator(".sia-error")).to_contain_text("X must be an integer")
     enter(page, "X", str(10**25 + 1))
     expect(rows.nth(2)).to_contain_text(str(10**25 - 4))
