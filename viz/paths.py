@@ -72,9 +72,10 @@ def path_figure(
                 axes.fill_between(times, low, high, color=colour, alpha=0.25, linewidth=0)
             if theory is not None:
                 axes.plot(theory[0], theory[1][:, i], color=colour, linewidth=0.8, linestyle="--")
-            amount_axis(axes, f"{name}\n{known[i].unit}".rstrip() if apart else label)
-            if apart and known[i].label:
-                axes.set_title(known[i].label, loc="left", fontsize="small")
+            amount_axis(axes, name if apart else label)
+            if apart:  # a unit is often longer than the panel is high, so it goes above
+                words = ", ".join(filter(None, (known[i].label, known[i].unit)))
+                axes.set_title(words, loc="left", fontsize="small")
         panels[-1].set_xlabel(time_label(time_unit))
         if apart and not has_panels:
             figure.supylabel(label, fontsize="medium")
