@@ -21,7 +21,7 @@ from compare.studies.live import LiveRun
 from equations.base.errors import InputError, choice, located
 from equations.base.mentions import mention
 from equations.model.builtin import builtin, builtin_names
-from equations.model.definition import FlowModel
+from equations.model.definition import FlowModel, Incidence
 from equations.model.maxplus import MaxPlusModel
 from equations.solving.solve import Progress
 from siasim.files.output import writing
@@ -76,6 +76,14 @@ class ViewBackend:
 
     def flow_models(self) -> list[str]:
         return [name for name in builtin_names() if isinstance(builtin(name), FlowModel)]
+
+    def network_models(self) -> list[str]:
+        models = {name: self.flow_model(name) for name in self.flow_models()}
+        return [
+            name
+            for name, model in models.items()
+            if model.infectious and not (model.has_entries and model.incidence is Incidence.DENSITY)
+        ]
 
     def maps(self) -> list[str]:
         return [SIA_MAP, "sia", "therapy-map", "lyness"]

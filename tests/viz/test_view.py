@@ -329,3 +329,13 @@ def test_our_model_steps_under_mesas_own_solaraviz(visit):
         press(page, "Step")
         expect(page.get_by_text("Step: 1")).to_be_visible()
         page.close()
+
+
+def test_a_model_or_a_network_with_needs_of_its_own_runs_when_picked(page):
+    choose(page, "network", "ring")
+    expect(page.locator(".sia-command")).to_contain_text(re.compile("ring:100.*--agents 100 "))
+    choose(page, "model", "blower")
+    expect(page.locator(".sia-command")).to_contain_text(
+        re.compile("blower --network mixed --agents 1000 .*--engine")
+    )
+    expect(page.locator(".sia-error")).to_have_count(0)

@@ -70,7 +70,7 @@ def AgentsPage(backend: Backend, form: Any) -> None:
             ModelPicker(backend, form, backend.flow_models())
             NetworkPicker(backend, form, backend.networks(), has_contacts=True)
             with Box("pairs"):
-                if now.network not in now.networks:
+                if not now.has_own_size:
                     Field(form, "agents")
                 Field(form, "turnover", "turnover (0 to inf)")
                 Field(form, "wait", "wait between partners")

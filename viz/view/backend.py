@@ -44,6 +44,9 @@ class Backend(Protocol):
     def flow_models(self) -> list[str]:
         """The built-in models that have agents."""
 
+    def network_models(self) -> list[str]:
+        """Those of them that can run among lasting partners. The others need everyone mixed."""
+
     def maps(self) -> list[str]:
         """The built-in models that have an automaton."""
 

@@ -55,7 +55,9 @@ def ComparePage(backend: Backend, form: Any) -> None:
             ModelPicker(backend, form, backend.flow_models())
             NetworkPicker(backend, form, backend.networks(), has_contacts=True)
             with Box("pairs"):
-                for name in ("agents", "turnover", "wait", "replicates", "tolerance", "seed"):
+                if not form.value.has_own_size:
+                    Field(form, "agents")
+                for name in ("turnover", "wait", "replicates", "tolerance", "seed"):
                     Field(form, name)
                 Choice(form, "engine", ["fast", "mesa"], "fast")
                 Choice(form, "against", [AUTOMATIC, *map(str, Against)], AUTOMATIC)

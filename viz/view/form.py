@@ -38,6 +38,7 @@ _NUMBERS = (
 )
 _OF_A_FILE = ("columns", "layout", "times", "time_scale", "shuffle", "weights")
 _SWITCHES = ("per_contact",)
+_OF_A_FIXED_SIZE = ("lattice", "ring")
 
 _SHOWN_PROBLEM = solara.create_context(None, "the problem that the page shows")
 
@@ -75,6 +76,11 @@ class Form:
         }
         return replace(self, model=model, fields=kept, set={}, init={})
 
+    @property
+    def has_own_size(self) -> bool:
+        """Whether the network decides the number of agents."""
+        return self.network in (*self.networks, *_OF_A_FIXED_SIZE)
+
     def options(self) -> dict[str, Any]:
         """The command's options, but for the parameters, which can change during a run."""
         from_file = self.network in self.networks
@@ -83,8 +89,10 @@ class Form:
             for name, text in self.fields.items()
             if text.strip() not in ("", AUTOMATIC)
         }
-        for unused in ("agents",) if from_file else _OF_A_FILE:
+        for unused in () if from_file else _OF_A_FILE:
             fields.pop(unused, None)
+        if self.has_own_size:
+            fields.pop("agents", None)
         spec = self.network if from_file else f"{self.network}:{self.settings.strip()}".rstrip(":")
         numbers = {
             name: _number(name, name, text) for name, text in fields.items() if name in _NUMBERS
@@ -223,10 +231,16 @@ def _Menu(
 
 
 def ModelPicker(backend: Backend, form: Any, builtin: list[str]) -> None:
-    """A menu of the built-in models and those that were dropped."""
+    """A menu of the built-in models and those that were dropped.
+
+    A built-in model that cannot run on a network sets the network to mixed.
+    """
 
     def pick(model: str) -> None:
-        form.set(replace(form.value.with_model(model), error=None))
+        picked = replace(form.value.with_model(model), error=None)
+        if model in backend.flow_models() and model not in backend.network_models():
+            picked = replace(picked, network="mixed", settings="")
+        form.set(picked)
 
     texts = {model: backend.plain(model) for model in (*builtin, *form.value.models)}
     _Menu("model", texts, form.value.model, pick)

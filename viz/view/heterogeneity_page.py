@@ -72,7 +72,7 @@ def HeterogeneityPage(backend: Backend, form: Any) -> None:
     mark_control(now.error or pair.error or curves.error)
     with Box("page"):
         with Box("side"):
-            ModelPicker(backend, form, backend.flow_models())
+            ModelPicker(backend, form, backend.network_models())
             NetworkPicker(backend, form, {_BY_MOMENTS: ""})
             with Box("pairs"):
                 names = ["mean", "variance", "agents"] if now.network == _BY_MOMENTS else []
