@@ -7,6 +7,7 @@ contact flow that competes with a rate, and a way out of the population.
 import itertools
 import math
 from collections import defaultdict
+from functools import partial
 
 import networkx as nx
 
@@ -68,16 +69,17 @@ def moves(state, person, rule, mixing, incidence):
     return [*chances.items(), (state[person], 1 - leave)]
 
 
-def exact_law(rule, mixing, incidence):
-    """The chance of each final (S, I, J, R), from a start placed uniformly at random."""
+def enumerated(steps):
+    """The chance of each final (S, I, J, R), from a start placed uniformly at random.
+
+    Each of `steps` gives, for a state and a person, that person's targets with their chances.
+    """
     starts = set(itertools.permutations(START))
     law = dict.fromkeys(sorted(starts), 1 / len(starts))
-    for _ in range(STEPS):
+    for moves_of in steps:
         after = defaultdict(float)
         for state, chance in law.items():
-            for outcome in itertools.product(
-                *(moves(state, i, rule, mixing, incidence) for i in GRAPH)
-            ):
+            for outcome in itertools.product(*(moves_of(state, i) for i in range(len(START)))):
                 targets, chances = zip(*outcome, strict=True)
                 after[targets] += chance * math.prod(chances)
         law = after
@@ -85,6 +87,11 @@ def exact_law(rule, mixing, incidence):
     for state, chance in law.items():
         counts[tuple(state.count(name) for name in "SIJR")] += chance
     return counts
+
+
+def exact_law(rule, mixing, incidence):
+    """The `enumerated` law on the graph, where every step is alike."""
+    return enumerated([partial(moves, rule=rule, mixing=mixing, incidence=incidence)] * STEPS)
 
 
 def fit_of_engine(path, engine, rule, mixing, incidence, replicates):

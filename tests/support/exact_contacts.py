@@ -3,12 +3,12 @@
 The law shares no code with the engines. The model and its five people are those of `exact`.
 """
 
-import itertools
 import math
 from collections import defaultdict
+from functools import partial
 
 import siasim
-from tests.support.exact import DT, FLOWS, GONE, START
+from tests.support.exact import DT, FLOWS, GONE, START, enumerated
 from tests.support.inputs import flow_model
 
 PEOPLE = range(5)
@@ -46,24 +46,15 @@ def exact_law(kind, rule, per_contact=False, scale=1, steps=STEPS):
     of_a_contact = DT / mean
     if per_contact:
         of_a_contact = 1 if "instants" in kind else DT
-    starts = set(itertools.permutations(START))
-    law = dict.fromkeys(sorted(starts), 1 / len(starts))
+    by_step = []
     for step in range(steps):
         met = defaultdict(float)
         for (a, b, *_), weight, when in zip(ROWS, weights, acts_in, strict=True):
             if step % STEPS in when:
                 met[a, b] += weight * of_a_contact * scale
                 met[b, a] += weight * of_a_contact * scale
-        after = defaultdict(float)
-        for state, chance in law.items():
-            for outcome in itertools.product(*(_moves(state, i, met, rule) for i in PEOPLE)):
-                targets, chances = zip(*outcome, strict=True)
-                after[targets] += chance * math.prod(chances)
-        law = after
-    counts = defaultdict(float)
-    for state, chance in law.items():
-        counts[tuple(state.count(name) for name in "SIJR")] += chance
-    return counts
+        by_step.append(partial(_moves, met=met, rule=rule))
+    return enumerated(by_step)
 
 
 def _moves(state, person, met, rule):
