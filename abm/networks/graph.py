@@ -248,9 +248,13 @@ class Graph(Nodes, Network):
         """The nodes that share an edge with this one."""
         return self.partner[self.first[node] : self.first[node + 1]]
 
+    def _owners(self) -> Ints:
+        """For each slot, the node that it belongs to."""
+        return np.repeat(np.arange(len(self), dtype=np.int64), self.degree)
+
     def slots_of(self, ends: Indices) -> Ints:
         """For each row of two partners, the slot in which the first holds the second."""
-        owner = np.repeat(np.arange(len(self), dtype=np.int64), self.degree)
+        owner = self._owners()
         keys = owner * len(self) + self.partner
         order = np.argsort(keys)
         wanted = ends[:, 0].astype(np.int64) * len(self) + ends[:, 1]
@@ -258,7 +262,7 @@ class Graph(Nodes, Network):
 
     def opposite_slots(self) -> Indices:
         """For each slot, the one at the other end of its edge."""
-        owner = np.repeat(np.arange(len(self), dtype=np.int64), self.degree)
+        owner = self._owners()
         partner = self.partner.astype(np.int64)
         # Sorted by (owner, partner) and by (partner, owner), the two ends take the same place.
         opposite = np.empty(len(partner), dtype=np.int32)
@@ -294,7 +298,7 @@ class Graph(Nodes, Network):
     def complement(self) -> Graph:
         """The graph of the edges that this one lacks."""
         apart = ~np.eye(len(self), dtype=bool)
-        apart[np.repeat(np.arange(len(self)), self.degree), self.partner] = False
+        apart[self._owners(), self.partner] = False
         return simple_graph(self.name, len(self), np.argwhere(apart))[0]
 
     def component_count(self) -> int:
