@@ -67,11 +67,6 @@ class Field:
             cells[:] = values.reshape(cells.shape)
         self._hold(strips)
 
-    @property
-    def is_compiled(self) -> bool:
-        """Whether the values are still held in integers of a fixed width."""
-        return self._range is not None
-
     def set(self, state: str, cells: Sequence[int], value: Value) -> None:
         """Give some cells one of the model's own values for a state."""
         strips = self._exact_strips()
