@@ -34,11 +34,21 @@ Rewrite = Callable[[Expression], Expression]
 
 @dataclass(frozen=True)
 class Meaning:
-    """What a name stands for, in the words of its file, and the range of its slider."""
+    """What a name stands for, in the words of its file, and how the view offers it.
+
+    Attributes:
+        label: A few words, such as "Progress to AIDS".
+        unit: Such as "per year".
+        range: The ends of its slider.
+        help: A plain sentence or two, for a reader to whom the label is not enough.
+        main: Whether it is one of the few parameters to try first. The view folds the rest away.
+    """
 
     label: str = ""
     unit: str = ""
     range: tuple[float, float] | None = None
+    help: str = ""
+    main: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +68,7 @@ class Model:
         initial_formulas: The starting values that follow the parameters.
         formulas: The named formulas, apart from those whose meaning differs by level.
         outputs: The formulas to report. They may name flows, and the standard outputs.
-        meanings: The label and unit of each name that has any.
+        meanings: The label, unit and help of each name that has any.
         description: What the model is of, in the words of its file.
         source: Where it was published.
         time_unit: The unit of `dt`, `until` and the rates, such as "year".

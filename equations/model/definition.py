@@ -56,6 +56,8 @@ class WrittenFlow:
     name: str
     next: str
     """The stratum through whose levels people move, if any."""
+    label: str = ""
+    """What happened to those who took it. With `next`, to those who left the last level."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,8 @@ class Flow:
         contact: A transmission coefficient for each compartment that infects.
         name: Flows that share a name are added, in tables and in outputs.
         number: Which of the file's flows it comes from, counted from 1.
+        label: What happened to those who took it, such as "Were infected". A step to the next
+            level of a stratum has none.
     """
 
     source: str | None
@@ -77,6 +81,7 @@ class Flow:
     contact: Mapping[str, Expression] = field(default_factory=dict)
     name: str = ""
     number: int = field(default=0, compare=False)
+    label: str = field(default="", compare=False)
 
     def rewritten(self, rewrite: Rewrite) -> Flow:
         """The flow with each of its expressions rewritten."""

@@ -54,7 +54,7 @@ class ModelsResult(Result):
         parameters: Their values at the start.
         strata: Each stratum's levels.
         formulas: The named formulas, and the parameters that are formulas.
-        meanings: Each name's `label`, `unit` and `range`.
+        meanings: Each name's `label`, `unit`, `range`, `help` and `main`.
     """
 
     name: str = ""

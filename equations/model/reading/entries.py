@@ -9,17 +9,28 @@ from equations.base.errors import InputError, located, number, quoted, unknown, 
 from equations.model.common import Meaning
 from equations.model.expressions import Expression, Number
 from equations.model.parser import parse_template
-from equations.model.reading.tables import Toml, check_keys, check_name, table_at, text_at, texts_at
+from equations.model.reading.tables import (
+    Toml,
+    check_keys,
+    check_name,
+    flag_at,
+    table_at,
+    text_at,
+    texts_at,
+)
 from equations.model.series import Points, checked_points
 
 MAX_VALUES = 20_000
 """Of one table, with a value for each level counted."""
 
+WORDS = ("label", "unit", "help")
+"""The keys that say what a name means, in any table and any kind of model."""
+
 _KEYS = {
-    "parameters": ("value", "series", "by", "label", "unit", "range"),
-    "initial": ("value", "by", "label", "unit", "range"),
-    "formulas": ("value", "label", "unit"),
-    "outputs": ("value", "label", "unit"),
+    "parameters": ("value", "series", "by", *WORDS, "range", "main"),
+    "initial": ("value", "by", *WORDS, "range"),
+    "formulas": ("value", *WORDS),
+    "outputs": ("value", *WORDS),
 }
 
 StrataLevels = Mapping[str, tuple[str, ...]]
@@ -61,6 +72,17 @@ def read_entries(
     return entries
 
 
+def read_meaning(fields: Toml) -> Meaning:
+    """What an entry says of its name. The caller has checked which keys it may have."""
+    return Meaning(
+        label=text_at(fields, "label"),
+        unit=text_at(fields, "unit"),
+        range=_range(fields),
+        help=text_at(fields, "help"),
+        main=flag_at(fields, "main"),
+    )
+
+
 def _entry(fields: Toml, levels: StrataLevels, room: int) -> Entry:
     if ("value" in fields) == ("series" in fields):
         raise InputError("give a value, as in { value = 0.5 }, or for a parameter a series.")
@@ -75,9 +97,7 @@ def _entry(fields: Toml, levels: StrataLevels, room: int) -> Entry:
         raise InputError(f"with their levels, this table has more than {MAX_VALUES:,} values.")
     is_series = "series" in fields
     values = _by_levels(fields["series" if is_series else "value"], by, levels, is_series)
-    return Entry(
-        by, values, Meaning(text_at(fields, "label"), text_at(fields, "unit"), _range(fields))
-    )
+    return Entry(by, values, read_meaning(fields))
 
 
 def _by_levels(

@@ -27,3 +27,5 @@ def refuse_newer_keys(data: Toml) -> None:
             continue
         if "name" in flow or "next" in flow or isinstance(flow.get("from"), list):
             raise InputError(f"flow {number}: format 1 has no name, next or list here. {_REMEDY}")
+        if "label" in flow:
+            raise InputError(f"flow {number}: format 1 has no label. {_REMEDY}")

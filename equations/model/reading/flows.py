@@ -22,7 +22,7 @@ MAX_TERMS = 250_000
 
 def read_flow(table: Toml, compartments: Collection[str], strata: Strata) -> WrittenFlow:
     """One table of [[flows]], with its formulas as they are written."""
-    check_keys(table, ("from", "to", "rate", "contact", "name", "next"))
+    check_keys(table, ("from", "to", "rate", "contact", "name", "label", "next"))
 
     def checked(name: object) -> str:
         return compartment_named(name, compartments, strata)
@@ -31,6 +31,7 @@ def read_flow(table: Toml, compartments: Collection[str], strata: Strata) -> Wri
     sources = tuple(map(checked, listed if isinstance(listed, list) else [listed]))
     target = checked(table["to"]) if "to" in table else None
     name, stratum = text_at(table, "name"), text_at(table, "next")
+    label = text_at(table, "label")
     if "name" in table:
         check_name(name)
     if "next" in table:
@@ -41,14 +42,15 @@ def read_flow(table: Toml, compartments: Collection[str], strata: Strata) -> Wri
         raise InputError("a flow needs either 'rate' or 'contact'. For both, write two flows.")
     _refuse_overlap("from", sources, strata)
     if "rate" in table:
-        return WrittenFlow(sources, target, template_of("rate", table["rate"]), {}, name, stratum)
+        rate = template_of("rate", table["rate"])
+        return WrittenFlow(sources, target, rate, {}, name, stratum, label)
     if not sources:
         raise InputError("contact needs 'from', the compartment that is exposed.")
     if not isinstance(table["contact"], dict) or not table["contact"]:
         raise InputError('contact names who infects, and how fast: contact = { I = "beta" }')
     contact = {checked(by): template_of("contact", each) for by, each in table["contact"].items()}
     _refuse_overlap("contact", list(contact), strata)
-    return WrittenFlow(sources, target, None, contact, name, stratum)
+    return WrittenFlow(sources, target, None, contact, name, stratum, label)
 
 
 def compartment_named(name: object, compartments: Collection[str], strata: Strata) -> str:
@@ -87,7 +89,7 @@ class _Move(NamedTuple):
     levels: Levels
     share: float = 1.0
     is_named: bool = True
-    """False for a step to the next level, which does not count under the flow's name."""
+    """False for a step to the next level, which takes neither the flow's name nor its label."""
 
 
 class Expansion:
@@ -135,9 +137,10 @@ class Expansion:
                 elif source is not None:
                     with located("contact"):
                         contact = self._contact(source, own, move.share, infectors)
-                name = written.name if move.is_named else ""
+                name, label = (written.name, written.label) if move.is_named else ("", "")
                 if rate is not None or contact:
-                    yield self._checked(Flow(source, move.target, rate, contact, name, number))
+                    flow = Flow(source, move.target, rate, contact, name, number, label)
+                    yield self._checked(flow)
 
     def _moves(self, written: WrittenFlow, source: str | None, own: Levels) -> Iterator[_Move]:
         """A mover keeps each level that both ends have, and is split by `entry` among new ones."""

@@ -10,6 +10,7 @@ from equations.model.common import Meaning
 from equations.model.expressions import ZERO, Call, Expression, Name, named, walk
 from equations.model.maxplus import STEP, MaxPlusModel, Reference
 from equations.model.parser import parse_rule
+from equations.model.reading.entries import WORDS, read_meaning
 from equations.model.reading.scope import MOST_DEPTH, MOST_OPERATIONS, in_order_of_use
 from equations.model.reading.tables import (
     Toml,
@@ -77,6 +78,7 @@ def read_rules(data: Toml, name: str, text: str, most: Mapping[str, int]) -> Max
 
 def _entries(data: Toml, key: str, most: int) -> dict[str, tuple[Expression, Meaning]]:
     table, entries = table_at(data, key), {}
+    known = ("value", *WORDS, "main") if key == "parameters" else ("value", *WORDS)
     with located(f"[{key}]"):
         whole("the number of names", len(table), least=0, most=most)
     for name, given in table.items():
@@ -84,11 +86,10 @@ def _entries(data: Toml, key: str, most: int) -> dict[str, tuple[Expression, Mea
             check_name(name, _RESERVED)
         with located(f"[{key}], {name}"):
             fields = given if isinstance(given, dict) else {"value": given}
-            check_keys(fields, ("value", "label", "unit"))
+            check_keys(fields, known)
             if "value" not in fields:
                 raise InputError("give a value, as in { value = 3 }.")
-            meaning = Meaning(text_at(fields, "label"), text_at(fields, "unit"))
-            entries[name] = _tree(fields["value"]), meaning
+            entries[name] = _tree(fields["value"]), read_meaning(fields)
     return entries
 
 

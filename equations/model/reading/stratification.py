@@ -13,6 +13,7 @@ from equations.model.reading.tables import (
     Toml,
     check_keys,
     check_name,
+    flag_at,
     table_at,
     template_of,
     texts_at,
@@ -75,9 +76,7 @@ def _stratum(table: Toml, compartments: Collection[str]) -> Stratum:
     for name in of:
         if name not in compartments:
             raise unknown("compartment", name, compartments)
-    is_opposite = table.get("opposite", False)
-    if not isinstance(is_opposite, bool):
-        raise InputError(f"opposite is true or false, not {quoted(is_opposite)}.")
+    is_opposite = flag_at(table, "opposite")
     _check_mixing(
         [key for key in _MIXING_KEYS if table.get(key, False) is not False], of, compartments
     )

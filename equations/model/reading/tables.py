@@ -38,6 +38,14 @@ def text_at(table: Toml, key: str, default: str = "") -> str:
     return text
 
 
+def flag_at(table: Toml, key: str) -> bool:
+    """The true or false under a key, which is false if the key is missing."""
+    flag = table.get(key, False)
+    if not isinstance(flag, bool):
+        raise InputError(f"{key} is true or false, not {quoted(flag)}.")
+    return flag
+
+
 def texts_at(table: Toml, key: str) -> list[str]:
     """One name, or a list of different ones."""
     names = table[key] if isinstance(table[key], list) else [table[key]]
