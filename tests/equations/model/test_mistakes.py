@@ -13,7 +13,7 @@ CORE, STAGES, TREATMENT = "hiv-core-group", "hiv-stages", "hiv-treatment"
         (TREATMENT, "value = 0.303", 'value = "sigma"', "circle: (rho|sigma) uses .* Give one"),
         (TREATMENT, '"S + I + A"', '"S + force"', "circle: (N|force) uses"),
         (CORE, "[8, 0.2]", "[8, 1, 0.2]", r"\[parameters\], c: the list has 3 .* high, low"),
-        (CORE, 'by = "risk", ', "", r"\[parameters\], c: a list needs a stratum"),
+        (CORE, 'by = "risk"\n', "", r"\[parameters\], c: a list needs a stratum"),
         (CORE, 'by = "risk"', 'by = "risc"', "Did you mean 'risk'"),
         (CORE, "0.15, 0.85", "15, 85", r"\[strata.risk\]: shares must add up to 1, not 100"),
         (
