@@ -2,6 +2,9 @@
 
 People are numbered through the starting nodes and then the newcomers. Following a run takes nothing
 from its random stream, so it has the path that it would have had.
+
+Between two steps a person can also be moved by hand, as to infect, treat or cure them. That takes
+no random number either, so the same seed and the same moves give the same path.
 """
 
 from __future__ import annotations
@@ -16,6 +19,7 @@ from numpy.random import SeedSequence
 
 from abm.ensemble import Engine, Ensemble, Simulation
 from equations.base.arrays import Ints
+from equations.base.errors import InputError, whole
 from equations.base.memory import require_memory
 from equations.base.mentions import mention
 
@@ -81,6 +85,62 @@ class History(ABC):
         self.compartment[moves.person] = self.target[moves.term]
         return moves
 
+    def destinations(self, person: int) -> list[int]:
+        """The compartments to which `move` can take a person now, as indices in `model.states`.
+
+        These are all the others on the person's side, with the person's level in each stratum that
+        both compartments have. So S[high] offers I[high][acute] and I[high][late], and no I[low].
+        No flow need lead there. Someone who has left has none.
+
+        Raises:
+            InputError: If nobody has that number.
+        """
+        person = whole("a person's number", person, least=0, most=len(self.compartment) - 1)
+        if self.compartment[person] == NOBODY:
+            return []
+        model = self.scenario.model
+        own = model.states[self.compartment[person]]
+        own_levels = model.strata.levels_of(own)
+
+        def is_open(state: str) -> bool:
+            levels = model.strata.levels_of(state)
+            shared_strata = levels.keys() & own_levels.keys()
+            levels_agree = all(levels[stratum] == own_levels[stratum] for stratum in shared_strata)
+            return state != own and model.side_of[state] == model.side_of[own] and levels_agree
+
+        return [index for index, state in enumerate(model.states) if is_open(state)]
+
+    def move(self, person: int, state: int) -> None:
+        """Move a person to another compartment at once, between two steps.
+
+        They keep their slots and partners, and from the next step on they follow the law of the new
+        compartment. The move is in no step's `Moves`.
+
+        Args:
+            person: Their number, which is their index in `compartment`.
+            state: One of their `destinations`.
+
+        Raises:
+            InputError: If the person cannot be moved there. Nothing has then changed.
+        """
+        destinations, states = self.destinations(person), self.scenario.model.states
+        person = int(person)
+        state = whole("a compartment's number", state, least=0, most=len(states) - 1)
+        if self.compartment[person] == NOBODY:
+            raise self._has_left(person)
+        if state not in destinations:
+            choices = ", ".join(states[index] for index in destinations)
+            remedy = f"Choose from {choices}." if choices else "There is nowhere to move them."
+            who, own = f"agent {self.name(person)}", states[self.compartment[person]]
+            if states[state] == own:
+                raise InputError(f"{who} is in {own} already. {remedy}")
+            raise InputError(
+                f"{who} cannot be moved from {own} to {states[state]}, since a person keeps their "
+                f"group and their levels. {remedy}"
+            )
+        self._move_in_engine(person, state)
+        self.compartment[person] = state
+
     def name(self, person: int) -> Hashable:
         """A person's name in the network, or else their number."""
         nodes = self.simulation.start.nodes
@@ -93,6 +153,15 @@ class History(ABC):
     @abstractmethod
     def _moves(self) -> Moves:
         """The moves of the step that the simulation has just taken."""
+
+    @abstractmethod
+    def _move_in_engine(self, person: int, state: int) -> None:
+        """Make a move that has been checked. `compartment` still has where the person was."""
+
+    def _has_left(self, person: int) -> InputError:
+        return InputError(
+            f"agent {self.name(person)} has left the population, and cannot be moved."
+        )
 
     @staticmethod
     def _require_memory(people: int) -> None:
@@ -116,6 +185,13 @@ class _MesaHistory(History):
         ]
         return Moves(*np.array(rows, dtype=np.int64).reshape(-1, 4).T)
 
+    def _move_in_engine(self, person: int, state: int) -> None:
+        simulation = cast("MesaSimulation", self.simulation)
+        agent = next((p for p in simulation.population.census if p.number == person), None)
+        if agent is None:  # a user's class removed them at the start, which the first step reports
+            raise self._has_left(person)
+        simulation.move(agent, self.scenario.model.states[state])
+
 
 class _NetworkHistory(History):
     """The kernel gives a leaver's record to a newcomer, so records are mapped to people."""
@@ -136,6 +212,11 @@ class _NetworkHistory(History):
         new = self.source[term] == NOBODY
         self._person[record[new]] = person[new] = len(self.slots) + np.arange(new.sum())
         return Moves(person, term, infector, slots)
+
+    def _move_in_engine(self, person: int, state: int) -> None:
+        # Records that were never used also read as person 0, but they come after every real one.
+        record = int(np.argmax(self._person == person))
+        self._engine.move(record, state)
 
 
 class _ClassHistory(History):
@@ -158,6 +239,9 @@ class _ClassHistory(History):
         movers = self._choose_movers(self.source[term[~is_arrival]], slots[~is_arrival])
         person = np.append(movers, len(self.slots) + np.arange(is_arrival.sum()))
         return Moves(person, term, self._choose_infectors(person, term), slots)
+
+    def _move_in_engine(self, person: int, state: int) -> None:
+        self._engine.move(int(self.slots[person]), int(self.compartment[person]), state)
 
     def _choose_movers(self, compartments: Ints, slots: Ints) -> Ints:
         """A different random person for each move, which must be sorted by these two arguments.

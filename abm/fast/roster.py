@@ -11,7 +11,7 @@ from abm.fast.partners import Partners, isolate, release
 from abm.fast.rates import NONE
 from abm.networks.graph import Codes, Indices
 from equations.base.arrays import Ints
-from equations.base.compiled import at, helper
+from equations.base.compiled import at, helper, kernel
 
 AGENTS, MOVES, PAUSED = range(3)
 """The entries of `Roster.counters`: the records in use, the last step's number of moves, and
@@ -77,6 +77,13 @@ def leave(roster: Roster, agent: int, c: int) -> None:
         roster.position[at(roster.members[at(c), place])] = place
         if roster.infectious[at(c)]:
             roster.width[at(c), place] = roster.width[at(c), last]
+
+
+@kernel
+def transfer(roster: Roster, first: Indices, agent: int, c: int) -> None:
+    """Move a living agent to compartment c between two steps. Python cannot call a helper."""
+    leave(roster, agent, roster.compartment[agent])
+    enter(roster, first, agent, c)
 
 
 @helper

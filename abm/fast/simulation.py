@@ -24,7 +24,7 @@ from abm.fast.rates import (
     make_rates,
     make_tables,
 )
-from abm.fast.roster import AGENTS, MOVES, Roster
+from abm.fast.roster import AGENTS, MOVES, Roster, transfer
 from abm.networks.graph import MAX_SLOTS, Graph, Indices, slot_pairs
 from abm.networks.schedule import Schedule
 from abm.scenario import MAX_AGENTS, Scenario
@@ -101,6 +101,13 @@ class ClassSimulation(FastSimulation):
     def census(self) -> Ints:
         return self.people.census
 
+    def move(self, slots: int, source: int, target: int) -> None:
+        """Between two steps, move one agent with so many slots from `source` to `target`."""
+        degree_class = self.start.classes.degrees.searchsorted(slots)
+        for compartment, change in ((source, -1), (target, 1)):
+            self.people.census[degree_class, compartment] += change
+            self.people.counts[compartment] += change
+
     def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
         return classes.advance(
             self.tables, self.rates, self.people, self.steps, counts, moved, self.rng
@@ -145,6 +152,16 @@ class GraphSimulation(FastSimulation):
         agent = moves.agent[:count]
         return agent, moves.term[:count], moves.infector[:count], self._slots(agent)
 
+    def move(self, record: int, target: int) -> None:
+        """Between two steps, move a living agent to another compartment on its side.
+
+        The clocks have no memory and no hazard is kept for an agent, so only the roster changes.
+        """
+        if self.steps == 0:  # the kernel makes the counts and lists when it takes the first step
+            self.roster.compartment[record] = target
+        else:
+            transfer(self.roster, self._first, record, target)
+
     def repeat(self, keys: Words) -> tuple[Ints, Ints]:
         """What `advance` gives for a whole run, for each key, with no return to Python between.
 
@@ -161,9 +178,14 @@ class GraphSimulation(FastSimulation):
     def edges(self) -> Indices:
         """The partnerships now, as a row of two records for each."""
 
+    @property
     @abstractmethod
+    def _first(self) -> Indices:
+        """Where each record's slots begin, and where the last one's end."""
+
     def _slots(self, agents: NDArray[np.integer[Any]]) -> Indices:
         """The number of slots that each of these records has."""
+        return np.asarray(self._first[agents + 1] - self._first[agents])
 
     @abstractmethod
     def _repeat(self, keys: Words, counts: Ints, moved: Ints) -> tuple[int, int]:
@@ -201,8 +223,9 @@ class ReplaySimulation(GraphSimulation):
         are_living = (self.roster.compartment[ends] != NONE).all(axis=1)
         return np.unique(np.sort(ends[are_living], axis=1), axis=0)
 
-    def _slots(self, agents: NDArray[np.integer[Any]]) -> Indices:
-        return self.graph.degree.take(agents)
+    @property
+    def _first(self) -> Indices:
+        return self.graph.first
 
     def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
         no_keys = np.zeros((0, 4), dtype=np.uint64)
@@ -252,8 +275,9 @@ class NetworkSimulation(GraphSimulation):
         first = self.net.first[: self.roster.counters[AGENTS] + 1]
         return slot_pairs(np.diff(first), self.net.partner[: first[-1]])
 
-    def _slots(self, agents: NDArray[np.integer[Any]]) -> Indices:
-        return np.asarray(self.net.first[agents + 1] - self.net.first[agents])
+    @property
+    def _first(self) -> Indices:
+        return self.net.first
 
     def _repeat(self, keys: Words, counts: Ints, moved: Ints) -> tuple[int, int]:
         graph, state = self.graph, state_of(self.rng)

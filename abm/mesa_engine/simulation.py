@@ -48,6 +48,10 @@ class MesaSimulation:
         """Go on under a scenario that differs only in its parameters from now on."""
         self.population.setup = scenario
 
+    def move(self, person: Person, target: str) -> None:
+        """Between two steps, move a living person. It is not counted among any step's moves."""
+        person.compartment = target
+
     def _step(self) -> list[Move]:
         self.population.step()
         return self.population.moves
@@ -65,6 +69,24 @@ class AuditedSimulation(MesaSimulation):
         population.screen, population.keeps_journal = False, True
         scenario = population.setup
         self._counts = dict(zip(scenario.model.states, scenario.counts.tolist(), strict=True))
+
+    def move(self, person: Person, target: str) -> None:
+        """Move a living person, and keep that out of the journal, since it needs no flow.
+
+        Before the first step, it replaces any move of theirs that was made in building the model.
+        """
+        population = self.population
+        if not population.running and population._steps_taken < population.setup.timeline.steps:
+            raise InputError(
+                f"{type(population).__name__} stopped running at time {population.clock:g}, so "
+                "nobody can be moved. Leave self.running alone."
+            )
+        super().move(person, target)
+        for entry in population.journal:
+            if entry.person is person and entry.source and entry.target:
+                self._counts[entry.source] -= 1
+                self._counts[entry.target] += 1
+        population.journal[:] = [e for e in population.journal if e.person is not person]
 
     def _step(self) -> list[Move]:
         population = self.population
