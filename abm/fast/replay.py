@@ -291,7 +291,8 @@ def _look_at_all(
         for i in range(low, min(low + len(exposed) // 2, acting.high)):
             near, far = compartment[at(ends[at(i), 0])], compartment[at(ends[at(i), 1])]
             # Who is at risk cannot be predicted, so each clock is written and only some are kept.
-            at_risk = playback.at_risk[at(near + 1), at(far + 1)]
+            # As an int8 it would make `found` one too, when this runs as plain Python.
+            at_risk = int(playback.at_risk[at(near + 1), at(far + 1)])
             exposed[at(found)] = 2 * i
             found += at_risk & 1
             exposed[at(found)] = 2 * i + 1
