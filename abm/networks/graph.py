@@ -321,21 +321,9 @@ class Graph(Nodes, Network):
 
     def to_networkx(self) -> nx.Graph[Any]:
         """A copy for NetworkX, with the nodes' own names, any sides as `bipartite`, and weights."""
-        import networkx as nx
+        from abm.networks.conversion import to_networkx  # which imports this module
 
-        labels = self.labels or range(len(self))
-        graph: nx.Graph[Any] = nx.Graph()
-        graph.add_nodes_from(labels)
-        graph.add_edges_from((labels[a], labels[b]) for a, b in self.edges().tolist())
-        if self.contacts is not None and self.contacts.weight is not None:
-            rows = zip(self.contacts.ends.tolist(), self.contacts.weight.tolist(), strict=True)
-            for (a, b), weight in rows:
-                edge = graph.edges[labels[a], labels[b]]
-                edge["weight"] = edge.get("weight", 0) + weight
-        if self.side is not None:
-            sides = dict(zip(labels, self.side.tolist(), strict=True))
-            nx.set_node_attributes(graph, sides, "bipartite")
-        return graph
+        return to_networkx(self)
 
 
 def slot_pairs(slots: Indices, partner: Indices) -> Indices:
@@ -404,25 +392,3 @@ def simple_graph(
     )
     dropped = {"loop": loops, "repeated edge": len(a) - graph.edge_count}
     return graph, [f"{n:,} {what}{'s' if n > 1 else ''}" for what, n in dropped.items() if n]
-
-
-def from_networkx(
-    source: nx.Graph[Any], name: str = "graph", labels: Sequence[Hashable] | None = None
-) -> tuple[Graph, list[str]]:
-    """A NetworkX graph of any kind, read as simple and undirected, and what that dropped."""
-    ends = ends_of_networkx(source)
-    marks = [source.nodes[label].get("bipartite") for label in source]
-    side = np.array(marks, dtype=np.int8) if all(mark in (0, 1) for mark in marks) else None
-    graph, dropped = simple_graph(name, len(source), ends, labels or list(source), side)
-    if source.is_directed():
-        dropped.append("directions")
-    if any("weight" in data for _, _, data in source.edges(data=True)):
-        dropped.append("weights")
-    return graph, dropped
-
-
-def ends_of_networkx(source: nx.Graph[Any]) -> Ints:
-    """The numbers of the two nodes of each edge, in the order in which NetworkX lists them."""
-    index = {label: i for i, label in enumerate(source)}
-    edges = list(iter(source.edges()))  # a view's len() would walk it once more
-    return np.array([[index[edge[end]] for edge in edges] for end in (0, 1)], dtype=np.int64).T

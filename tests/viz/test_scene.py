@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import siasim
-from abm.networks.graph import from_networkx
+from abm.networks.conversion import from_networkx
 from compare.studies.live import slider_range
 from equations.model.builtin import builtin
 from siasim.requests.agents import WatchRequest

@@ -13,7 +13,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from abm.networks.graph import Graph, ends_of_networkx, from_networkx, require_network_memory
+from abm.networks.conversion import ends_of_networkx, from_networkx
+from abm.networks.graph import Graph, require_network_memory
 from equations.base.errors import InputError, quoted
 from equations.base.mentions import mention
 from siasim.files.choices import OF_VALUES, TableChoices

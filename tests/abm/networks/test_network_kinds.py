@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from abm.networks import degrees
-from abm.networks.graph import from_networkx
+from abm.networks.conversion import from_networkx
 from abm.networks.mixing import COMPLETE, MIXED, Configuration, Network
 from abm.networks.spec import EXAMPLES, parse_spec
 from equations.base.errors import InputError
