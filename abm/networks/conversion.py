@@ -37,19 +37,28 @@ def from_networkx(
     source: nx.Graph[Any], name: str = "graph", labels: Sequence[Hashable] | None = None
 ) -> tuple[Graph, list[str]]:
     """A NetworkX graph of any kind, read as simple and undirected, and what that dropped."""
-    ends = ends_of_networkx(source)
+    ends, has_weights = _read_edges(source)
     marks = [source.nodes[label].get("bipartite") for label in source]
     side = np.array(marks, dtype=np.int8) if all(mark in (0, 1) for mark in marks) else None
     graph, dropped = simple_graph(name, len(source), ends, labels or list(source), side)
     if source.is_directed():
         dropped.append("directions")
-    if any("weight" in data for _, _, data in source.edges(data=True)):
+    if has_weights:
         dropped.append("weights")
     return graph, dropped
 
 
 def ends_of_networkx(source: nx.Graph[Any]) -> Ints:
     """The numbers of the two nodes of each edge, in the order in which NetworkX lists them."""
+    return _read_edges(source)[0]
+
+
+def _read_edges(source: nx.Graph[Any]) -> tuple[Ints, bool]:
+    """The ends of the edges and whether any has a weight, from one walk, since a walk is slow."""
     index = {label: i for i, label in enumerate(source)}
-    edges = list(iter(source.edges()))  # a view's len() would walk it once more
-    return np.array([[index[edge[end]] for edge in edges] for end in (0, 1)], dtype=np.int64).T
+    ends: list[int] = []
+    has_weights = False
+    for a, b, data in source.edges(data=True):
+        ends += (index[a], index[b])
+        has_weights = has_weights or "weight" in data
+    return np.array(ends, dtype=np.int64).reshape(-1, 2), has_weights
