@@ -13,10 +13,14 @@ from itertools import chain, cycle
 from typing import BinaryIO
 
 import matplotlib as mpl
+import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
+from numpy.typing import NDArray
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, RED, GREEN, PINK, ORANGE, SKY = (
@@ -69,11 +73,25 @@ def new_figure(width: float, height: float, title: str) -> Iterator[Figure]:
         yield figure
 
 
-def save(draw: Callable[[], Figure], file: BinaryIO, kind: str) -> None:
-    """Draw a figure and write it as `kind`, such as "png". One thread draws at a time."""
+@contextmanager
+def _drawing() -> Iterator[None]:
     with _DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def save(draw: Callable[[], Figure], file: BinaryIO, kind: str) -> None:
+    """Draw a figure and write it as `kind`, such as "png". One thread draws at a time."""
+    with _drawing():
         draw().savefig(file, format=kind)
+
+
+def rendered(draw: Callable[[], Figure]) -> NDArray[np.uint8]:
+    """The red, green and blue of each pixel of a figure, whatever style the user has set."""
+    with _drawing(), mpl.style.context("default"):
+        canvas = FigureCanvasAgg(draw())
+        canvas.draw()  # type: ignore[no-untyped-call]
+        return np.array(canvas.buffer_rgba())[:, :, :3]  # type: ignore[no-untyped-call]
 
 
 def png(draw: Callable[[], Figure]) -> bytes:
