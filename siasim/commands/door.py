@@ -95,7 +95,9 @@ def _check_plot(name: str, given: Mapping[str, Any]) -> None:
         return
     if "out" in given and as_path(given["plot"]).parent == as_path(given["out"]):
         make_folder(as_path(given["out"]))
-    check_figure_path(given["plot"], animated=name == "automaton" and "network" in given)
+    # `repeat` leaves it to the command that it calls.
+    animated = name in ("run", "repeat") or (name == "automaton" and "network" in given)
+    check_figure_path(given["plot"], animated)
 
 
 def _finish(result: Result, plot: Any) -> None:

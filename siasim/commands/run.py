@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
+from abm.ensemble import Ensemble
 from abm.execution.workers import Store
 from compare.studies.draws import DrawEnsemble, run_draws
 from compare.studies.paths import paths, to_be_run
@@ -12,6 +16,7 @@ from equations.base.errors import InputError, choice
 from equations.base.mentions import mention
 from equations.model.variants import Variants
 from siasim.commands.door import command
+from siasim.files.output import is_gif
 from siasim.inputs.draws import Draws, ensemble_of_draws, refuse_with_draws, with_draws
 from siasim.inputs.ensemble import engine_of, make_ensemble, own_classes, workers_of
 from siasim.inputs.readout import Table, make_readout, strata_of
@@ -37,10 +42,11 @@ from siasim.requests.kinds import (
     Texts,
 )
 from siasim.results.draws import path_fields
+from siasim.results.gif import first_replicate_gif, no_gif_of_draws, require_gif
 from siasim.results.run import RunResult
 from siasim.results.step_notes import agents_step_notes
 from siasim.store.folder import kept
-from siasim.store.records import make_record
+from siasim.store.records import make_record, versions
 
 
 @command(RunRequest)
@@ -97,7 +103,10 @@ def run(
     """
     request, uncertain, notes = with_draws(with_inputs_read(RunRequest(**locals())))
     kind = choice(mention("table"), request.table, Table)
+    wants_gif = request.plot is not None and is_gif(request.plot)
     if uncertain is not None:
+        if wants_gif:
+            raise no_gif_of_draws()
         return _with_draws(request, kind, uncertain, notes)
     if request.summary and kind is Table.TRANSMISSIONS:
         raise InputError(
@@ -105,6 +114,8 @@ def run(
             f"{mention('table', 'flows')}."
         )
     scenario, notes = make_scenario(request, engine_of(request))
+    if wants_gif:
+        require_gif(scenario)
     ensemble, seed_notes = make_ensemble(request, scenario)
     by, readout = strata_of(scenario.model, request.by), None
     if kind is not Table.TRANSMISSIONS:
@@ -113,8 +124,12 @@ def run(
     elif by:
         raise InputError(f"transmissions have every level already. Drop {mention('by')}.")
     notes += seed_notes + agents_step_notes(scenario)
+    # A caller's own function follows the replicates, and must not be sent from 0 to 1 twice.
+    make_gif = cache(partial(first_replicate_gif, ensemble, request.progress is True))
 
     def compute(store: Store | None, notes: list[str]) -> RunResult:
+        if wants_gif:
+            make_gif()  # first, so that if it fails no long work is lost
         name = scenario.model.name
         with workers_of(request) as workers, progress_bar(name, request.progress) as report:
             if readout is None:
@@ -128,7 +143,23 @@ def run(
         settled = {"summary": bool(request.summary), "by": list(by) or None}
         return make_record("run", request, ensemble, **settled)
 
-    return kept(request.out, record, compute, notes, own_classes(request))
+    result = kept(request.out, record, compute, notes, own_classes(request))
+    return _with_gif(result, ensemble, make_gif) if wants_gif else result
+
+
+def _with_gif(result: RunResult, ensemble: Ensemble, make_gif: Callable[[], bytes]) -> RunResult:
+    """The result, ready to be saved as a GIF.
+
+    A folder's runs may not be those of `ensemble`, if other versions or edited classes made them.
+    The result is then left to run its work again and compare.
+    """
+    if ensemble.replicates > 1:
+        note = f"the GIF shows replicate 0 alone, the first of {ensemble.replicates:,}."
+        result = replace(result, notes=(*result.notes, note))
+    stored = result._record
+    if stored is not None and (ensemble.has_own_classes or stored["versions"] != versions()):
+        return result
+    return replace(result, _gif=make_gif())
 
 
 def _with_draws(request: RunRequest, kind: Table, draws: Draws, notes: list[str]) -> RunResult:

@@ -43,7 +43,17 @@ def check_figure_path(path: FilePath, animated: bool = False) -> Path:
     suffixes = [".png", ".svg", ".pdf"]
     if animated:
         suffixes.append(".gif")
+    elif is_gif(path):
+        raise InputError(
+            f"{path}: the name must end in one of {', '.join(suffixes)}. Only run, and automaton "
+            "on a network, make a GIF."
+        )
     return check_output_path(path, suffixes)
+
+
+def is_gif(path: FilePath) -> bool:
+    """Whether a file's name asks for a GIF."""
+    return as_path(path).suffix.lower() == ".gif"
 
 
 def make_folder(path: Path) -> None:

@@ -29,6 +29,7 @@ from siasim.requests.shared import (
     ScenarioOptions,
     SeedOptions,
     WorkerOptions,
+    of_output,
     of_people,
     of_running,
 )
@@ -53,6 +54,11 @@ class RunRequest(DrawOptions, FolderOptions, LevelOptions, EnsembleOptions):
         "Give the mean and sd at each time, and not each replicate.", Typed.SWITCH, default=False
     )
     replicates: int = of_running("The number of independent runs.", Typed.NUMBER, "R", default=1)
+    plot: FilePath | None = of_output(
+        "Save the figure: .png, .svg or .pdf; or as .gif, the first replicate on its network.",
+        Typed.TEXT,
+        "FILE",
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -195,6 +201,9 @@ class RepeatRequest(ProgressOptions, PlotOptions, FolderOptions, ClassOptions, W
     folder: FilePath = option("A results folder, or its run.json.", Typed.ARGUMENT, default=MISSING)
     network: FilePath | None = option(
         "Where the network file is now, if it has moved.", Typed.TEXT, "FILE"
+    )
+    plot: FilePath | None = of_output(
+        "Save the figure: .png, .svg, .pdf, or for the work of run .gif.", Typed.TEXT, "FILE"
     )
 
 

@@ -132,8 +132,8 @@ class Result:
         """Show the figure, or save it.
 
         Args:
-            path: A PNG, SVG or PDF file, by its extension; a wave can be a GIF too. With none, the
-                figure is shown in the notebook or in a window.
+            path: A PNG, SVG or PDF file, by its extension; a run or a wave can be a GIF too. With
+                none, the figure is shown in the notebook or in a window.
         """
         if path is None:
             display.show(self.figure)

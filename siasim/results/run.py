@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from compare.studies.transmissions import ensemble_trees, transmission_trees
 from equations.base.errors import InputError
 from siasim.inputs.readout import Table, figure_options
 from siasim.results.draws import DrawsResult
+from siasim.results.gif import first_replicate_gif, no_gif_of_draws
 from siasim.results.prose import excerpt
 from siasim.results.result import EnsembleResult, ensemble_fields
 
@@ -31,7 +32,10 @@ class RunResult(DrawsResult, EnsembleResult):
     _kind: Table
     _is_summary: bool
     _start: float
-    _make_trees: Callable[[], list[nx.DiGraph[Any]]]
+    _ensemble: Ensemble | Callable[[], Ensemble]
+    """What was run. A result that was read from a folder has to find it again."""
+    _gif: bytes | None = None
+    """The GIF, if it has been made already."""
 
     @classmethod
     def of_paths(
@@ -67,7 +71,7 @@ class RunResult(DrawsResult, EnsembleResult):
         """`fields` are the `path_fields` of the draws."""
         start = ensemble.scenario.timeline.start
         fields = fields | ensemble_fields(ensemble, "draw")
-        return cls(_kind=kind, _is_summary=False, _start=start, _make_trees=list, **fields)
+        return cls(_kind=kind, _is_summary=False, _start=start, _ensemble=ensemble, **fields)
 
     @classmethod
     def _of(
@@ -84,7 +88,7 @@ class RunResult(DrawsResult, EnsembleResult):
             _kind=kind,
             _is_summary=is_summary,
             _start=ensemble.scenario.timeline.start,
-            _make_trees=partial(ensemble_trees, ensemble),
+            _ensemble=ensemble,
             **ensemble_fields(ensemble),
         )
 
@@ -98,7 +102,22 @@ class RunResult(DrawsResult, EnsembleResult):
             raise InputError("draws give a band, and keep no trees. Run one set of values.")
         if self._kind is Table.TRANSMISSIONS:
             return transmission_trees(self.table, self.replicates)
-        return self._make_trees()
+        return ensemble_trees(self._runs())
+
+    def _runs(self) -> Ensemble:
+        return self._ensemble() if callable(self._ensemble) else self._ensemble
+
+    @property
+    def _is_animated(self) -> bool:
+        return True
+
+    def _save(self, file: BinaryIO, kind: str) -> None:
+        if kind != "gif":
+            super()._save(file, kind)
+        elif self.draws:
+            raise no_gif_of_draws()
+        else:
+            file.write(self._gif or first_replicate_gif(self._runs()))
 
     def _paths(self) -> tuple[list[str], Paths]:
         """The names of the table's quantities, with their mean and spread over the replicates."""

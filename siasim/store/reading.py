@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.ensemble import Ensemble
 from equations.base.errors import InputError
 from equations.base.mentions import mention, spelled
 from siasim.files.tabular import as_written
@@ -74,7 +75,7 @@ def read_results(path: Path, classes: dict[str, type] | None = None) -> Ensemble
         table = pd.DataFrame({name: _column(kind, texts) for (name, kind), (_, texts) in pairs})
         kind = _RESULTS[record["command"]]
         values = _fields(record, stored)
-        values["_make_trees"] = partial(_trees_again, path.absolute(), classes or {})
+        values["_ensemble"] = partial(_ensemble_again, path.absolute(), classes or {})
         own = {each.name: values[each.name] for each in fields(kind) if each.name in values}
         return kind(table, stored["summary"], notes=tuple(notes_in(stored)), **own)
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
@@ -105,17 +106,17 @@ def _fields(record: Record, stored: dict[str, Any]) -> dict[str, Any]:
     return values | {f"_{name}": value for name, value in stored.get("figure", {}).items()}
 
 
-def _trees_again(path: Path, classes: dict[str, Any]) -> Any:
-    """They must be the trees of the stored runs, and another version may draw other runs."""
+def _ensemble_again(path: Path, classes: dict[str, Any]) -> Ensemble:
+    """Trees and a GIF must be those of the stored runs, and another version may draw other runs."""
     from siasim.commands.stored import repeat  # which itself reads folders
 
     fresh = repeat(path, progress=False, **{name: classes.get(name) for name in CLASSES})
     if not isinstance(fresh, RunResult) or fresh.to_csv() != read_results(path).to_csv():
         raise InputError(
-            f"{path} holds no trees, and running its work again gives other runs, as another "
-            "version may. siasim.repeat gives new runs with their trees."
+            f"{path} holds no trees and no GIF, and running its work again gives other runs, as "
+            "another version may. siasim.repeat gives new runs, which have both."
         )
-    return fresh.trees
+    return fresh._runs()
 
 
 def _kind(column: pd.Series[Any]) -> str:
