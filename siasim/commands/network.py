@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import numpy as np
 
 from abm.networks.contacts import Contacts
-from abm.networks.mixing import COMPLETE
+from abm.networks.graph import Graph
+from abm.networks.mixing import COMPLETE, Network
 from abm.renewal import checked_wait
 from abm.scenario import MAX_AGENTS
 from compare.theory.concurrency import Survey, survey, survey_of_record
-from equations.base.errors import number, positive, whole
+from equations.base.errors import InputError, number, positive, whole
 from equations.base.mentions import mention
 from siasim.commands.door import command
 from siasim.files.export import SUFFIXES, export_graph
-from siasim.files.output import check_output_path
+from siasim.files.output import as_path, check_figure_path, check_output_path, write_whole
 from siasim.inputs.network import network_of, one_graph
 from siasim.requests.kinds import Column, Columns, FilePath, NetworkLike, Recodes
 from siasim.requests.others import NetworkRequest
 from siasim.results.network import NetworkResult
+from siasim.results.prose import counted
 
 _DEFAULT_NODES = 10_000
 
@@ -40,6 +44,7 @@ def network(
     weights: Column | None = None,
     seed: int | None = None,
     export: FilePath | None = None,
+    picture: FilePath | None = None,
     plot: FilePath | None = None,
 ) -> NetworkResult:
     """Describe a network. The result also has the table `degrees`, and the NetworkX `graph`.
@@ -52,11 +57,14 @@ def network(
     """
     request = NetworkRequest(**locals())
     target = None if request.export is None else check_output_path(request.export, SUFFIXES)
+    picture_path = _picture_path(request)
     rate = number(mention("turnover"), request.turnover, least=0, infinite=True)
     step = None if request.dt is None else positive(mention("dt"), request.dt)
     renewal = rate, checked_wait(request.wait, rate), step
     source = network_of(request.spec, request)
     mixing, notes = source.prepared()
+    if picture_path is not None:
+        _require_a_picture(mixing, request.agents)
     if mixing is COMPLETE and target is None:
         nodes = _DEFAULT_NODES if request.agents is None else request.agents
         nodes = whole(mention("agents"), nodes, least=1, most=MAX_AGENTS)
@@ -73,7 +81,57 @@ def network(
         found, survey_notes = _survey_of_record(graph.contacts, len(graph), step)
     else:
         found, survey_notes = survey(graph.classes, *renewal), []
+    if picture_path is not None:
+        _save_picture(graph, _picture_title(graph, mixing, request), picture_path)
     return NetworkResult.of(graph, found, [*notes, *seed_notes, *survey_notes, *export_notes])
+
+
+def _picture_path(request: NetworkRequest) -> Path | None:
+    if request.picture is None:
+        return None
+    path = check_figure_path(request.picture)
+    if request.plot is not None and as_path(request.plot).resolve() == path.resolve():
+        raise InputError(
+            f"{mention('picture')} and {mention('plot')} are two figures. Give each its own file."
+        )
+    return path
+
+
+def _require_a_picture(mixing: Network, agents: int | None) -> None:
+    """Raise if there is no network to draw or it is too large, before any is generated."""
+    from viz.network import require_drawable
+
+    if not mixing.has_partners:
+        raise InputError(
+            f"in {mixing.name} everyone meets everyone, so {mention('picture')} has no network to "
+            "draw. Try poisson:m=4, or a file."
+        )
+    nodes, remedy = mixing.size, f"Write it for Gephi with {mention('export')}."
+    if nodes is None:
+        nodes = _DEFAULT_NODES if agents is None else whole(mention("agents"), agents, least=1)
+        remedy = f"Lower {mention('agents')}."
+    require_drawable(nodes, nodes * mixing.mean_degree / 2, remedy)
+
+
+def _picture_title(graph: Graph, mixing: Network, request: NetworkRequest) -> str:
+    lines = [f"{graph.name}: {counted(len(graph), 'node')}, {counted(graph.edge_count, 'edge')}"]
+    if mixing.given_graph is None:
+        seed = "" if request.seed is None else f", from seed {request.seed}"
+        lines.append(f"One random wiring{seed}")
+    if graph.contacts is not None and graph.contacts.is_timed:
+        contacts = counted(len(graph.contacts), "contact")
+        lines.append(f"All who ever meet, in the record's {contacts}")
+    if request.wait:
+        lines.append("Every slot is drawn filled, though with a wait only some are")
+    return "\n".join(lines)
+
+
+def _save_picture(graph: Graph, title: str, path: Path) -> None:
+    from viz.network import graph_figure
+    from viz.style import save
+
+    with write_whole(path) as file:
+        save(lambda: graph_figure(title, graph), file, path.suffix[1:].lower())
 
 
 def _survey_of_record(

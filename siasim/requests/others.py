@@ -54,6 +54,12 @@ class NetworkRequest(PlotOptions, SeedOptions, RenewalOptions, ContactOptions):
     export: FilePath | None = of_output(
         "Write the graph for Gephi: .graphml, or a .csv edge list.", Typed.TEXT, "FILE"
     )
+    picture: FilePath | None = of_output(
+        "Draw the network itself: .png, .svg or .pdf.", Typed.TEXT, "FILE"
+    )
+    plot: FilePath | None = of_output(
+        "Save the figure of the degrees: .png, .svg or .pdf.", Typed.TEXT, "FILE"
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
