@@ -37,9 +37,9 @@ PALETTE = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INK, GREY)
 _DRAWING = threading.Lock()  # Matplotlib's settings and fonts are shared by all threads
 _CUSTOMARY = {
     **dict.fromkeys(("S", "X", "x", "T"), BLUE),
-    **dict.fromkeys(("I", "Y", "y", "Y_W", "u"), RED),
+    **dict.fromkeys(("I", "Y", "y", "Y_W", "u", "U"), RED),
     **dict.fromkeys(("A", "Z", "z"), PINK),
-    **dict.fromkeys(("R", "Y_V"), GREEN),
+    **dict.fromkeys(("R", "Y_V", "P"), GREEN),
     **dict.fromkeys(("E", "Y_VW"), ORANGE),
 }
 
