@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -36,8 +36,9 @@ class _Arrow(NamedTuple):
 def flow_diagram(model: FlowModel) -> Figure:
     """The flows as the model's file has them. A box names the strata of its compartment."""
     arrows = _merged([arrow for flow in model.written_flows for arrow in _arrows(flow)])
-    places = _places(model.compartments, arrows)
     ends = {(arrow.source, arrow.target) for arrow in arrows}
+    grid = grid_places(model.compartments, ends)
+    places = {name: _SPACING * (across, -row) for name, (across, row) in grid.items()}
     routes = [_route(a, places, has_return=(a.target, a.source) in ends) for a in arrows]
     low, high = _extent(list(places.values()), routes)
     width, height = high - low
@@ -82,20 +83,26 @@ def _merged(arrows: Sequence[_Arrow]) -> list[_Arrow]:
     ]
 
 
-def _places(names: Sequence[str], arrows: Sequence[_Arrow]) -> dict[str, Floats]:
-    """A compartment stands one column to the right of the nearest earlier one that feeds it."""
-    column: dict[str, int] = {}
-    ends = {(arrow.source, arrow.target) for arrow in arrows}
+def grid_places(
+    names: Sequence[str], ends: Collection[tuple[str | None, str | None]]
+) -> dict[str, tuple[int, int]]:
+    """A column and a row for each box, given the `ends` of the arrows.
+
+    A box stands one column to the right of the nearest earlier one that feeds it, in the same row
+    if that is free.
+    """
+    places: dict[str, tuple[int, int]] = {}
+    distance: dict[str, int] = {}
     for name in names:
-        feeders = [place for other, place in column.items() if (other, name) in ends]
-        column[name] = 1 + min(feeders) if feeders else 0
-    places, taken = {}, set()
-    for name in names:
-        row, across = divmod(column[name], _MOST_COLUMNS)
-        while (across, row) in taken:
+        feeders = [other for other in places if (other, name) in ends]
+        feeder = min(feeders, key=distance.__getitem__, default=None)
+        distance[name] = 0 if feeder is None else distance[feeder] + 1
+        row, across = divmod(distance[name], _MOST_COLUMNS)
+        if feeder is not None:
+            row = max(row, places[feeder][1])
+        while (across, row) in places.values():
             row += 1
-        taken.add((across, row))
-        places[name] = _SPACING * (across, -row)
+        places[name] = across, row
     return places
 
 
