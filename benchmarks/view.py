@@ -64,9 +64,9 @@ def ours(chromium: Browser, address: str, agents: int, engine: str) -> float:
     page.locator(".sia-clock[data-time]").wait_for()
     browser.drop(page, workload.MODEL)
     browser.enter(page, "beta", "0.8")
-    browser.choose(page, "network", "poisson")
-    browser.enter(page, "until", "50")
-    browser.enter(page, "agents", str(agents))
+    browser.choose(page, "Network", "poisson")
+    browser.enter(page, "End of the run", "50")
+    browser.enter(page, "People", str(agents))
     expect(page.locator(".sia-count").first).to_have_text(
         f"{agents * 99 // 100:,}", timeout=600_000
     )
@@ -75,7 +75,7 @@ def ours(chromium: Browser, address: str, agents: int, engine: str) -> float:
     seconds = []
     for _ in range(5):
         seconds.append(float(page.evaluate(_PLAY_TO_THE_END)))
-        browser.press(page, "Reset")
+        browser.press(page, "Replay")
         page.locator('.sia-clock[data-time="0"]').wait_for()
     page.close()
     return 50 / statistics.median(seconds)

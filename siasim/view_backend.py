@@ -1,48 +1,48 @@
-"""What the browser view is handed: the commands, the readers, and a place for dropped files."""
+"""What the browser view is handed: the commands, the readers, and a place for users' files."""
 
 from __future__ import annotations
 
-import os
-import re
+import io
 import shlex
-import shutil
-import tempfile
+import threading
 from collections.abc import Mapping
-from pathlib import Path
+from functools import lru_cache
 from typing import Any, BinaryIO, cast
 
 import pandas as pd
 
 import siasim
 from abm.ensemble import Engine, Ensemble
-from abm.networks.spec import EXAMPLES
+from abm.networks import spec
 from abm.scenario import Scenario
 from compare.studies.live import LiveRun
-from equations.base.errors import InputError, choice, located
+from equations.base.errors import InputError, choice, located, quoted
 from equations.base.mentions import mention
-from equations.model.builtin import builtin, builtin_names
-from equations.model.definition import FlowModel, Incidence
+from equations.model.builtin import builtin_names
 from equations.model.maxplus import MaxPlusModel
 from equations.solving.solve import Progress
-from siasim.files.output import writing
+from siasim import view_files
 from siasim.files.packed import check_size
-from siasim.inputs.automaton import SIA_MAP, make_rule_in_time
-from siasim.inputs.cells import make_cells
-from siasim.inputs.model import Model, with_agents
+from siasim.files.text import read_text
+from siasim.inputs.automaton import make_rule
+from siasim.inputs.cells import make_cells, make_rule_in_space
+from siasim.inputs.model import MAX_MODEL_BYTES, Model
+from siasim.inputs.network import SURVEY, Network
 from siasim.inputs.scenario import make_scenario
 from siasim.inputs.study import study_scenarios
 from siasim.inputs.values import seed_of
 from siasim.requests.agents import HeterogeneityRequest, WatchRequest
 from siasim.requests.equations import AutomatonRequest
+from siasim.requests.shared import ContactOptions
 from siasim.results.result import Result
 from siasim.spelling import flag
-from ultradiscrete.space import Exact, Space
+from viz.view.backend import AnyModel, Options, RuleInSpace
 
 MOST_ON_MESA = 5000
 MOST_AGENTS = 500_000
 MOST_STEPS = 20_000
 
-_DEFAULT_VARIANCE = 24
+_AGENTS_TO_TRY = 1000
 
 
 def live_run(request: WatchRequest) -> LiveRun:
@@ -64,92 +64,162 @@ def _live(scenario: Scenario, engine: str | None, seed: int | None, notes: list[
     return LiveRun(ensemble, notes + seed_notes)
 
 
-def _given(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None}
-
-
 class ViewBackend:
-    """See `viz.view.backend.Backend`."""
+    """See `viz.view.backend.Backend`. Files that users choose are kept in `folder`."""
 
     def __init__(self, folder: str) -> None:
-        self._folder = folder
+        self._files = view_files.KeptFiles(folder)
+        self._reading = threading.Lock()  # so that two pages do not both read one file
+        # Pages ask for these whenever they are redrawn. A handle's content never changes.
+        self._model = lru_cache(64)(self._read_model)
+        self._network = lru_cache(2)(Network)
+        self._fits = lru_cache(1024)(self._try_network)
 
-    def flow_models(self) -> list[str]:
-        return [name for name in builtin_names() if isinstance(builtin(name), FlowModel)]
+    def builtin_models(self) -> list[str]:
+        return list(builtin_names())
 
-    def network_models(self) -> list[str]:
-        models = {name: self.flow_model(name) for name in self.flow_models()}
-        return [
-            name
-            for name, model in models.items()
-            if model.infectious and not (model.has_entries and model.incidence is Incidence.DENSITY)
-        ]
+    def model(self, source: str) -> AnyModel:
+        model = self._model(source)
+        return model.maxplus or model.definition
 
-    def maps(self) -> list[str]:
-        return [SIA_MAP, "sia", "therapy-map", "lyness"]
+    def fits(self, model: str, network: str) -> bool:
+        return self._fits(model, network)
 
-    def networks(self) -> dict[str, str]:
-        return {kind: example.partition(":")[2] for kind, example in EXAMPLES.items()}
+    def has_own_size(self, options: Options) -> bool:
+        network = options.get("network", "mixed")
+        if view_files.name_of(network):
+            return not options.get("survey")
+        example = spec.EXAMPLES.get(network.partition(":")[0].strip(), "mixed")
+        return spec.parse_spec(example).size is not None
 
-    def flow_model(self, source: str) -> FlowModel:
-        return with_agents(Model(source).definition)
+    def scenario(self, options: Options) -> Scenario:
+        return make_scenario(WatchRequest(**self._resolved(options)))[0]
 
-    def automaton(self, options: Mapping[str, Any]) -> MaxPlusModel:
-        return make_rule_in_time(options["model"], options.get("set"), options.get("init"))[0]
+    def live(self, options: Options) -> LiveRun:
+        return live_run(WatchRequest(**self._resolved(options)))
 
-    def wave(self, options: Mapping[str, Any]) -> tuple[MaxPlusModel, Space, Exact]:
-        cells, _ = make_cells(AutomatonRequest(**options))
-        return cells.model, cells.space, cells.start
-
-    def live(self, options: Mapping[str, Any]) -> LiveRun:
-        return live_run(WatchRequest(**_given(options)))
-
-    def live_pair(self, options: Mapping[str, Any]) -> list[LiveRun]:
-        given = {"turnover": 0, **_given(options)}
-        if "network" not in given:
-            given["variance"] = [0, given.get("variance", _DEFAULT_VARIANCE)]
+    def live_pair(self, options: Options) -> list[LiveRun]:
+        given = {"turnover": 0, "network": "mixed", **self._resolved(options)}
         scenarios, notes = study_scenarios(HeterogeneityRequest(**given))
         pair = scenarios[0], scenarios[-1]
         return [_live(each, given.get("engine"), given.get("seed"), notes) for each in pair]
 
-    def answer(
-        self, command: str, options: Mapping[str, Any], progress: Progress | None = None
-    ) -> Result:
-        watched = {"progress": progress} if progress else {}
-        return cast(Result, getattr(siasim, command)(**options, **watched))
+    def rule(self, options: Options) -> MaxPlusModel:
+        make = make_rule_in_space if "network" in options else make_rule
+        return make(self._model(options["model"]), None, options.get("rule"))[0]
 
-    def winners(self, options: Mapping[str, Any]) -> pd.DataFrame:
-        return siasim.automaton(**options).winners
+    def rule_in_space(self, options: Options) -> RuleInSpace:
+        cells, notes = make_cells(AutomatonRequest(**self._resolved(options)))
+        return RuleInSpace(cells.model, cells.graph, cells.space, cells.start, notes)
+
+    def answer(self, command: str, options: Options, progress: Progress | None = None) -> Result:
+        watched = {"progress": progress} if progress else {}
+        return cast(Result, getattr(siasim, command)(**self._resolved(options), **watched))
+
+    def winners(self, options: Options) -> pd.DataFrame:
+        return siasim.automaton(**self._resolved(options)).winners
 
     def csv(self, table: pd.DataFrame) -> str:
         return Result(table).to_csv()
 
-    def command_line(self, command: str, options: Mapping[str, Any]) -> str:
-        words = ["siasim", command]
-        for name, value in options.items():
+    def command_line(self, command: str, options: Options) -> str:
+        given = self._as_a_command_takes(options)
+        words = ["siasim", command, view_files.name_of(given["model"]) or given["model"]]
+        if name := view_files.name_of(given.get("network", "")):
+            given["network"] = _as_a_network(name, options)
+        for option, value in given.items():
             if value is True:
-                words.append(flag(name))
-                continue
-            if isinstance(value, Mapping):
-                values = [f"{key}={item}" for key, item in value.items()]
-            elif isinstance(value, list):
-                values = value if name == "during" else [",".join(map(str, value))]
-            else:
-                values = [value]
-            for item in values:
-                words += [str(item)] if name == "model" else [flag(name), str(item)]
-        return shlex.join(map(self.plain, words))
+                words.append(flag(option))
+            elif option != "model":
+                for item in _as_typed(option, value):
+                    words += [flag(option), item]
+        return shlex.join(words)
 
-    def keep(self, name: str, size: int, content: BinaryIO) -> str:
+    def keep_file(self, name: str, content: BinaryIO) -> str:
+        return self._files.keep(name, content)
+
+    def keep_text(self, name: str, text: str) -> str:
+        data = text.encode(errors="replace")
+        with located(name):
+            check_size(len(data), MAX_MODEL_BYTES)
+        return view_files.packed(name, data) or self.keep_file(name, io.BytesIO(data))
+
+    def check_size(self, name: str, size: int) -> None:
         with located(name):
             check_size(size)
-        safe = re.sub(r"[/\\\0]", "_", name)[-150:].lstrip(".") or "file"
-        with writing(Path(safe)):
-            path = Path(tempfile.mkdtemp(dir=self._folder), safe)
-            with path.open("wb") as file:
-                shutil.copyfileobj(content, file, 2**22)
-        return str(path)
+
+    def text_of(self, handle: str) -> str:
+        if view_files.name_of(handle) is None:
+            raise InputError(f"{quoted(handle)} is not a file that was given to the view.")
+        text = view_files.unpacked(handle)
+        return read_text(self._files.path(handle), MAX_MODEL_BYTES).text if text is None else text
+
+    def name_of(self, source: str) -> str | None:
+        return view_files.name_of(source)
 
     def plain(self, text: str) -> str:
-        separator = re.escape(os.sep)
-        return re.sub(f"{re.escape(self._folder)}{separator}\\w+{separator}", "", text)
+        return self._files.plain(text)
+
+    def _read_model(self, source: str) -> Model:
+        name = view_files.name_of(source)
+        if name is None and source not in builtin_names():
+            raise _not_offered("model", source)
+        if name is None:
+            return Model(source)
+        text = self.text_of(source)
+        with located(name):
+            return Model.from_text(text, name.partition(".")[0])
+
+    def _try_network(self, model: str, network: str) -> bool:
+        try:
+            self.scenario({"model": model, "network": network, "agents": _AGENTS_TO_TRY})
+        except InputError:
+            return False
+        return True
+
+    def _as_a_command_takes(self, options: Options) -> dict[str, Any]:
+        """The options without those that are the view's own, or that the network settles."""
+        unused = ["survey", "part", *(["agents"] if self.has_own_size(options) else [])]
+        if not view_files.name_of(options.get("network", "")):
+            unused += ContactOptions.options()
+        return {name: value for name, value in options.items() if name not in unused}
+
+    def _resolved(self, options: Options) -> dict[str, Any]:
+        """The options with a `Model` and a `Network`. Every call that may read uses it."""
+        given = self._as_a_command_takes(options)
+        given["model"] = self._model(given["model"])
+        network = given.get("network", "mixed")
+        if view_files.name_of(network):
+            source = _as_a_network(str(self._files.path(network)), options)
+            choices = {name: given.pop(name) for name in ContactOptions.options() if name in given}
+            if "recode" in choices:
+                choices["recode"] = tuple(choices["recode"])  # which can be the key of a cache
+            with self._reading:
+                given["network"] = self._network(source, **choices)
+        elif not spec.is_spec(network):
+            raise _not_offered("network", network)
+        return given
+
+
+def _as_a_network(file: str, options: Options) -> str:
+    """A file as the option `network` names it, with its part and whether it is a survey."""
+    part = options.get("part")
+    if part is not None and ".." in part:
+        raise InputError(f"{mention('part')} cannot hold two dots in a row.")
+    return (SURVEY if options.get("survey") else "") + file + (f":{part}" if part else "")
+
+
+def _as_typed(option: str, value: object) -> list[str]:
+    """What follows an option's flag, each time that the flag is given."""
+    if isinstance(value, Mapping):
+        return [f"{name}={item}" for name, item in value.items()]
+    if isinstance(value, list):
+        return value if option in ("during", "recode") else [",".join(map(str, value))]
+    return [str(value)]
+
+
+def _not_offered(option: str, value: str) -> InputError:
+    return InputError(
+        f"{quoted(value)} is not in the menu {mention(option)}. An address cannot name a file on "
+        "this computer: choose the file, or drop it on the page."
+    )

@@ -35,7 +35,7 @@ def view(
         >>> view(port=8000)  # doctest: +SKIP
     """
     request = ViewRequest(**locals())
-    require_extra("view", "the view", "solara", "anywidget")
+    require_extra("view", "the view", "solara", "ipyvue")
     from siasim.view_process import can_serve_here, serve_here, serve_in_a_fresh_process
 
     checked_port = whole(mention("port"), request.port, least=0, most=65535)
@@ -79,7 +79,7 @@ def watch(
         'Player'
     """
     request = WatchRequest(**locals())
-    require_extra("view", "the view", "anywidget")
+    require_extra("view", "the view", "ipyvue")
     from siasim.view_backend import live_run
     from viz.view.player import Player
     from viz.view.scene import Scene

@@ -20,6 +20,14 @@ _ANY_APP = (
     "print('http://127.0.0.1:%d' % listener.getsockname()[1], flush=True);"
     "serve_app(sys.argv[1], listener)"
 )
+_CLOCK = "document.querySelector('.sia-page:not([hidden]) .sia-clock')"
+_IS_SETTLED = """() => {
+    const page = document.querySelector(".sia-page:not([hidden])");
+    const waits = document.querySelectorAll(":is(.sia-wait, .sia-sending):not(:empty)");
+    const isDrawn = page?.querySelector(".sia-cards")
+        || (page?.querySelector(".sia-status") && page.querySelector(".sia-controls"));
+    return isDrawn && ![...waits].some((wait) => !wait.closest(".sia-page[hidden]"));
+}"""
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -57,26 +65,86 @@ def chromium():
         yield playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
 
 
+def shown(page, selector):
+    """Pages that have been left stay in the document, hidden."""
+    return page.locator(selector).locator("visible=true")
+
+
+def settle(page):
+    """Waits until the page is there, and waits for nothing itself."""
+    page.wait_for_function(_IS_SETTLED)
+
+
+def control(page, label):
+    """The control with this label, with its group unfolded."""
+    found = shown(page, ".sia-page").get_by_label(label, exact=True)
+    found.evaluate("control => control.closest('details')?.setAttribute('open', '')")
+    return found
+
+
 def enter(page, label, text):
-    field = page.get_by_label(label, exact=True)
+    field = control(page, label)
     field.fill(text)
     field.press("Enter")
+    settle(page)
 
 
-def choose(page, label, option):
-    page.locator(".v-select", has=page.get_by_text(label, exact=True)).click()
-    page.get_by_role("option", name=option, exact=True).click()
+def choose(page, label, value):
+    control(page, label).select_option(value)
+    settle(page)
+
+
+def tick(page, label):
+    control(page, label).click()
+    settle(page)
 
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
+def go_to(page, title):
+    page.get_by_role("link", name=title, exact=True).click()
+    settle(page)
+
+
 def drop(page, path):
-    """Solara's drop zone has no <input>, so the file comes as a drag from outside."""
-    box = page.locator(".solara-file-drop").bounding_box()
-    event = {"x": box["x"] + 9, "y": box["y"] + 9}
-    event["data"] = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+    """The file comes as a drag from outside the browser."""
+    event = {
+        "x": 600,
+        "y": 300,
+        "data": {"items": [], "files": [str(path)], "dragOperationsMask": 1},
+    }
     session = page.context.new_cdp_session(page)
     for kind in ("dragEnter", "dragOver", "drop"):
         session.send("Input.dispatchDragEvent", {"type": kind, **event})
+
+
+def open_file(page, path):
+    with page.expect_file_chooser() as event:
+        press(page, "Open a file")
+    event.value.set_files(path)
+    settle(page)
+
+
+def play_until(page, time):
+    press(page, "Play")
+    page.wait_for_function(f"{_CLOCK}.dataset.time >= {time}")
+
+
+def play_to_the_end(page):
+    control(page, "Speed").fill("7")
+    press(page, "Play")
+    page.wait_for_function(f"{_CLOCK}.textContent.endsWith('the end')")
+
+
+def download(page, name):
+    with page.expect_download() as event:
+        press(page, name)
+    return Path(event.value.path()).read_bytes()
+
+
+def copied(page):
+    """The command at the foot, as its button copies it, less the program's name."""
+    press(page, "Copy command")
+    return page.evaluate("navigator.clipboard.readText()").removeprefix("siasim ")

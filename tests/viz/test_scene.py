@@ -1,17 +1,19 @@
 """What the view is sent, without a browser."""
 
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pytest
 
 import siasim
 from abm.networks.conversion import from_networkx
-from compare.studies.live import slider_range
 from equations.model.builtin import builtin
 from siasim.requests.agents import WatchRequest
 from siasim.view_backend import live_run
 from tests.support.inputs import SIR
 from viz.layout import layout
+from viz.view.controls import slider_range
 from viz.view.scene import Scene
 
 
@@ -24,7 +26,7 @@ def test_frames_show_the_run_that_is_not_watched(engine, turnover):
     for _ in range(30):
         frame = scene.advance()
         states, (infector, infectee) = frame["states"], frame["cases"].T
-        assert np.bincount(states, minlength=3)[:3].tolist() == frame["counts"]
+        assert np.bincount(states, minlength=3)[:3].tolist() == frame["numbers"][:3]
         assert (before["states"][infector] == 1).all()
         assert (states[infectee] == 1).all()
         assert (states[frame["left"]] == 255).all()
@@ -44,29 +46,30 @@ def test_the_layout_sets_two_communities_apart():
 
 
 def test_a_share_gets_a_slider_that_ends_at_one():
-    model = builtin("vaccination-coupled")
+    model = replace(builtin("vaccination-coupled"), meanings={})  # its file states some ranges
     assert [slider_range(model, name) for name in ("p", "psi", "c")] == [(0, 1), (0, 1), (0, 6)]
 
 
 def test_the_notebook_widget_answers_a_request_for_a_step(monkeypatch):
     player, sent = siasim.watch("sia", agents=100, seed=1), []
     monkeypatch.setattr(player, "send", lambda content, buffers: sent.append(content))
-    player._handle_custom_msg({"ask": "step"}, [])
-    assert (sent[0]["answers"], sent[0]["panels"][0]["time"]) == ("step", 1)
+    player._handle_custom_msg({"event": "ask", "data": {"ask": "step"}}, [])
+    (reply,) = sent[0]["args"]
+    assert (reply["answers"], reply["panels"][0]["time"]) == ("step", 1)
 
 
 def test_the_view_draws_the_equations_of_the_network_on_screen():
     options = {"model": "sia", "agents": 300, "init": {"I": 0.055}, "seed": 1}
     changing = live_run(WatchRequest(network="poisson:m=4", turnover=0.2, **options))
     expected = siasim.solve("sia", network="poisson:m=4", turnover=0.2, init={"I": 0.055}).table
-    assert changing.against == "pair"
-    assert changing.equations == pytest.approx(expected.to_numpy()[:, 1:])
+    assert changing.reference.against == "pair"
+    assert changing.reference.solution.path == pytest.approx(expected.to_numpy()[:, 1:])
 
     grown = live_run(WatchRequest(network="scalefree:m=4", **options))
     graph = grown.history.simulation.start.graph.to_networkx()
     expected = siasim.solve("sia", network=graph, init={"I": 0.055}).table
-    assert grown.against == "message"
-    assert grown.equations == pytest.approx(expected.to_numpy()[:, 1:])
+    assert grown.reference.against == "message"
+    assert grown.reference.solution.path == pytest.approx(expected.to_numpy()[:, 1:])
 
 
 def test_a_record_plays_its_partnerships_as_they_form_and_end(engine):

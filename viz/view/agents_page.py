@@ -1,140 +1,146 @@
-"""The Agents page: one replicate, drawn as it runs."""
+"""The People page: one replicate, drawn as it runs."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import secrets
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import solara
 
-from equations.base.errors import InputError
+from equations.model.definition import FlowModel
+from equations.solving.solve import Progress
 from viz.style import png
 from viz.view.backend import Backend
-from viz.view.form import (
-    AUTOMATIC,
-    Choice,
-    Drop,
-    Field,
-    Form,
-    ModelControls,
-    ModelPicker,
-    NetworkPicker,
-    Switch,
-    attempt,
-    blaming,
-    mark_control,
-)
-from viz.view.parts import Box, Footer, Notes, Status, use_work
+from viz.view.foot import Download, Foot
+from viz.view.form import SCENARIO, Form, Update, blaming
 from viz.view.player import Player
+from viz.view.scenario_controls import has_agents, model_or_none, scenario_groups
 from viz.view.scene import Scene
-from viz.view.wording import Problem
+from viz.view.side import LessonCard, Side, is_tried, use_scenario
+from viz.view.widgets import Box, Notes, Result, Status, first_problem, use_widget
+from viz.view.work import use_task, use_work
 
-OPENING = Form(
-    "sia",
-    "negbin",
-    "m=4,var=12",
-    {
-        "agents": "1000",
-        "turnover": "0",
-        "seed": "1",
-        "rule": "exponential",
-        "dt": "0.25",
-        "until": "50",
-    },
-    init={"S": "0.485", "I": "0.015"},
-)
+BUILDING = "Making the people and their network. The first time, code is compiled too"
+BY_HAND = "No command repeats this run, since it was changed by hand."
+
+_SEEDS = 100_000
+
+
+def with_a_new_seed(form: Form) -> Form:
+    """The same scenario, with other luck. The seed is short enough to read out in a class."""
+    seeds = (str(secrets.randbelow(_SEEDS)) for _ in range(_SEEDS))
+    return form.changed({"seed": next(seed for seed in seeds if seed != form.get("seed"))})
 
 
 @solara.component
-def AgentsPage(backend: Backend, form: Any) -> None:
-    """The controls of a scenario, beside a player that runs it."""
-    now: Form = form.value
-    error, set_error = solara.use_state(None)
-    _, set_version = solara.use_state(0)
+def AgentsPage(backend: Backend, form: Form, update: Update) -> None:
+    """The controls of the scenario, beside a player that runs it."""
+    shown = form.only(*SCENARIO, "engine")
+    model = model_or_none(backend, form.get("model"))
+    defaults = model.parameters if isinstance(model, FlowModel) else {}
+    # Parameters reach a run that is under way. Anything else makes a new one, as does a parameter
+    # that the start depends on.
+    formulas = model.initial_formulas.values() if isinstance(model, FlowModel) else ()
+    of_the_start = {name for formula in formulas for name in formula.names}
+    sliders = {f"set.{name}": "" for name in defaults if name not in of_the_start}
+    fixed = shown.changed(sliders)
+    latest = solara.use_ref(None)
+    latest.current = shown
+    # If a run cannot be built, a parameter may be to blame. Then a change in one tries again.
+    attempt, has_failed = solara.use_ref(None), solara.use_ref(False)
+    if has_failed.current:
+        attempt.current = shown
 
-    def build(_: object) -> tuple[Scene]:
-        return (Scene(backend.live(now.options() | {"set": now.parameters()})),)
+    def build(_: Progress) -> Scene:
+        run = backend.live(shown.options())
+        run.warm_up()
+        return Scene(run)
 
-    # Parameters reach a run that is under way. They rebuild it only after it has failed to build.
-    failed = solara.use_ref(None)
-    work = use_work(
-        build, [now.model, now.network, now.settings, now.fields, now.init, failed.current]
-    )
-    if work.error:
-        failed.current = now.set
-    scene = work.value[0] if work.value else None
-    mark_control(now.error or error or work.error)
+    built = use_work(build, [fixed, attempt.current], BUILDING)
+    scene, has_failed.current = built.value, built.error is not None
 
-    with Box("page"):
-        with Box("side"):
-            ModelPicker(backend, form, backend.flow_models())
-            NetworkPicker(backend, form, backend.networks(), has_contacts=True)
-            with Box("pairs"):
-                if not now.has_own_size:
-                    Field(form, "agents")
-                Field(form, "turnover", "turnover (0 to inf)")
-                Field(form, "wait", "wait between partners")
-                Field(form, "seed")
-                Choice(form, "engine", [AUTOMATIC, "mesa", "fast"], AUTOMATIC)
-                Switch(form, "per_contact", "per contact")
-            Drop(backend, form)
-            ModelControls(backend, form, now.model)
-        with Box("main"):
-            Status(backend, work, now.error or error)
-            with Box("body"):
-                if work.value:
-                    with Box("grow"):
-                        live = not (work.busy or work.error)
-                        LivePlayer(
-                            work.value,
-                            now if live else None,
-                            set_error,
-                            lambda: set_version(lambda n: n + 1),
-                        )
-                    Notes(backend, work.value[0].run.notes)
-                elif work.busy:
-                    Box("note", text="Getting ready. The first start compiles the engine.")
-            options = attempt(now.options)
-            if scene and not work.error:
-                options |= _as_run(scene, now)
-            Footer(
-                backend,
-                "run",
-                options,
-                scene and (lambda: backend.csv(scene.table())),
-                scene and (lambda: png(scene.figure)),
-            )
-
-
-@solara.component
-def LivePlayer(scenes: Sequence[Scene], form: Form | None, on_error: Any, on_change: Any) -> None:
-    """A player whose runs follow the form's parameters."""
-    player = Player.element(panels=tuple(scenes), on_resets=lambda _: on_change())
-
-    def follow() -> None:
-        def change() -> None:
-            for scene in scenes:
-                scene.run.change(form.parameters() if form else {})
-
-        try:
+    def change() -> None:
+        """It reads the latest form, since it may have waited for an earlier change to end."""
+        if scene is not None and latest.current.changed(sliders) == fixed:
+            given = latest.current.only("set").options().get("set", {})
             with blaming("set"):
-                solara.get_widget(player).alter(change)
-            on_error(None)
-        except InputError as error:
-            on_error(Problem.of(error))
-        on_change()
+                scene.change({name: given.get(name, value) for name, value in defaults.items()})
 
-    solara.use_effect(follow, [scenes, form and form.set])
+    followed = use_work(
+        (lambda _: player.current.alter(change)) if built.is_done else None,
+        [built.is_done and scene, shown],
+        "Solving the equations",
+    )
+    finishing, start = use_task()
+    _, redraw = solara.use_state(0)
+
+    def finish_and_pin(then: Callable[[], None]) -> None:
+        def finish(_: Progress) -> None:
+            if scene is not None and built.is_done:
+                player.current.alter(lambda: scene.finish())
+                player.current.pin()
+            then()
+
+        start(finish, "Finishing the first run, to pin it")
+
+    def unpin_for_a_lesson() -> None:
+        if form.get("lesson") and not is_tried(backend, form):
+            player.current.unpin()
+
+    works = [built, followed, finishing]
+    problem = first_problem(works)
+    scenario = use_scenario(backend, form)
+    with Box("layout"):
+        LessonCard(backend, form, update, "agents", finish_and_pin)
+        with Box("main"):
+            Status(backend, works)
+            with Result(built, problem):
+                with Box("grow"):
+                    element = Player.element(
+                        panels=(scene,) if scene else (),
+                        new_run=lambda: update(with_a_new_seed),
+                        changed=lambda: redraw(lambda count: count + 1),
+                    )
+                Notes(backend, scene.run.notes if scene else ())
+        groups = scenario_groups(backend, form, scenario, lambda name: has_agents(backend, name))
+        Side(backend, update, groups, form.get("model"), problem)
+        player = use_widget(element)
+        if scene is None or problem or not built.is_done:
+            Foot(backend, "", "", {})
+        elif scene.run.by_hand:
+            Foot(backend, "", BY_HAND, _downloads(backend, scene, player))
+        else:
+            command = backend.command_line("run", _as_run(scene, shown, defaults))
+            Foot(backend, command, "", _downloads(backend, scene, player))
+    solara.use_effect(unpin_for_a_lesson, [form.get("lesson"), is_tried(backend, form)])
 
 
-def _as_run(scene: Scene, form: Form) -> dict[str, Any]:
+def _as_run(scene: Scene, form: Form, defaults: Mapping[str, float]) -> dict[str, Any]:
     """The options that repeat what has been shown, changes on the way included."""
     ensemble = scene.run.ensemble
     parameters = ensemble.scenario.model.parameters
-    return {
+    options = form.without("set").options()
+    return options | {
         "agents": ensemble.scenario.agents,
         "engine": ensemble.engine.value,
         "seed": ensemble.seed,
-        "set": {name: parameters[name] for name in form.set if name in parameters},
+        "set": {name: value for name, value in parameters.items() if defaults.get(name) != value},
         "during": list(map(str, ensemble.scenario.timeline.windows)),
+    }
+
+
+def _downloads(backend: Backend, scene: Scene, player: Any) -> dict[str, Download]:
+    def still(make: Callable[[], bytes | str]) -> Callable[[Progress], bytes | str]:
+        def made(_: Progress) -> bytes | str:
+            with player.current.between_frames():
+                return make()
+
+        return made
+
+    return {
+        "Table": Download("siasim-run.csv", still(lambda: backend.csv(scene.table()))),
+        "Chart": Download("siasim-run.png", still(lambda: png(scene.figure))),
+        "Picture": Download("siasim-network.png", still(lambda: png(scene.picture))),
+        "GIF": Download("siasim-run.gif", scene.gif),
     }

@@ -1,45 +1,100 @@
-"""The app: four pages under a row of tabs."""
+"""The app: the pages under a row of links, and the address that holds their form."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import solara
 
-from viz.view import agents_page, automaton_page, compare_page, heterogeneity_page
+from equations.base.errors import InputError
+from viz.view.agents_page import AgentsPage
+from viz.view.automaton_page import AutomatonPage
 from viz.view.backend import Backend
-from viz.view.parts import Box
-from viz.view.player import asset
+from viz.view.compare_page import ComparePage
+from viz.view.equations_page import EquationsPage
+from viz.view.files import FilePicker
+from viz.view.form import Form
+from viz.view.glossary import PAGES
+from viz.view.heterogeneity_page import HeterogeneityPage
+from viz.view.lessons_page import LessonsPage
+from viz.view.side import REFUSAL
+from viz.view.templates import asset
+from viz.view.widgets import Box, Piece
+from viz.view.wording import Problem, listed
 
-_PAGES = {
-    "Agents": (agents_page.AgentsPage, agents_page.OPENING),
-    "Automaton": (automaton_page.AutomatonPage, automaton_page.OPENING),
-    "Compare": (compare_page.ComparePage, compare_page.OPENING),
-    "Heterogeneity": (heterogeneity_page.HeterogeneityPage, heterogeneity_page.OPENING),
+_FIRST_PAGE = "agents"
+_COMPONENTS = {
+    "agents": AgentsPage,
+    "lessons": LessonsPage,
+    "equations": EquationsPage,
+    "heterogeneity": HeterogeneityPage,
+    "compare": ComparePage,
+    "automaton": AutomatonPage,
 }
 
 
 def make_app(backend: Backend) -> Any:
     """The component that Solara shows, whose pages get their answers from `backend`.
 
-    All state is made inside the component, so each browser tab has its own.
+    The address is the only store of the form, so reload, Back and a bookmark need nothing more. All
+    other state is made inside the component, so each browser tab has its own.
     """
 
     @solara.component
     def App() -> None:
-        chosen, choose = solara.use_state(0)
-        forms = solara.use_memo(
-            lambda: [solara.reactive(opening) for _, opening in _PAGES.values()], []
-        )
+        router = solara.use_router()
+        form, unknown_keys = Form.from_address(router.search or "")
+        page = form.get("page", _FIRST_PAGE)
+        if page not in PAGES:
+            unknown_keys, page = [*unknown_keys, f"page={page[:40]}"], _FIRST_PAGE
+        # A refusal is shown for as long as the address at which it was made.
+        (refused_at, refusal), set_refusal = solara.use_state((None, None))
+        if refused_at != router.search:
+            refusal = None
+        if unknown_keys and refusal is None:
+            refusal = Problem(f"the address has {listed(unknown_keys[:5])}, which no control has.")
+        REFUSAL.provide(refusal)
+
+        latest = solara.use_ref(None)
+        latest.current = router, form.changed({"page": page})
+
+        def make(change: Callable[[Form], Form | None]) -> None:
+            router, form = latest.current
+            try:
+                changed = change(form)
+            except InputError as error:
+                set_refusal((router.search, Problem.of(error)))
+                return
+            if changed is not None:
+                set_refusal((None, None))
+                latest.current = router, changed
+                router.push(changed.address)
+
+        update = solara.use_memo(lambda: make, [])
+        # A page that is left stays as it was, with the form that it last saw, so its run is kept.
+        seen = solara.use_memo(dict, [])
+        seen[page] = form.without("page")
+
         with Box("app"):
-            solara.Title("siasim")
-            solara.Style(asset("pages.css"))
-            with Box("head"):
-                Box("", "h1", "siasim")
-                with solara.v.Tabs(v_model=chosen, on_v_model=choose):
-                    for name in _PAGES:
-                        solara.v.Tab(children=[name])
-            page, _ = list(_PAGES.values())[chosen]
-            page(backend, forms[chosen])
+            solara.Title(f"{PAGES[page]} · siasim")
+            solara.Style(asset("theme.css", "pages.css"))
+            with Box("head", "header"):
+                links = [
+                    {"page": each, "title": title, "href": form.changed({"page": each}).address}
+                    for each, title in PAGES.items()
+                ]
+                Piece(
+                    "head",
+                    lambda link: update(lambda form: form.changed({"page": link["page"]})),
+                    links=links,
+                    page=page,
+                )
+                FilePicker(backend, update)
+            Box("refusal", text=refusal and backend.plain(refusal.message), role="alert")
+            for each, Page in _COMPONENTS.items():
+                with Box("page", "main", hidden=each != page).key(each):
+                    if each in seen:
+                        Page(backend, seen[each], update)
 
     return App

@@ -1,100 +1,85 @@
-"""The Heterogeneity page: two networks of one mean degree, and the study below them."""
+"""The page on uneven partners: two networks of one mean degree, and the study below them."""
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import solara
 
 from equations.solving.solve import Progress
-from viz.style import png
-from viz.view.backend import Answer, Backend
-from viz.view.form import (
-    Drop,
-    Field,
-    Form,
-    ModelControls,
-    ModelPicker,
-    NetworkPicker,
-    attempt,
-    mark_control,
-)
-from viz.view.parts import Box, Footer, Notes, Picture, Status, use_work
+from viz.view.agents_page import BUILDING, with_a_new_seed
+from viz.view.backend import Backend
+from viz.view.controls import Group, box
+from viz.view.form import SCENARIO, Form, Update
+from viz.view.networks import opening
 from viz.view.player import Player
+from viz.view.requested import FootOf, RunButton
+from viz.view.scenario_controls import has_agents, scenario_groups
 from viz.view.scene import Scene
+from viz.view.side import LessonCard, Side, use_scenario
+from viz.view.widgets import Box, Notes, Picture, Result, Status, first_problem
+from viz.view.work import use_task, use_work
 
-_BY_MOMENTS = "by variance"
-OPENING = Form(
-    "sia",
-    _BY_MOMENTS,
-    fields={
-        **{"mean": "4", "variance": "24", "turnover": "0", "agents": "1000", "seed": "1"},
-        **{"replicates": "50", "rule": "exponential", "dt": "0.5"},
-    },
-    init={"S": "0.485", "I": "0.015"},
+_SENTENCE = (
+    "Two populations have the same average number of partners. Do they have the same epidemic? "
+    "Each dot is a person, each line a partnership, and × someone who has died or left."
 )
+_STUDY = (
+    "One run is a matter of luck. The study averages many runs of both populations, with partners "
+    "who stay and with a new partner for every contact."
+)
+_TITLES = ("Partners shared evenly", "The network that you chose")
 
 
-def _pair_options(form: Form) -> dict[str, Any]:
-    options = form.options() | {"set": form.parameters()}
-    unused = ["network"] if form.network == _BY_MOMENTS else ["mean", "variance"]
-    for name in unused:
-        options.pop(name, None)
-    return options
+def heterogeneity_form(form: Form) -> Form:
+    """What this page's results depend on."""
+    return form.only(*SCENARIO, "engine", "replicates")
 
 
 def _study_options(form: Form) -> dict[str, Any]:
-    """The two networks on screen, a third between them, and both kinds of partner."""
-    options = _pair_options(form)
-    options["turnover"] = sorted({0, options.get("turnover", 0), float("inf")})
-    if "variance" in options:
-        between = min(options.get("mean", 4), options["variance"])  # Poisson's, if that is lower
-        options["variance"] = sorted({0, between, options["variance"]})
-    return options
+    """The two networks on screen, with both kinds of partner."""
+    options = {"network": "mixed"} | form.options()
+    turnovers = {0, options.get("turnover", 0)}
+    if not (options.get("wait") or options.get("per_contact")):  # fresh partners have neither
+        turnovers.add(math.inf)
+    return options | {"turnover": sorted(turnovers)}
 
 
 @solara.component
-def HeterogeneityPage(backend: Backend, form: Any) -> None:
-    """A player for the two networks. The study starts once they are ready."""
-    now: Form = form.value
+def HeterogeneityPage(backend: Backend, form: Form, update: Update) -> None:
+    """A player for the two networks, and a button for the study of them."""
+    shown = heterogeneity_form(form)
+    of_the_pair = shown.without("replicates")
 
-    def build(_: object) -> tuple[Scene, ...]:
-        runs = backend.live_pair(_pair_options(now))
-        return tuple(Scene(run, title) for run, title in zip(runs, ("Even", "Uneven"), strict=True))
+    def build(_: Progress) -> tuple[Scene, ...]:
+        runs = backend.live_pair(of_the_pair.options())
+        runs[-1].warm_up()
+        return tuple(Scene(run, title) for run, title in zip(runs, _TITLES, strict=True))
 
-    def study(progress: Progress) -> tuple[Answer, bytes]:
-        answer = backend.answer("heterogeneity", _study_options(now), progress)
-        return answer, png(answer.figure)
+    def is_offered(name: str) -> bool:
+        return has_agents(backend, name) and backend.fits(name, opening("regular"))
 
-    pair = use_work(build, [now])
-    curves = use_work(None if pair.busy or pair.error else study, [now, pair.busy])
-    answer, image = curves.value or (None, b"")
-    mark_control(now.error or pair.error or curves.error)
-    with Box("page"):
-        with Box("side"):
-            ModelPicker(backend, form, backend.network_models())
-            NetworkPicker(backend, form, {_BY_MOMENTS: ""})
-            with Box("pairs"):
-                names = ["mean", "variance", "agents"] if now.network == _BY_MOMENTS else []
-                for name in (*names, "turnover", "replicates", "seed"):
-                    Field(form, name)
-            Drop(backend, form)
-            ModelControls(backend, form, now.model)
+    pair = use_work(build, [of_the_pair], BUILDING)
+    study, start = use_task()
+    scenario = use_scenario(backend, form)
+    groups = scenario_groups(backend, form, scenario, is_offered, needs_partners=True)
+    groups.insert(2, Group("The study", [box(form, "replicates", "automatic")]))
+    with Box("layout"):
+        LessonCard(backend, form, update, "heterogeneity")
         with Box("main"):
-            Status(backend, pair, now.error)
-            with Box("body"):
-                if pair.value:
-                    with Box("pair"):
-                        Player.element(panels=pair.value)
-                Status(backend, curves)
-                if answer:
-                    Picture(image)
-                    Notes(backend, answer.notes)
-            options = attempt(lambda: _study_options(now))
-            Footer(
-                backend,
-                "heterogeneity",
-                options,
-                answer and answer.to_csv,
-                answer and (lambda: image),
-            )
+            Box("sentence", "p", _SENTENCE)
+            Status(backend, [pair])
+            with Result(pair), Box("pair"):
+                Player.element(panels=pair.value or (), new_run=lambda: update(with_a_new_seed))
+            with Box("study", hidden=pair.error is not None):
+                Box("sentence", "p", _STUDY)
+                task = study, start
+                RunButton(backend, "heterogeneity", shown, _study_options, task, "Run the study")
+                Status(backend, [study])
+                with Result(study):
+                    if study.value:
+                        Picture(study.value.image, "The average epidemic on each network")
+                        Notes(backend, study.value.answer.notes)
+        Side(backend, update, groups, form.get("model"), first_problem([pair, study]))
+        FootOf(backend, "heterogeneity", study)

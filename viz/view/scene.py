@@ -1,134 +1,152 @@
-"""A live run as frames.
-
-Each person has a seat in the picture, and a leaver's goes to a newcomer.
-"""
+"""A live run as the frames that a browser draws."""
 
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from abm.ensemble import Engine
 from abm.history import NOBODY
 from compare.studies.live import LiveRun
-from equations.base.arrays import Floats, Ints
-from equations.base.errors import InputError
-from viz.layout import layout, round_layout
+from equations.base.arrays import Ints
+from equations.solving.solve import Progress
 from viz.paths import path_figure
+from viz.seating import Seating
+from viz.spread import network_figure, spread_gif
 from viz.style import colours, time_label
-from viz.view.player import Message
+from viz.view import person, story
+from viz.view.curves import Curves
+from viz.view.diagram import Diagram
+from viz.view.panel import Message
+from viz.view.wording import time_words
 
-_MOST_SEATS = 2_000_000
-_MOST_EDGES = 15_000
 _MOST_MARKS = 600
-_EMPTY = 255
-_KINDS_OF_PARTNER = {0: " (fixed partners)", math.inf: " (fresh partners)"}
+_MOST_FRAMES = 600
+"""A longer run plays several steps in each frame."""
+_VACANT = 255
 
 
 class Scene:
-    """The `Panel` of one replicate: its people, their partnerships, and the chart beside them."""
+    """The `Panel` of one replicate: its people, their flow diagram, their chart and outcomes."""
 
     def __init__(self, run: LiveRun, title: str = "") -> None:
         self.run, self.title = run, title
-        self._rng = np.random.default_rng(0)
         model = run.ensemble.scenario.model
         self._totals = model.strata.totals(model.states)
+        self._curves, self._diagram = Curves(run), Diagram(model)
         # A compartment has one colour, whatever the level. The last entry is for someone who left.
-        self._shade = np.full(len(model.states) + 1, _EMPTY, dtype=np.uint8)
+        self._shade = np.full(len(model.states) + 1, _VACANT, dtype=np.uint8)
         for shade, members in enumerate(self._totals.members):
-            self._shade[list(members)] = shade
-        graph, size = run.history.simulation.start.graph, len(run.history.slots)
-        self._has_edges = run.ensemble.scenario.has_edges
-        if graph is not None:
-            self._first_places = layout(graph)
-        else:  # the best-connected sit in the middle
-            order = np.lexsort([self._rng.random(size), -run.history.slots])
-            self._first_places = round_layout(size)[np.argsort(order)]
-        self._seat_everyone()
+            self._shade[list(members)] = shade % _VACANT
+        self._seating = Seating(run.history)
+        self._begin()
 
     def reset(self) -> None:
         """Go back to the start of the run."""
-        self.run.restart()
-        self._seat_everyone()
+        self.run.replay()
+        self._begin()
 
-    def _seat_everyone(self) -> None:
-        self._places = self._first_places
-        self._person_in = np.arange(len(self._places))
-        self._seat_of = self._person_in.copy()
+    def change(self, parameters: Mapping[str, float]) -> None:
+        """Give parameters new values, as `LiveRun.change` does."""
+        history = self.run.history
+        self.run.change(parameters)
+        if self.run.history is not history:
+            self._begin()
+
+    def finish(self) -> None:
+        """Take all the steps that are left."""
+        while not self.run.is_over:
+            self._seating.follow(self.run.step())
         self._edges = self._edge_keys()
+
+    def _begin(self) -> None:
+        self._seating.restart(self.run.history)
+        self._outcomes = story.Outcomes(self.run)
+        self._edges = self._edge_keys()
+        self._chosen: int | None = None
 
     def setup(self) -> Message:
         """All that a browser needs to draw the run as it now stands."""
-        run, scenario = self.run, self.run.ensemble.scenario
-        model = scenario.model
-        which = f"{run.against} equations" + ("" if run.exact else ", not exact here")
+        run, seating = self.run, self._seating
+        model, timeline = run.ensemble.scenario.model, run.ensemble.scenario.timeline
+        equations = "what the equations predict" + ("" if run.exact else ", roughly")
         return self._frame() | {
             "kind": "agents",
             "title": self.title,
-            "figures": self._figures(),
-            "names": list(model.compartments),
+            "sentence": story.opening(run, seating.shows_edges),
+            "figures": story.figures(run),
+            "settings": story.settings(run),
+            "stride": math.ceil(timeline.steps / _MOST_FRAMES) or 1,
             "colours": list(colours(model.compartments).values()),
-            "places": self._places.astype(np.float32),
-            "slots": self._slots(np.arange(len(self._person_in))),
-            "edges": self._seats_of(self._edges),
+            "events": self._events(),
+            "places": seating.places.astype(np.float32),
+            "slots": self._slots(np.arange(len(seating.person_in))),
+            "edges": _as_seats(self._edges),
+            "diagram": self._diagram.drawing(),
             "chart": {
-                "equations": self._totals.of(run.equations),
-                "path": self._totals.of(run.path),
-                "start": scenario.timeline.start,
-                "dt": scenario.timeline.dt,
+                "lines": self._curves.lines,
+                "views": self._curves.views(),
+                "equations": self._curves.of_equations(),
+                "path": self._curves.of_people(),
+                "marks": story.marks(run),
+                "start": timeline.start,
+                "dt": timeline.dt,
+                "until": timeline.time_at(timeline.steps),
                 "label": time_label(model.time_unit),
-                "key": f"Thick: these agents. Dashed: the {which}.",
+                "key": f"Dashed: {equations}.",
             },
         }
 
-    def advance(self) -> Message:
-        """Take one step, and return who was infected, who left or arrived, and any new edges."""
-        if self.run.is_over:
+    def advance(self, steps: int = 1) -> Message:
+        """Take steps, and return who was infected, who left or arrived, and any new edges."""
+        run, seating = self.run, self._seating
+        if run.is_over:
             return self._frame()
-        history, known = self.run.history, len(self._seat_of)
-        moves = self.run.step()
-        left = self._seat_of[moves.person[history.target[moves.term] == NOBODY]]
-        seats = len(self._person_in)
-        arrived = self._admit(np.arange(known, len(history.slots)))
-        self._person_in[left] = NOBODY  # only now, so that a seat is seen to empty before it fills
-        has_infector = moves.infector != NOBODY
-        cases = np.column_stack([moves.infector[has_infector], moves.person[has_infector]])
+        first_step, seats = run.history.steps + 1, len(seating.person_in)
+        events: list[tuple[Ints, Ints, Ints]] = []
+        while len(events) < steps and not run.is_over:
+            moves = run.step()
+            left, arrived = seating.follow(moves)
+            has_infector = moves.infector != NOBODY
+            cases = np.column_stack([moves.infector[has_infector], moves.person[has_infector]])
+            events.append((seating.seat_of[cases], left, arrived))
+        cases, left, arrived = (np.concatenate(kind) for kind in zip(*events, strict=True))
         frame = self._frame() | {
-            "amounts": self.run.ensemble.scenario.amounts(self._totals.of(self.run.counts[-1])),
-            "cases": self._seat_of[cases[:_MOST_MARKS]].astype(np.int32),
+            "rows": self._curves.of_people(first_step),
+            "cases": cases[:_MOST_MARKS].astype(np.int32),
             "left": left[:_MOST_MARKS].astype(np.int32),
             "arrived": arrived.astype(np.int32),
             "slots": self._slots(arrived),
-            "places": self._places[seats:].astype(np.float32),
+            "places": seating.places[seats:].astype(np.float32),
         }
-        if len(left) or len(arrived) or not self.run.ensemble.scenario.graph_is_static:
+        if len(left) or len(arrived) or not run.ensemble.scenario.graph_is_static:
             before, self._edges = self._edges, self._edge_keys()
-            formed = np.setdiff1d(self._edges, before, assume_unique=True)
-            ended = np.setdiff1d(before, self._edges, assume_unique=True)
+            formed = np.setdiff1d(self._edges, before)
+            ended = np.setdiff1d(before, self._edges)
             frame |= {
-                "ended": self._seats_of(ended[:_MOST_MARKS]),
-                "edges": self._seats_of(self._edges),
-                "formed": self._seats_of(formed[:_MOST_MARKS]),
+                "ended": _as_seats(ended[:_MOST_MARKS]),
+                "edges": _as_seats(self._edges),
+                "formed": _as_seats(formed[:_MOST_MARKS]),
             }
         return frame
 
-    def point(self, index: int) -> Message:
-        """The lines that describe the person in a seat."""
-        history = self.run.history
-        person = int(self._person_in[index]) if 0 <= index < len(self._person_in) else NOBODY
-        if person == NOBODY:
-            return {"lines": []}
-        state = history.scenario.model.states[history.compartment[person]]
-        lines = [f"Agent {history.name(person)}", f"in {state}"]
-        if self._has_edges:
-            lines.append(f"partners: {np.sum(history.edges() == person)}")
-        elif history.simulation.start.nodes is not None:
-            lines.append(f"partner slots: {history.slots[person]}")
-        return {"lines": lines}
+    def point(self, request: Mapping[str, Any]) -> Message:
+        """Describe the person under the pointer, choose someone, or move whoever is chosen."""
+        if "hover" in request:
+            someone = self._person_in(request["hover"])
+            return {"tip": [] if someone is None else person.tip(self.run, someone)}
+        if "move" in request and self._chosen is not None:
+            self.run.move(self._chosen, request["move"])
+            return self.setup()
+        if "person" in request:
+            self._chosen = request["person"]
+        else:
+            self._chosen = self._person_in(request.get("seat", NOBODY))
+        return {"card": self._card()}
 
     def table(self) -> pd.DataFrame:
         """The rows so far of what `siasim run` gives."""
@@ -141,85 +159,76 @@ class Scene:
     def figure(self) -> Figure:
         """The run so far, against its equations."""
         run, scenario = self.run, self.run.ensemble.scenario
-        title = f"{scenario.model.name} on {scenario.network.name}\n"
-        title += f"Agents, and the {run.against} equations (dashed)"
-        times = scenario.timeline.times
-        shown = times[: len(run.counts)]
-        model, theory = scenario.model, (times, self._totals.of(run.equations))
-        drawn = (model.time_unit, title, shown, self._totals.of(run.path), None, model.compartments)
-        return path_figure(*drawn, theory=theory, meanings=model.meanings)
+        title = f"{self._heading}\nThese people, and the {run.reference.against} equations (dashed)"
+        model, times = scenario.model, scenario.timeline.times
+        counts = self._totals.of(np.array(run.ledger.counts, dtype=np.float64))
+        theory = times, self._totals.of(run.reference.solution.path) / scenario.weight
+        drawn = (model.time_unit, title, times[: len(counts)], counts, None, model.compartments)
+        return path_figure(*drawn, theory=theory, meanings=model.meanings, label="people")
+
+    def picture(self) -> Figure:
+        """The network as it now stands."""
+        return network_figure(self.run.history, self._seating, self._heading)
+
+    def gif(self, progress: Progress) -> bytes:
+        """The whole run, with the changes that were made on the way."""
+        again = self.run.from_the_start()
+        return spread_gif(again.history, self._heading, again.step, progress)
+
+    @property
+    def _heading(self) -> str:
+        scenario = self.run.ensemble.scenario
+        return f"{scenario.model.name} on {scenario.network.name}"
 
     def _frame(self) -> Message:
-        history = self.run.history
-        states = np.where(self._person_in == NOBODY, NOBODY, history.compartment[self._person_in])
+        run, person_in = self.run, self._seating.person_in
+        history, ledger = run.history, run.ledger
+        states = np.where(person_in == NOBODY, NOBODY, history.compartment[person_in])
+        time = history.scenario.timeline.time_at(history.steps)
         return {
-            "time": history.scenario.timeline.time_at(history.steps),
-            "over": self.run.is_over,
+            "time": time,
+            "clock": time_words(time, history.scenario.model.time_unit),
+            "over": run.is_over,
             "states": self._shade[states],
-            "counts": self._totals.of(self.run.counts[-1]).tolist(),
+            "numbers": self._diagram.numbers(ledger.counts[-1], ledger.moved[-1]),
+            "outcomes": self._outcomes.rows(),
+            "ending": self._outcomes.ending() if run.is_over else "",
+            "card": self._card(),
         }
 
-    def _figures(self) -> list[list[str]]:
-        run, start = self.run, self.run.history.simulation.start
-        figures = []
-        if start.nodes is not None:
-            degrees = start.classes.statistics
-            figures = [
-                ["m", f"{degrees.mean:.2f}"],
-                ["σ²", f"{degrees.variance:.2f}"],
-                ["c", f"{degrees.c:.2f}"],
-            ]
-        if start.thinned is not None:  # the figures above are then those of slots
-            figures.append(["partners at a time", f"{start.thinned.mean_degree:.2f}"])
-        if start.schedule is not None and start.scenario.is_a_record:
-            figures.append(["contacts in a step", f"{start.schedule.mean_count:,.3g}"])
-        if not math.isnan(run.r0):
-            r0 = f"{run.r0:.2f}"
-            if start.nodes is not None:
-                r0 += _KINDS_OF_PARTNER.get(start.scenario.turnover, "")
-            figures.append(["R₀", r0])
-        figures.append(["engine", "Mesa" if run.ensemble.engine is Engine.MESA else "fast"])
-        if self._has_edges and not self._shows_edges:
-            figures.append(["edges", "too many to draw"])
-        return figures
+    def _card(self) -> Message | None:
+        if self._chosen is None:
+            return None
+        return person.card(self.run, self._seating, self._chosen)
 
-    def _admit(self, people: Ints) -> Ints:
-        """Seat newcomers, in vacant seats first and then in new ones, and return their seats."""
-        vacant = self._rng.permutation(np.flatnonzero(self._person_in == NOBODY))[: len(people)]
-        extra = len(people) - len(vacant)
-        if len(self._person_in) + extra > _MOST_SEATS:
-            raise InputError("the population has grown too large to draw. Use siasim run.")
-        seats = np.append(vacant, len(self._person_in) + np.arange(extra))
-        self._places = np.concatenate([self._places, self._anywhere(extra)])
-        self._person_in = np.pad(self._person_in, (0, extra))
-        self._person_in[seats] = people
-        self._seat_of = np.append(self._seat_of, seats)
-        return seats
+    def _person_in(self, seat: int) -> int | None:
+        person_in = self._seating.person_in
+        if 0 <= seat < len(person_in) and person_in[seat] != NOBODY:
+            return int(person_in[seat])
+        return None
 
-    def _anywhere(self, count: int) -> Floats:
-        """Places drawn evenly over the unit disc."""
-        points = np.sqrt(self._rng.random(count)) * np.exp(2j * np.pi * self._rng.random(count))
-        return np.column_stack([points.real, points.imag])
+    def _events(self) -> list[str]:
+        """The kinds of mark that can appear in the picture, for its key."""
+        scenario = self.run.ensemble.scenario
+        partners_change = self._seating.shows_edges and not scenario.graph_is_static
+        possible = {
+            "cases": bool(scenario.model.infectious),
+            "formed": partners_change,
+            "ended": partners_change,
+            "arrived": scenario.model.has_entries,
+            "left": scenario.model.has_exits,
+        }
+        return [kind for kind, can_happen in possible.items() if can_happen]
 
     def _slots(self, seats: Ints) -> np.typing.NDArray[np.uint16]:
-        return np.minimum(self.run.history.slots[self._person_in[seats]], 2**16 - 1).astype(
-            np.uint16
-        )
-
-    @cached_property
-    def _shows_edges(self) -> bool:
-        scenario = self.run.ensemble.scenario
-        if scenario.schedule is not None:
-            return scenario.schedule.mean_count <= _MOST_EDGES
-        slots = scenario.agents * scenario.classes.statistics.mean * scenario.renewal.filled
-        return self._has_edges and slots <= 2 * _MOST_EDGES
+        slots = self.run.history.slots[self._seating.person_in[seats]]
+        return np.minimum(slots, np.iinfo(np.uint16).max).astype(np.uint16)
 
     def _edge_keys(self) -> Ints:
-        """Each edge as one integer, with a person in each half, so that sets of edges compare."""
-        if not self._shows_edges:
-            return np.zeros(0, dtype=np.int64)
-        ends = np.sort(self.run.history.edges(), axis=1)
+        """Each edge as one integer, with a seat in each half, so that sets of edges compare."""
+        ends = self._seating.edges()
         return ends[:, 0] << 32 | ends[:, 1]
 
-    def _seats_of(self, keys: Ints) -> np.typing.NDArray[np.int32]:
-        return np.asarray(self._seat_of[np.column_stack(np.divmod(keys, 2**32))], dtype=np.int32)
+
+def _as_seats(keys: Ints) -> np.typing.NDArray[np.int32]:
+    return np.column_stack(np.divmod(keys, 2**32)).astype(np.int32)

@@ -1,71 +1,128 @@
-// The agents' curves, growing over those of the equations.
+// Curves over time, on a canvas, with a legend.
+//
+// A curve has a colour, a style, `values`, and either `times` or a `start` and a step `dt`.
+
+const STYLES = {
+  "": { lineWidth: 3, globalAlpha: 1, dashes: [] },
+  dashed: { lineWidth: 1.4, globalAlpha: 1, dashes: [5, 4] },
+  pale: { lineWidth: 7, globalAlpha: 0.33, dashes: [] },
+};
+const AXIS_NUMBERS = Object.fromEntries(
+  ["compact", "scientific", "standard"].map((notation) => [notation, new Intl.NumberFormat("en", { notation, maximumSignificantDigits: 5 })]),
+);
 
 function roundStep(span, most) {
   const unit = 10 ** Math.floor(Math.log10(span / most));
-  return unit * [1, 2, 5, 10].find((factor) => span / (unit * factor) <= most);
+  return unit * ([1, 2, 5].find((factor) => span / (unit * factor) <= most) ?? 10);
 }
 
+// All the numbers on an axis are written in one way, which suits the largest.
+function axisFormat(largest) {
+  if (largest < 1e-3 || largest >= 1e15) return (value) => (value ? AXIS_NUMBERS.scientific.format(value) : "0");
+  return AXIS_NUMBERS[largest >= 1e6 ? "compact" : "standard"].format;
+}
+
+const timeOf = (curve, row) => curve.times?.[row] ?? curve.start + row * curve.dt;
+
 class Chart {
-  constructor(parent) {
-    this.canvas = fittedCanvas(element("div", "sia-fill", parent), "The epidemic over time", () => this.draw());
-    this.key = element("div", "sia-key", parent);
+  constructor(parent, label) {
+    this.canvas = fittedCanvas(element("div", "sia-fill", parent), label, () => this.draw());
+    this.legend = element("div", "sia-legend", parent);
   }
 
-  setup(chart, colours) {
-    Object.assign(this, { chart, colours, path: Array.from(chart.path) });
-    this.top = [...chart.equations, ...chart.path].reduce((a, b) => Math.max(a, b), 0) || 1;
-    this.key.textContent = chart.key;
-  }
-
-  extend(amounts) {
-    this.path.push(...amounts);
-    this.top = Math.max(this.top, ...amounts);
+  // `chart` has curves, a unit, the label of the time axis, and perhaps marks and a key.
+  show(chart) {
+    this.chart = chart;
+    this.legend.replaceChildren();
+    for (const [label, colour] of new Map(chart.curves.map((curve) => [curve.label, curve.colour]))) {
+      const entry = element("span", "", this.legend);
+      element("i", "sia-stroke", entry).style.background = asCss(colour);
+      entry.append(label);
+    }
+    if (chart.key) element("span", "sia-key", this.legend, chart.key);
+    this.draw();
   }
 
   draw() {
-    if (!this.chart) return;
+    if (!this.chart || this.canvas.width < 2) return;
+    const { curves, unit, label, marks = [] } = this.chart;
     const pen = this.canvas.getContext("2d");
     const [width, height] = [this.canvas.width, this.canvas.height].map((n) => n / devicePixelRatio);
-    const [left, right, top, bottom] = [54, width - 14, 10, height - 38];
-    const count = this.colours.length;
-    const until = (this.chart.equations.length / count - 1) * this.chart.dt || 1;
-    const x = (time) => left + ((right - left) * time) / until;
-    const y = (amount) => bottom - ((bottom - top) * amount) / (1.04 * this.top);
+    const letter = Math.round(Math.min(17, Math.max(13, innerWidth / 110)));
+    const [left, right, top, bottom] = [4.8 * letter, width - 16, 8, height - 2.7 * letter];
+    const { first, last, low, high } = this.extent();
+    const x = (time) => left + ((right - left) * (time - first)) / (last - first);
+    const y = (amount) => bottom - ((bottom - top) * (amount - low)) / (high - low);
+    const { faint, grid, ink } = theme();
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     pen.clearRect(0, 0, width, height);
 
-    Object.assign(pen, { font: "13px sans-serif", fillStyle: "#444", strokeStyle: "#e6e6e6", lineWidth: 1 });
+    Object.assign(pen, { font: `${letter}px sans-serif`, fillStyle: faint, strokeStyle: grid, lineWidth: 1, globalAlpha: 1 });
+    Object.assign(pen, { textAlign: "right", textBaseline: "middle", lineJoin: "round" });
     pen.setLineDash([]);
     pen.beginPath();
-    Object.assign(pen, { textAlign: "right", textBaseline: "middle" });
-    const rise = roundStep(this.top, Math.max(2, height / 55));
-    for (let i = 0; i * rise <= 1.04 * this.top; i++) {
+    const rise = Math.max(roundStep(high - low, Math.max(3, height / 45)), unit === "people" && high >= 1 ? 1 : 0);
+    const format = axisFormat(Math.max(high, -low));
+    for (let i = Math.ceil(low / rise); i * rise <= high; i++) {
       pen.moveTo(left, y(i * rise));
       pen.lineTo(right, y(i * rise));
-      pen.fillText(shortNumber(i * rise), left - 6, y(i * rise));
+      pen.fillText(format(i * rise + 0), left - 6, y(i * rise));
     }
     pen.stroke();
     Object.assign(pen, { textAlign: "center", textBaseline: "top" });
-    const run = roundStep(until, Math.max(2, width / 70));
-    const start = this.chart.start;
-    for (let i = Math.ceil(start / run); i * run - start <= 1.0001 * until; i++) {
-      const text = start ? String(+(i * run).toPrecision(12)) : shortNumber(i * run);  // a year stays whole
-      pen.fillText(text, x(i * run - start), bottom + 5);
+    const run = roundStep(last - first, Math.max(2, width / 70));
+    for (let i = Math.ceil(first / run); i * run <= last + run / 1000; i++) {
+      pen.fillText(String(+(i * run).toPrecision(12)), x(i * run), bottom + 5); // a year has no comma
     }
-    pen.fillText(this.chart.label, (left + right) / 2, bottom + 22);
+    pen.fillText(label, (left + right) / 2, bottom + 1.55 * letter);
+    pen.save();
+    pen.rotate(-Math.PI / 2);
+    pen.fillText(unit, -(top + bottom) / 2, 0, bottom - top);
+    pen.restore();
 
-    for (const [values, lineWidth, dashes] of [[this.chart.equations, 1.3, [5, 4]], [this.path, 3, []]]) {
-      const rows = values.length / count;
-      const stride = Math.ceil(rows / width);
-      pen.setLineDash(dashes);
-      this.colours.forEach((strokeStyle, c) => {
-        Object.assign(pen, { strokeStyle, lineWidth, lineJoin: "round" });
-        pen.beginPath();
-        for (let row = (rows - 1) % stride; row < rows; row += stride) {
-          pen.lineTo(x(row * this.chart.dt), y(values[row * count + c]));
-        }
-        pen.stroke();
-      });
+    for (const curve of curves) this.drawCurve(pen, curve, x, y, width);
+
+    Object.assign(pen, { strokeStyle: ink, fillStyle: ink, lineWidth: 1, globalAlpha: 1 });
+    pen.setLineDash([2, 3]);
+    marks.forEach(({ time, text }, i) => {
+      pen.beginPath();
+      pen.moveTo(x(time), top);
+      pen.lineTo(x(time), bottom);
+      pen.stroke();
+      const isLate = x(time) > (left + right) / 2;
+      pen.textAlign = isLate ? "right" : "left";
+      pen.fillText(text, x(time) + (isLate ? -4 : 4), top + (i % 6) * 1.2 * letter);
+    });
+    this.canvas.dataset.marks = marks.map((mark) => mark.text).join("; ");
+  }
+
+  drawCurve(pen, curve, x, y, width) {
+    const { lineWidth, globalAlpha, dashes } = STYLES[curve.style];
+    Object.assign(pen, { strokeStyle: visible(curve.colour), lineWidth, globalAlpha });
+    pen.setLineDash(dashes);
+    pen.beginPath();
+    const rows = curve.values.length;
+    const stride = curve.times ? 1 : Math.ceil(rows / width);
+    let isJoined = false;
+    for (let row = (rows - 1) % stride; row < rows; row += stride) {
+      const value = curve.values[row];
+      if (Number.isFinite(value)) pen[isJoined ? "lineTo" : "moveTo"](x(timeOf(curve, row)), y(value));
+      isJoined = Number.isFinite(value);
     }
+    pen.stroke();
+  }
+
+  // The times and amounts that the axes span. The amounts always take in 0.
+  extent() {
+    let [first, last, low, high] = [Infinity, this.chart.until ?? -Infinity, 0, 0];
+    for (const curve of this.chart.curves) {
+      first = Math.min(first, timeOf(curve, 0));
+      last = Math.max(last, timeOf(curve, curve.values.length - 1));
+      for (const value of curve.values) {
+        if (value > high) high = value;
+        else if (value < low) low = value;
+      }
+    }
+    return { first, last: last > first ? last : first + 1, low: 1.04 * low, high: 1.04 * high || 1 };
   }
 }

@@ -2,90 +2,145 @@
 
 const ARRAYS = { uint8: Uint8Array, uint16: Uint16Array, int32: Int32Array, float32: Float32Array, float64: Float64Array };
 const PANELS = { agents: AgentsPanel, wave: WavePanel };
-const SPEEDS = [1, 2, 4, 8, 15, 30, 60, Infinity];
+const FRAMES_A_SECOND = [1, 2, 4, 8, 15, 30, 60, Infinity];
+const PATIENCE_MS = 800;
+const WAITS = {
+  step: "Working out the next step. The first time, code is compiled, which can take ten seconds.",
+  reset: "Going back to the start.",
+  point: "Finding that out.",
+  pin: "Pinning the run.",
+};
 
 function unpacked(value, buffers) {
   if (value === null || typeof value !== "object") return value;
   if (Array.isArray(value)) return value.map((item) => unpacked(item, buffers));
-  if (value.type in ARRAYS) {
+  if (value.dtype in ARRAYS) {
     const { buffer, byteOffset, byteLength } = buffers[value.buffer];
-    return new ARRAYS[value.type](buffer.slice(byteOffset, byteOffset + byteLength));
+    return new ARRAYS[value.dtype](buffer.slice(byteOffset, byteOffset + byteLength));
   }
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, unpacked(item, buffers)]));
 }
 
-function render({ model, el }) {
-  el.classList.add("sia-player");
-  const bar = element("div", "sia-bar", el);
-  const problem = element("div", "sia-problem", el);
-  const stage = element("div", "sia-stage", el);
-  const [play, step, reset] = ["Play", "Step", "Reset"].map((text) => element("button", "", bar, text));
-  const speed = element("input", "", element("label", "", bar, "Speed "));
-  Object.assign(speed, { type: "range", min: 0, max: SPEEDS.length - 1, value: 3 });
-  const rate = element("span", "sia-rate", bar);
-  const clock = element("span", "sia-clock", bar);
-  let panels = [];
-  let [playing, waiting, over, dirty, fading, asked, frames, loop] = [false, false, false, false, false, 0, 0, 0];
+class Player {
+  constructor(root, send) {
+    Object.assign(this, { root, send, panels: [], askedAt: {}, steppedAt: 0, frames: 0 });
+    const bar = element("div", "sia-bar", root);
+    this.play = button(bar, "Play", () => this.playOrPause());
+    button(bar, "Step", () => this.stepOnce(), "Take one step");
+    button(bar, "Replay", () => this.replay(), "The same run again, from the start");
+    this.newRun = button(bar, "New run", () => this.askForANewRun(), "The same settings, with other luck");
+    this.pin = button(bar, "Pin", () => this.ask(this.pinned ? "unpin" : "pin"), "Keep this run, to set the next beside it");
+    this.speed = element("input", "", element("label", "", bar, "Speed "));
+    Object.assign(this.speed, { type: "range", min: 0, max: FRAMES_A_SECOND.length - 1, value: 4 });
+    this.clock = element("span", "sia-clock", bar);
+    this.wait = element("div", "sia-wait", root);
+    this.problem = element("div", "sia-problem", root);
+    this.wait.setAttribute("role", "status");
+    this.problem.setAttribute("role", "alert");
+    this.stage = element("div", "sia-stage", root);
 
-  const setPlaying = (value) => {
-    playing = value;
-    play.textContent = playing ? "Pause" : "Play";
-  };
-  const askForStep = () => {
-    if (waiting || over) return;
-    [waiting, asked] = [true, performance.now()];
-    model.send({ ask: "step" });
-  };
-  play.onclick = () => {
-    if (over && !playing) model.send({ ask: "reset" });
-    setPlaying(!playing);
-  };
-  step.onclick = () => askForStep(setPlaying(false));
-  reset.onclick = () => model.send({ ask: "reset" }, setPlaying(false));
-  speed.oninput = () => (rate.textContent = speed.value < SPEEDS.length - 1 ? `${SPEEDS[speed.value]} steps a second` : "full speed");
-  speed.oninput();
+    this.listeners = new AbortController();
+    const { signal } = this.listeners;
+    // The connection closes with the page, and a frame may still follow.
+    addEventListener("pagehide", () => this.setPlaying(false), { signal });
+    DARK_SCHEME.addEventListener("change", () => this.panels.forEach((panel) => panel.restyle()), { signal });
+    this.ask("setup");
+    this.tick();
+  }
 
-  function receive(content, buffers) {
-    const { answers, error, panels: replies } = unpacked(content, buffers);
-    if (answers === "step") waiting = false;
-    if (answers !== "point") problem.textContent = error ?? "";
-    if (error || answers === "setup") setPlaying(false);
-    if (error) return;
-    if (answers === "setup" || !panels.length) {
+  stop() {
+    cancelAnimationFrame(this.loop);
+    this.listeners.abort();
+  }
+
+  ask(ask, details = {}) {
+    this.askedAt[ask] ??= performance.now();
+    this.send({ ask, ...details });
+  }
+
+  setPlaying(playing) {
+    this.playing = playing;
+    setText(this.play, playing ? "Pause" : "Play");
+  }
+
+  playOrPause() {
+    if (this.over && !this.playing) this.ask("reset");
+    this.setPlaying(!this.playing);
+  }
+
+  stepOnce() {
+    this.setPlaying(false);
+    this.askForSteps(1);
+  }
+
+  // A run that was playing, or had ended, plays again at once. One that was paused waits at its start.
+  replay() {
+    this.setPlaying(this.playing || this.over);
+    this.ask("reset");
+  }
+
+  askForANewRun() {
+    this.playsTheNext = this.playing || this.over;
+    this.send({ ask: "new" });
+  }
+
+  askForSteps(steps) {
+    if (this.askedAt.step || this.askedAt.reset || this.over) return;
+    this.steppedAt = performance.now();
+    this.ask("step", { steps });
+  }
+
+  receive(content, buffers) {
+    const { answers, error, panels: replies, ...rest } = unpacked(content, buffers);
+    delete this.askedAt[answers];
+    if (error || answers !== "point") this.problem.textContent = error ?? "";
+    if (error) return this.setPlaying(false);
+    if ("pinned" in rest) this.pinned = rest.pinned;
+    if (answers === "setup" || !this.panels.length) {
       if (!replies[0]?.kind) return;
-      stage.replaceChildren();
-      stage.dataset.panels = replies.length;
-      panels = replies.map((reply, panel) => new PANELS[reply.kind](stage, (index) => model.send({ ask: "point", panel, index })));
+      this.begin(replies, rest.hasNewRun);
     }
-    const method = { step: "advance", point: "pointed" }[answers] ?? "setup";
-    replies.forEach((reply, i) => reply && panels[i][method](reply));
-    dirty = true;
+    setText(this.pin, this.pinned ? "Unpin" : "Pin");
+    replies.forEach((reply, i) => {
+      if (reply?.kind) this.panels[i].setup(reply, this.pinned);
+      else if (reply) this.panels[i][answers === "step" ? "advance" : "pointed"](reply);
+    });
+    this.dirty = true;
     if (answers === "point") return;
-    over = replies.every((reply) => reply.over);
-    if (over) setPlaying(false);
-    clock.textContent = `time ${+replies[0].time.toPrecision(6)}${over ? ", the end" : ""}`;
-    clock.dataset.time = replies[0].time;
-    if (answers === "step") clock.dataset.frames = ++frames;
+    this.stride = replies[0].stride ?? this.stride ?? 1;
+    this.over = replies.every((reply) => reply.over);
+    if (this.over && !this.askedAt.reset) this.setPlaying(false);
+    setText(this.clock, `${replies[0].clock}${this.over ? ", the end" : ""}`);
+    this.clock.dataset.time = replies[0].time;
+    if (answers === "step") this.clock.dataset.frames = ++this.frames;
   }
 
-  function tick() {
-    loop = requestAnimationFrame(tick);
-    const due = playing && performance.now() - asked >= 1000 / SPEEDS[speed.value] - 8;
-    if (due) askForStep(); // before drawing, so that Python works while the browser does
-    if (dirty || (fading && !waiting)) fading = panels.map((panel) => panel.draw()).includes(true);
-    dirty = false;
+  // Panels of the same kinds are kept for the next run, with what was chosen in their menus.
+  begin(replies, hasNewRun) {
+    const kinds = replies.map((reply) => reply.kind).join(" ");
+    if (kinds !== this.stage.dataset.kinds) {
+      this.stage.replaceChildren();
+      this.stage.dataset.kinds = kinds;
+      this.panels = replies.map(({ kind }, panel) => new PANELS[kind](this.stage, (details) => this.ask("point", { panel, ...details })));
+    }
+    this.newRun.hidden = !hasNewRun;
+    this.pin.hidden = kinds !== "agents";
+    this.setPlaying(!!this.playsTheNext);
+    this.playsTheNext = false;
   }
 
-  const pause = () => setPlaying(false);
-  addEventListener("pagehide", pause); // the connection closes then, and a frame may still follow
-  model.on("msg:custom", receive);
-  model.send({ ask: "setup" });
-  tick();
-  return () => {
-    cancelAnimationFrame(loop);
-    model.off("msg:custom", receive);
-    removeEventListener("pagehide", pause);
-  };
+  tick() {
+    this.loop = requestAnimationFrame(() => this.tick());
+    if (this.root.closest("[hidden]")) return this.setPlaying(false); // its page was left, or has an error
+    const now = performance.now();
+    const isDue = now - this.steppedAt >= 1000 / FRAMES_A_SECOND[this.speed.value] - 8;
+    // The step is asked for before drawing, so that Python works while the browser does.
+    if (this.playing && isDue && !this.root.closest("[inert]")) this.askForSteps(this.stride);
+    const overdue = Object.keys(WAITS).find((ask) => now - this.askedAt[ask] > PATIENCE_MS);
+    setText(this.wait, WAITS[overdue] ?? "");
+    if (this.dirty || (this.fading && !this.askedAt.step)) {
+      this.fading = this.panels.map((panel) => panel.draw(this.playing)).includes(true);
+    }
+    this.dirty = false;
+  }
 }
-
-export default { render };
