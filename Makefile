@@ -3,6 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 export PIP_DISABLE_PIP_VERSION_CHECK = 1
+# The tests start many processes. With this set, as in many containers, each would compile afresh
+# every module that pip has not compiled.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo view test lint wheel lowest validate bench clean
 
