@@ -1,3 +1,4 @@
+import gc
 import shlex
 from dataclasses import dataclass
 
@@ -8,6 +9,15 @@ from siasim.cli import execute
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# The objects of the libraries and of the collected tests live to the end. Left to its defaults, the
+# garbage collector walks them all, again and again.
+gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(params=["fast", "mesa"])
