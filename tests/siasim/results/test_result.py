@@ -15,6 +15,8 @@ import pytest
 
 import siasim
 
+pytestmark = pytest.mark.xdist_group("results")  # so that each result is made once
+
 SMALL = {"agents": 300, "until": 4, "replicates": 12, "seed": 1}
 DRAWN = {"draw": {"mu": "0.1:0.3"}, "draws": 10, "until": 4, "seed": 1}
 UNEVEN = {"network": "negbin:m=4,var=24", "turnover": 0.5}
@@ -57,6 +59,11 @@ def result_of(name):
     return CALLS[name][1]()
 
 
+@cache
+def page_of(name):
+    return result_of(name)._repr_html_()
+
+
 @pytest.mark.parametrize("name", CALLS)
 def test_a_result_is_typed_and_whole_after_pickling(name):
     result = result_of(name)
@@ -67,12 +74,12 @@ def test_a_result_is_typed_and_whole_after_pickling(name):
         result.summary,
         result.notes,
     )
-    assert copy._repr_html_() == result._repr_html_()
+    assert copy._repr_html_() == page_of(name)
 
 
 @pytest.mark.parametrize("name", CALLS)
 def test_a_notebook_shows_the_summary_and_the_figure(name):
-    page = result_of(name)._repr_html_()
+    page = page_of(name)
     assert page.startswith("<pre>")
     pictures = re.findall('base64,([^"]+)"', page)
     assert [base64.b64decode(each)[:4] for each in pictures] == [PNG]
