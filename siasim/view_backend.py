@@ -52,10 +52,20 @@ def live_run(request: WatchRequest) -> LiveRun:
 
 
 def _live(scenario: Scenario, engine: str | None, seed: int | None, notes: list[str]) -> LiveRun:
-    if not 0 < scenario.agents <= MOST_AGENTS or scenario.timeline.steps > MOST_STEPS:
+    if not 0 < scenario.agents <= MOST_AGENTS:
         raise InputError(
-            f"the view draws 1 to {MOST_AGENTS:,} agents for at most {MOST_STEPS:,} steps. For "
-            "more, use siasim run."
+            f"the view draws 1 to {MOST_AGENTS:,} people, not {scenario.agents:,}. Change "
+            f"{mention('agents')}, or for more use siasim run."
+        )
+    if scenario.timeline.steps > MOST_STEPS:
+        remedy = f"Raise {mention('dt')} or lower {mention('until')}"
+        if scenario.is_a_record:
+            remedy = (
+                f"Raise {mention('time_scale')}, to 3600 for seconds as hours, or {mention('dt')}"
+            )
+        raise InputError(
+            f"this run has {scenario.timeline.steps:,} steps, and the view plays at most "
+            f"{MOST_STEPS:,}. {remedy}."
         )
     if engine is None:
         engine = Engine.MESA if scenario.agents <= MOST_ON_MESA else Engine.FAST
@@ -194,8 +204,16 @@ class ViewBackend:
             choices = {name: given.pop(name) for name in ContactOptions.options() if name in given}
             if "recode" in choices:
                 choices["recode"] = tuple(choices["recode"])  # which can be the key of a cache
-            with self._reading:
-                given["network"] = self._network(source, **choices)
+            try:
+                with self._reading:
+                    given["network"] = self._network(source, **choices)
+            except InputError as error:
+                if choices or options.get("survey"):
+                    raise
+                raise InputError(
+                    f"{error.template} But if the file says how many partners people have, and not "
+                    f"who they are, it needs {mention('survey', True)}."
+                ) from None
         elif not spec.is_spec(network):
             raise _not_offered("network", network)
         return given

@@ -16,6 +16,7 @@ from abm.history import History, Moves, follow
 from abm.start import Start
 from compare.studies.ledger import Ledger
 from compare.theory.choice import Against, default_equations, shortcomings
+from compare.theory.cohorts import TooManyPairs
 from compare.theory.invasion import Invasion
 from compare.theory.reference import Reference
 from compare.theory.reproduction import uninfected_sort_themselves
@@ -75,7 +76,12 @@ class LiveRun:
         if against is Against.MESSAGE and start.graph is not None:  # on the very graph on screen
             solved = replace(ensemble, scenario=replace(scenario, network=start.graph))
         reference = Reference.of(solved, against, scenario.rounded_model, _SECONDS_FOR_EQUATIONS)
-        reference.solve(no_progress)
+        try:
+            reference.solve(no_progress)
+        except TooManyPairs:  # the people can run all the same, beside rougher equations
+            against = Against.DEGREE
+            reference = Reference.of(solved, against, scenario.rounded_model)
+            reference.solve(no_progress)
         infection, r0 = Infection(scenario.rounded_model.with_parameters(parameters)), math.nan
         if infection.spreads and scenario.network.contacts is None:
             turnover = scenario.turnover if scenario.network.has_partners else math.inf

@@ -28,6 +28,10 @@ _LONGEST_OVERRUN = 4
 """With strata and many states, equations that would take this many times too long are refused."""
 
 
+class TooManyPairs(InputError):
+    """The pair equations of a model with many levels would take too long."""
+
+
 def settled_pair_equations(
     solve: Callable[[int], Solution],
     start: DegreeStart,
@@ -62,7 +66,7 @@ def settled_pair_equations(
 def _refuse_if_too_large(start: DegreeStart, timeline: Timeline, cohorts: int, most: float) -> None:
     model, seconds = start.model, pair_seconds(start, timeline.steps, cohorts)
     if model.strata and len(model.states) > _MANY_STATES and seconds > most:
-        raise InputError(
+        raise TooManyPairs(
             f"{model.name} has {len(model.states):,} states, and the equations for lasting "
             f"partners follow every pair of them, which would take about {seconds:,.0f} s. Use "
             f"{mention('turnover', math.inf)}, fewer levels or fewer steps. siasim run needs no "

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from equations.base.errors import InputError
 from siasim.view_backend import ViewBackend
-from tests.support.inputs import SIR
+from tests.support.inputs import ROOT, SIR
 from tests.viz.test_lesson_claims import FILES, Lesson
 from viz.view.automaton_controls import automaton_options
 from viz.view.editor import line_of
@@ -21,6 +21,7 @@ from viz.view.form import OPENING, SCENARIO, Form
 from viz.view.glossary import OPTIONS
 from viz.view.lesson import builtin_lessons, lesson_text, read_lesson
 from viz.view.lessons_page import form_of_page
+from viz.view.scene import Scene
 from viz.view.wording import Problem
 
 EDGES = b"ann,bob\nbob,cat\n"
@@ -121,7 +122,16 @@ def test_a_start_is_typed_in_people_and_the_population_keeps_its_size(
     assert (after.sizes, after.weight) == (before.sizes, pytest.approx(before.weight))
     assert expected in (None, counts)
     with pytest.raises(InputError, match="at most"):
-        edited(backend, form, f"people.{name}", "1000")
+        edited(backend, form, f"people.{name}", "1,000")
+
+
+def test_a_model_with_many_levels_starts_with_some_infected_and_runs_on_a_network(backend):
+    with (ROOT / "examples" / "hiv-by-age.toml").open("rb") as file:
+        form = with_file(backend, OPENING, backend.keep_file("by-age.toml", file))
+    run = backend.live(form.only(*SCENARIO).options() | {"until": 1987})
+    assert run.ledger.ever_infected == [10]
+    assert (run.ensemble.scenario.has_edges, run.reference.against) == (True, "degree")
+    assert "if no partner lasted" in Scene(run).setup()["chart"]["key"]
 
 
 def test_an_edit_of_the_text_wins_over_a_slider_and_leaves_the_other_sliders(backend):

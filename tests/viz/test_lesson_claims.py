@@ -173,6 +173,11 @@ def treatment(lesson):
     assert [typical(more), typical(fewer)] == about(figures)
     assert_plain(fewer < more / 3)
 
+    figures = lesson.says("counts from #, so there Ever infected falls from about # to about #")
+    starters = lesson.before["set"]["seed"] * PEOPLE
+    ever = [typical(starters + table["infections"].iloc[-1].to_numpy()) for table in tables]
+    assert (tables[0].index[0], ever) == (figures[0], about(figures[1:]))
+
     untreated, treated = (table["hiv_deaths"].iloc[-1].to_numpy() for table in tables)
     figures = lesson.says("fall by less, from about # to about #: many came before the programme")
     assert [typical(untreated), typical(treated)] == about(figures)

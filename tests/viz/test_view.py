@@ -1,5 +1,6 @@
 """The People page in real Chromium."""
 
+import hashlib
 import io
 import re
 from pathlib import Path
@@ -166,6 +167,7 @@ def test_a_survey_with_a_long_name_is_read_and_crushes_nothing(visit, write, cli
     path = Path(write("partners\n" + "1\n2\n3\n" * 20, f"{'a_very_long_name_' * 6}.csv"))
     width = control(page, "Partnerships end").bounding_box()["width"]
     open_file(page, path)
+    expect(page.locator(".sia-error")).to_contain_text("“The file is a survey” ticked")
     tick(page, "The file is a survey")
     expect(page.locator(".sia-figures")).to_contain_text(re.compile(r"Average partners [12]\.\d"))
     assert control(page, "Partnerships end").bounding_box()["width"] == width
@@ -194,11 +196,24 @@ def test_a_models_text_is_edited_in_place_and_outlasts_a_reload(page):
     expect(page.locator("dialog .sia-error")).to_contain_text("Did you mean 'lam'?")
     line = text.splitlines().index('rate = "lam"') + 1
     expect(page.locator(".sia-faulty")).to_have_text(str(line))
+    page.reload()  # which loses no draft
+    press(page, "Edit the model’s text")
+    expect(area).to_have_value(re.compile('"lamb"'))
     area.fill(text.replace("Died with AIDS", "Were lost"))
     press(page, "Use this model")
     expect(area).to_be_hidden()
     page.reload()
     expect(page.locator(".sia-box")).to_contain_text(["970", "30", "0", "Were lost"])
+    assert download(page, "Model").decode() == text.replace("Died with AIDS", "Were lost")
+
+
+def test_a_bookmark_asks_for_its_file_and_goes_on_when_it_is_given(visit, write):
+    path = write("ann,bob\nbob,cat\ncat,dan\n", "bookmarked.csv")
+    fingerprint = hashlib.sha256(Path(path).read_bytes()).hexdigest()[:16]
+    page = visit(f"network=file:{fingerprint}/bookmarked.csv")
+    expect(page.locator(".sia-error")).to_contain_text("needs the file bookmarked.csv")
+    open_file(page, path)
+    expect(page.locator(".sia-opening")).to_contain_text("there are 4 people")
 
 
 @pytest.mark.parametrize(
@@ -217,6 +232,13 @@ def test_after_an_error_nothing_plays_or_downloads(page, label, bad, message, go
     enter(page, label, good)
     expect(marked_labels(page)).to_have_count(0)
     step_to(page, time)
+
+
+def test_a_run_that_a_parameter_kept_from_starting_starts_once_that_is_mended(visit):
+    page = visit("set.mu=-1")
+    expect(page.locator(".sia-error")).to_contain_text("mu is -1")
+    enter(page, "Progress to AIDS", "0.3")
+    step_to(page, "0.25")
 
 
 def test_an_error_names_a_control_and_marks_it_and_its_advice_works(page, write):

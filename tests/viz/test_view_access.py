@@ -62,6 +62,7 @@ def test_the_tab_key_reaches_every_control_of_every_page(visit):
     for title in PAGES.values():
         page.get_by_role("link", name=title, exact=True).press("Enter")
         settle(page)
+        page.get_by_role("link").first.focus()
         presses_left = 2 * page.evaluate(_MARK_THE_USABLE)  # boxes that scroll are stops too
         while presses_left and page.evaluate("unreached.size"):
             page.keyboard.press("Tab")

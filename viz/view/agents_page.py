@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import solara
@@ -15,7 +16,7 @@ from viz.view.backend import Backend
 from viz.view.foot import Download, Foot
 from viz.view.form import SCENARIO, Form, Update, blaming
 from viz.view.player import Player
-from viz.view.scenario_controls import has_agents, model_or_none, scenario_groups
+from viz.view.scenario_controls import INFECTION, has_agents, model_or_none, scenario_groups
 from viz.view.scene import Scene
 from viz.view.side import LessonCard, Side, is_tried, use_scenario
 from viz.view.widgets import Box, Notes, Result, Status, first_problem, use_widget
@@ -24,6 +25,7 @@ from viz.view.work import use_task, use_work
 BUILDING = "Making the people and their network. The first time, code is compiled too"
 BY_HAND = "No command repeats this run, since it was changed by hand."
 
+_SLIDERS = "Sliders act at once, even during a run. Other settings start a new one."
 _SEEDS = 100_000
 
 
@@ -47,18 +49,23 @@ def AgentsPage(backend: Backend, form: Form, update: Update) -> None:
     fixed = shown.changed(sliders)
     latest = solara.use_ref(None)
     latest.current = shown
-    # If a run cannot be built, a parameter may be to blame. Then a change in one tries again.
-    attempt, has_failed = solara.use_ref(None), solara.use_ref(False)
-    if has_failed.current:
-        attempt.current = shown
+    attempt, set_attempt = solara.use_state(0)
+    tried = solara.use_ref(None)
 
     def build(_: Progress) -> Scene:
+        tried.current = shown
         run = backend.live(shown.options())
         run.warm_up()
         return Scene(run)
 
-    built = use_work(build, [fixed, attempt.current], BUILDING)
-    scene, has_failed.current = built.value, built.error is not None
+    def try_again() -> None:
+        """If a run could not be built, a parameter may be to blame. A change in one builds it."""
+        if built.error and tried.current != shown:
+            set_attempt(attempt + 1)
+
+    built = use_work(build, [fixed, attempt], BUILDING)
+    scene = built.value
+    solara.use_effect(try_again, [built.error, shown])
 
     def change() -> None:
         """It reads the latest form, since it may have waited for an earlier change to end."""
@@ -104,15 +111,16 @@ def AgentsPage(backend: Backend, form: Form, update: Update) -> None:
                     )
                 Notes(backend, scene.run.notes if scene else ())
         groups = scenario_groups(backend, form, scenario, lambda name: has_agents(backend, name))
+        groups = [replace(g, note=_SLIDERS) if g.title == INFECTION else g for g in groups]
         Side(backend, update, groups, form.get("model"), problem)
         player = use_widget(element)
         if scene is None or problem or not built.is_done:
-            Foot(backend, "", "", {})
+            Foot(backend)
         elif scene.run.by_hand:
-            Foot(backend, "", BY_HAND, _downloads(backend, scene, player))
+            Foot(backend, downloads=_downloads(backend, scene, player), reason=BY_HAND)
         else:
-            command = backend.command_line("run", _as_run(scene, shown, defaults))
-            Foot(backend, command, "", _downloads(backend, scene, player))
+            options = _as_run(scene, shown, defaults)
+            Foot(backend, "run", options, _downloads(backend, scene, player))
     solara.use_effect(unpin_for_a_lesson, [form.get("lesson"), is_tried(backend, form)])
 
 

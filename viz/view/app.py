@@ -76,6 +76,8 @@ def make_app(backend: Backend) -> Any:
         seen = solara.use_memo(dict, [])
         seen[page] = form.without("page")
 
+        attempt, set_attempt = solara.use_state(0)
+
         with Box("app"):
             solara.Title(f"{PAGES[page]} · siasim")
             solara.Style(asset("theme.css", "pages.css"))
@@ -90,10 +92,10 @@ def make_app(backend: Backend) -> Any:
                     links=links,
                     page=page,
                 )
-                FilePicker(backend, update)
+                FilePicker(backend, update, lambda: set_attempt(lambda count: count + 1))
             Box("refusal", text=refusal and backend.plain(refusal.message), role="alert")
             for each, Page in _COMPONENTS.items():
-                with Box("page", "main", hidden=each != page).key(each):
+                with Box("page", "main", hidden=each != page).key(f"{each} {attempt}"):
                     if each in seen:
                         Page(backend, seen[each], update)
 

@@ -7,16 +7,15 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from equations.base.errors import InputError, whole
+from equations.base.errors import InputError, read_number, whole
 from equations.model.definition import FlowModel, Rule
 from equations.model.expressions import Name
 from equations.model.maxplus import MaxPlusModel
-from equations.model.semiring import exact
 from ultradiscrete.derive import Derived
 from viz.view.backend import Backend
 from viz.view.controls import Control, Group, box, network_fields, with_choices
 from viz.view.form import AUTOMATON, OF_A_FILE, Form, blaming
-from viz.view.networks import fields_of, kind_of
+from viz.view.networks import WITHOUT_PARTNERS, fields_of, kind_of
 from viz.view.scenario_controls import model_menu
 from viz.view.wording import label_of, meaning_of, within_a_sentence
 
@@ -96,7 +95,7 @@ def automaton_options(backend: Backend, form: Form) -> dict[str, Any]:
     own = automaton_form(backend, form)
     options = _of_model(backend, own.get("model")) | own.only("set", "init").options(is_exact=True)
     with blaming("steps"):
-        steps = whole("“Steps”", exact("“Steps”", own.get("steps")), least=1, most=MOST_STEPS)
+        steps = whole("“Steps”", read_number("“Steps”", own.get("steps")), least=1, most=MOST_STEPS)
     if own.get("network") == ALONE:
         return options | {"steps": steps}
     rule = shown_rule(backend, own)
@@ -143,11 +142,14 @@ def letters(backend: Backend, source: str, rule: MaxPlusModel) -> dict[str, str]
     return found
 
 
-def automaton_groups(backend: Backend, own: Form) -> list[Group]:
-    """The page's controls, for the form that `automaton_form` gives."""
+def automaton_groups(backend: Backend, form: Form) -> list[Group]:
+    """The page's controls."""
+    own = automaton_form(backend, form)
     source, network = own.get("model"), own.get("network")
     first = [model_menu(backend, source, lambda name: has_a_rule(backend, name))]
     choices = {each: _NETWORKS[each] for each in networks_for(backend, source)}
+    if network != SHARED and kind_of(form.get("network", "mixed")) in WITHOUT_PARTNERS:
+        choices.pop(SHARED, None)
     cells = replace(
         box(own, "network"), help="The rule runs in each cell, and reads its neighbours."
     )

@@ -99,15 +99,14 @@ def AutomatonPage(backend: Backend, form: Form, update: Update) -> None:
                     if shown.image:
                         Picture(shown.image, "The rule's values, step by step")
                     Notes(backend, notes)
-        groups = automaton_groups(backend, own)
+        groups = automaton_groups(backend, form)
         Side(backend, update_own, groups, own.get("model"), work.error, AUTOMATON)
         if shown is None or not work.is_done:
-            Foot(backend, "", "", {})
+            Foot(backend)
         elif shown.wave and shown.wave.is_by_hand:
-            Foot(backend, "", BY_HAND, {})
+            Foot(backend, reason=BY_HAND)
         else:
-            command = backend.command_line("automaton", shown.options)
-            Foot(backend, command, "", _downloads(backend, shown.options))
+            Foot(backend, "automaton", shown.options, _downloads(backend, shown.options))
 
 
 def _downloads(backend: Backend, options: Options) -> dict[str, Download]:

@@ -26,6 +26,11 @@ _SENTENCE = (
     "One run is a matter of luck. Do many runs, averaged, follow the equations? The check runs "
     "the epidemic again and again, and gives a verdict: agree, disagree, or too few runs to tell."
 )
+_ANSWERS = {
+    "agree": "Yes: on average the people follow the equations.",
+    "disagree": "No: on average the people part from the equations.",
+    "inconclusive": "These runs cannot tell.",
+}
 _EQUATIONS = {
     Against.MIXED: "mixed: everyone meets everyone",
     Against.DEGREE: "degree: new partners, in uneven numbers",
@@ -83,7 +88,10 @@ def _Verdict(backend: Backend, outcome: Outcome) -> None:
     paragraphs = [backend.plain(for_the_page(each)) for each in unwrapped]
     heading, _, verdict, *details = paragraphs
     with Box("words"):
-        Box("verdict", "p", verdict)
+        with Box("verdict"):
+            Box("", "h2", _ANSWERS[outcome.answer.facts["verdict"]])
+            for paragraph in (verdict, *(each for each in details if "cause" in each[:20])):
+                Box("", "p", paragraph)
         Plot(solara.use_memo(lambda: [_chart(backend, outcome)], [id(outcome)]))
         Notes(backend, outcome.answer.notes)
         with Box("report", "details"):

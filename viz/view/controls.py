@@ -52,6 +52,7 @@ class Group:
     title: str
     controls: Sequence[Control] = field(default_factory=list)
     is_folded: bool = False
+    note: str = ""
 
 
 def box(form: Form, option: str, default: object = "", time_unit: str = "") -> Control:

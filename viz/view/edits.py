@@ -2,28 +2,42 @@
 
 from __future__ import annotations
 
-from abm.scenario import Scenario
+import re
+
+from abm.scenario import Scenario, apportion
 from equations.base.errors import InputError, read_number, whole
 from equations.invasion.infection import counted_as_infected
 from equations.model.definition import EquationModel, FlowModel
 from equations.model.maxplus import MaxPlusModel
 from equations.model.strata import whole_of
 from viz.view.backend import AnyModel, Backend
-from viz.view.form import AUTOMATON, EQUATIONS, OF_A_FILE, OF_A_MODEL, SCENARIO, Form, blaming
+from viz.view.form import (
+    AUTOMATON,
+    EQUATIONS,
+    OF_A_FILE,
+    OF_A_MODEL,
+    OPENING,
+    SCENARIO,
+    Form,
+    blaming,
+)
 from viz.view.glossary import NETWORKS
-from viz.view.networks import kind_of, opening, with_field
+from viz.view.networks import WITHOUT_PARTNERS, kind_of, opening, with_field
 from viz.view.scenario_controls import model_or_none
 from viz.view.wording import label_of
 
 _LEAST_INFECTED = 0.01
 """The share of people who start infected when a model is picked, if its own is lower. Its file may
 be meant for millions, and start with nobody infected among a thousand."""
+_COUNTS = ("agents", "people", "replicates")
 _OF_PARTNERS = ("turnover", "wait", "per_contact", "place")
 
 
 def edited(backend: Backend, form: Form, key: str, text: str) -> Form:
     """The form after one control has been given new text. A model is picked by `with_model`."""
     option, _, name = key.partition(".")
+    if option in _COUNTS and re.fullmatch(r"\d{1,3}(,\d{3})+", text.strip()):
+        text = text.replace(",", "")  # as the page itself writes 1,000
     with blaming(option):
         if option == "network" and name:
             return form.changed({"network": with_field(form.get("network"), name, text)})
@@ -44,7 +58,7 @@ def with_network_file(form: Form, handle: str) -> Form:
 
 
 def _with_network(form: Form, network: str) -> Form:
-    if kind_of(network) in ("mixed", "complete"):
+    if kind_of(network) in WITHOUT_PARTNERS:
         form = form.without(*_OF_PARTNERS)
     return form.without(*OF_A_FILE).changed({"network": network})
 
@@ -63,6 +77,8 @@ def with_model(backend: Backend, form: Form, source: str) -> Form:
     if source == form.get("model"):
         return form.without(*{EQUATIONS, AUTOMATON} & {form.get("page")})
     form = form.without(*OF_A_MODEL, EQUATIONS, AUTOMATON, "lesson").changed({"model": source})
+    if source == OPENING.get("model"):
+        form = form.changed(OPENING.only(*OF_A_MODEL).texts)
     return _with_some_infected(backend, _with_a_network_that_fits(backend, form))
 
 
@@ -90,7 +106,9 @@ def _defaults(model: AnyModel) -> dict[str, object]:
         return defaults | {f"init.{name}": value for name, value in model.initial.items()}
     # People are moved between the starts, so those are kept or dropped together.
     starts = model.starting_totals
-    defaults |= {f"init.{name}": starts for name in starts} | {f"place.{n}": n for n in starts}
+    defaults |= {f"init.{name}": starts for name in (*starts, *model.states)} | {
+        f"place.{n}": n for n in starts
+    }
     return defaults | {"dt": model.dt, "until": model.until, "rule": getattr(model, "rule", None)}
 
 
@@ -136,8 +154,30 @@ def _with_people(form: Form, scenario: Scenario, name: str, text: str) -> Form:
     donor = max(others, key=people.__getitem__)
     both = people[name] + people[donor]
     count = whole(label, read_number(label, text), least=0, most=both)
-    people |= {name: count, donor: both - count}
-    return form.changed({f"init.{n}": f"{k * scenario.weight:.12g}" for n, k in people.items()})
+    # Every start becomes a whole number of people, so that one person stands for as much as before.
+    given = form.section("init").texts
+    starts = {}
+    for other, number in (people | {name: count, donor: both - count}).items():
+        in_levels = {part: text for part, text in given.items() if whole_of(part) == other}
+        if other not in (name, donor) and len(in_levels) > 1:
+            starts |= in_levels
+            continue
+        numbers = _in_levels(model, name, count) if other == name else {other: number}
+        starts |= {part: f"{each * scenario.weight:.12g}" for part, each in numbers.items()}
+    return form.with_section("init", Form(starts))
+
+
+def _in_levels(model: FlowModel, name: str, count: int) -> dict[str, int]:
+    """A compartment's start. Shared among many levels, a few people would be lost in rounding.
+
+    So it is emptied, and they are put in whole.
+    """
+    shares = model.with_initial({name: 1}).initial
+    parts = [part for part in model.states_named(name) if shares[part]]
+    if len(parts) == 1:
+        return {name: count}
+    counts = apportion([shares[part] for part in parts], count)
+    return {name: 0} | {part: each for part, each in zip(parts, counts, strict=True) if each}
 
 
 def _people(scenario: Scenario) -> dict[str, int]:

@@ -92,9 +92,9 @@ def EquationsPage(backend: Backend, form: Form, update: Update) -> None:
                 "Table": Download("siasim-solve.csv", lambda _: answer.to_csv()),
                 "Chart": Download("siasim-solve.png", lambda _: png(answer.figure)),
             }
-            Foot(backend, backend.command_line("solve", _options(solved.form)), "", downloads)
+            Foot(backend, "solve", _options(solved.form), downloads)
         else:
-            Foot(backend, "", "", {})
+            Foot(backend)
 
 
 def _options(form: Form) -> dict[str, Any]:

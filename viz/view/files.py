@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import IO, Any, BinaryIO, cast
 
 import solara
@@ -69,14 +69,20 @@ def with_file(backend: Backend, form: Form, handle: str) -> Form:
 
 
 @solara.component
-def FilePicker(backend: Backend, update: Update) -> None:
-    """A button to choose a file. It also takes one that is dropped anywhere on the page."""
+def FilePicker(backend: Backend, update: Update, try_again: Callable[[], None]) -> None:
+    """A button to choose a file. It also takes one that is dropped anywhere on the page.
+
+    A file that the form names already changes nothing in it. The pages may have failed for want of
+    that file, so they are told to `try_again`.
+    """
     upload = solara.use_memo(lambda: Upload(backend), [])
     received, set_received = solara.use_state(0)
 
     def listen(piece: Mapping[str, Any]) -> None:
         def change(form: Form) -> Form | None:
             handle = upload.take(piece)
+            if handle in form.texts.values():
+                try_again()
             return None if handle is None else with_file(backend, form, handle)
 
         update(change)

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import solara
 
 from equations.solving.solve import Progress
-from viz.view.backend import Backend
+from viz.view.backend import Backend, Options
 from viz.view.widgets import Piece, send_file, use_widget
+from viz.view.wording import listed
 from viz.view.work import use_task
 
 
@@ -21,8 +22,22 @@ class Download(NamedTuple):
 
 
 @solara.component
-def Foot(backend: Backend, command: str, reason: str, downloads: Mapping[str, Download]) -> None:
-    """A command line, or else the `reason` why there is none, and a button for each download."""
+def Foot(
+    backend: Backend,
+    command: str = "",
+    options: Options | None = None,
+    downloads: Mapping[str, Download] | None = None,
+    reason: str = "",
+) -> None:
+    """A command with its options, or else the `reason` for none, and a button for each download."""
+    line, downloads = "", dict(downloads or {})
+    if options is not None:
+        line, model = backend.command_line(command, options), options["model"]
+        files = [backend.name_of(options.get(option, "")) for option in ("model", "network")]
+        if any(files):
+            reason = f"Run it in a folder that holds {listed(list(filter(None, files)))}."
+        if files[0]:
+            downloads["Model"] = Download(files[0], lambda _: backend.text_of(model))
     work, start = use_task()
 
     def save(event: Mapping[str, Any]) -> None:
@@ -35,7 +50,7 @@ def Foot(backend: Backend, command: str, reason: str, downloads: Mapping[str, Do
     piece = Piece(
         "foot",
         save,
-        command=command,
+        command=line,
         reason=reason,
         downloads=list(downloads),
         waiting=work.waiting,

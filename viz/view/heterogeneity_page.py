@@ -14,11 +14,12 @@ from viz.view.controls import Group, box
 from viz.view.form import SCENARIO, Form, Update
 from viz.view.networks import opening
 from viz.view.player import Player
-from viz.view.requested import FootOf, RunButton
+from viz.view.requested import FootOf, Outcome, RunButton
 from viz.view.scenario_controls import has_agents, scenario_groups
 from viz.view.scene import Scene
 from viz.view.side import LessonCard, Side, use_scenario
 from viz.view.widgets import Box, Notes, Picture, Result, Status, first_problem
+from viz.view.wording import for_the_page
 from viz.view.work import use_task, use_work
 
 _SENTENCE = (
@@ -28,6 +29,10 @@ _SENTENCE = (
 _STUDY = (
     "One run is a matter of luck. The study averages many runs of both populations, with partners "
     "who stay and with a new partner for every contact."
+)
+_KEY = (
+    "Here m is the average number of partners, and c the number that a person’s partner has. The "
+    "more uneven the numbers, the further c is above m. R0 is how many an early case infects."
 )
 _TITLES = ("Partners shared evenly", "The network that you chose")
 
@@ -79,7 +84,23 @@ def HeterogeneityPage(backend: Backend, form: Form, update: Update) -> None:
                 Status(backend, [study])
                 with Result(study):
                     if study.value:
-                        Picture(study.value.image, "The average epidemic on each network")
-                        Notes(backend, study.value.answer.notes)
+                        _Findings(backend, study.value)
         Side(backend, update, groups, form.get("model"), first_problem([pair, study]))
         FootOf(backend, "heterogeneity", study)
+
+
+def _Findings(backend: Backend, outcome: Outcome) -> None:
+    """The summary's paragraphs are a heading, a table, its conclusion, and the small print."""
+    heading, table, *paragraphs = outcome.answer.summary.split("\n\n")
+    paragraphs = [backend.plain(for_the_page(" ".join(each.split()))) for each in paragraphs]
+    for conclusion in paragraphs[:1]:
+        Box("verdict", "p", conclusion)
+    Box("note", "p", _KEY)
+    Picture(outcome.image, "The average epidemic on each network")
+    Notes(backend, outcome.answer.notes)
+    with Box("report", "details"):
+        Box("", "summary", "The full report")
+        Box("", "p", heading)
+        Box("", "pre", table, tabindex="0")
+        for paragraph in paragraphs[1:]:
+            Box("", "p", paragraph)

@@ -6,6 +6,8 @@ from abm.networks import spec
 from equations.base.errors import InputError, quoted, read_number
 from viz.view.glossary import NETWORKS
 
+WITHOUT_PARTNERS = ("mixed", "complete")
+
 
 def kind_of(network: str) -> str:
     """What comes before the settings."""

@@ -50,11 +50,11 @@ def RunButton(
 def FootOf(backend: Backend, command: str, work: Work[Outcome]) -> None:
     """The foot for the result that is on screen, whatever the controls now hold."""
     if work.value is None or not work.is_done:
-        Foot(backend, "", "The command that repeats a result will be here.", {})
+        Foot(backend, reason="The command that repeats a result will be here.")
         return
     _, options, answer, image = work.value
     downloads = {
         "Table": Download(f"siasim-{command}.csv", lambda _: answer.to_csv()),
         "Chart": Download(f"siasim-{command}.png", lambda _: image),
     }
-    Foot(backend, backend.command_line(command, options), "", downloads)
+    Foot(backend, command, options, downloads)

@@ -23,7 +23,10 @@ from viz.view.controls import (
 )
 from viz.view.form import Form
 from viz.view.glossary import NETWORKS, PLACES
-from viz.view.networks import kind_of, opening
+from viz.view.networks import WITHOUT_PARTNERS, kind_of, opening
+
+INFECTION = "The infection"
+"""The title of the group that has the model and its main parameters."""
 
 _NETWORK_LAYOUTS = {
     "edges": "A pair of partners",
@@ -32,7 +35,6 @@ _NETWORK_LAYOUTS = {
     "matrix": "A row of a matrix",
 }
 _SURVEY_LAYOUTS = {"respondents": "One person's answer", "counts": "How many gave an answer"}
-_WITHOUT_PARTNERS = ("mixed", "complete")
 
 
 def model_or_none(backend: Backend, source: str) -> AnyModel | None:
@@ -80,14 +82,17 @@ def scenario_groups(
     source = form.get("model")
     model, models = model_or_none(backend, source), model_menu(backend, source, is_offered)
     if not isinstance(model, FlowModel):
-        return [Group("The infection", [models])]
+        return [Group(INFECTION, [models])]
     main, others = sliders(form, model)
     unit, network = model.time_unit, form.get("network", "mixed")
     is_a_file = backend.name_of(network) is not None
-    has_partners = kind_of(network) not in _WITHOUT_PARTNERS
+    has_partners = kind_of(network) not in WITHOUT_PARTNERS
 
     people = [_network_menu(backend, form, needs_partners)]
-    people += _of_a_file(form) if is_a_file else network_fields(network)
+    fields = network_fields(network)
+    if form.get("wait", "0") != "0":
+        fields = [replace(each, unit="counting places that are empty for now") for each in fields]
+    people += _of_a_file(form) if is_a_file else fields
     if not backend.has_own_size({"network": network, "survey": form.get("survey")}):
         people.append(box(form, "agents", model.agents or "automatic"))
     more = _more_of_a_file(form) if is_a_file else []
@@ -104,7 +109,7 @@ def scenario_groups(
         clock.append(menu(form, "engine", AUTOMATIC | {"mesa": "Mesa", "fast": "fast"}))
     return [
         Group("People and partners", people),
-        Group("The infection", [models, *main]),
+        Group(INFECTION, [models, *main]),
         Group("More parameters", others, is_folded=True),
         Group("At the start", _starts(form, model, scenario, has_partners), is_folded=True),
         Group("More about partners", more, is_folded=True),
@@ -119,7 +124,7 @@ def _network_menu(backend: Backend, form: Form, needs_partners: bool) -> Control
     chosen = network if name else kind_of(network)
     choices = {network: name} if name else {}
     for kind, words in NETWORKS.items():
-        is_wanted = not (needs_partners and kind in _WITHOUT_PARTNERS)
+        is_wanted = not (needs_partners and kind in WITHOUT_PARTNERS)
         if kind == chosen or (is_wanted and backend.fits(form.get("model"), opening(kind))):
             choices[kind] = words.label
     return with_choices(box(form, "network"), choices, chosen)
@@ -127,7 +132,10 @@ def _network_menu(backend: Backend, form: Form, needs_partners: bool) -> Control
 
 def _of_a_file(form: Form) -> list[Control]:
     usual = [switch(form, "survey"), box(form, "columns", "automatic")]
-    return [*usual, box(form, "recode" if form.get("survey") else "times")]
+    if form.get("survey"):
+        return [*usual, box(form, "recode")]
+    scale = [box(form, "time_scale", "automatic")] if form.get("times") else []
+    return [*usual, box(form, "times"), *scale]
 
 
 def _more_of_a_file(form: Form) -> list[Control]:
@@ -137,7 +145,7 @@ def _more_of_a_file(form: Form) -> list[Control]:
     controls = [part, menu(form, "layout", AUTOMATIC | _NETWORK_LAYOUTS)]
     controls += [box(form, "weights"), switch(form, "bipartite")]
     if form.get("times"):
-        controls += [box(form, "time_scale", "automatic"), switch(form, "shuffle")]
+        controls.append(switch(form, "shuffle"))
     return controls
 
 

@@ -74,6 +74,8 @@ class Scene:
         run, seating = self.run, self._seating
         model, timeline = run.ensemble.scenario.model, run.ensemble.scenario.timeline
         equations = "what the equations predict" + ("" if run.exact else ", roughly")
+        if run.ensemble.scenario.has_edges and not run.reference.against.has_lasting_partners:
+            equations = "the equations if no partner lasted. Those for this network take too long"
         return self._frame() | {
             "kind": "agents",
             "title": self.title,

@@ -8,8 +8,11 @@ from typing import Any
 
 from abm.ensemble import Engine
 from compare.studies.live import LiveRun
+from equations.base.arrays import Ints
+from equations.model.definition import FlowModel
 from viz.view.diagram import exits_of
 from viz.view.glossary import NETWORKS, OPTIONS, PLACES
+from viz.view.networks import fields_of, kind_of
 from viz.view.wording import infected_words, label_of, listed, time_words, within_a_sentence
 
 _MOST_STARTS_NAMED = 4
@@ -26,16 +29,21 @@ def opening(run: LiveRun, shows_edges: bool) -> str:
     else:
         lines = "each line a partnership" if shows_edges else "their partnerships too many to draw"
         picture = f"Each dot is a person, and {lines}. {_lasting(run)}"
-    totals = model.strata.totals(model.states)
-    starts = [
-        f"{count:,} {within_a_sentence(label_of(model, name))}"
-        for name, count in zip(totals.names, totals.of(scenario.counts).tolist(), strict=True)
-        if count
-    ]
+    starts = _people_in(model, scenario.counts)
     start = f"At the start there are {scenario.agents:,} people"
     if len(starts) <= _MOST_STARTS_NAMED:
         start += f": {listed(starts)}"
     return f"{picture} {start}."
+
+
+def _people_in(model: FlowModel, counts: Ints) -> list[str]:
+    """Such as "30 living with HIV", for each compartment that holds anyone."""
+    totals = model.strata.totals(model.states)
+    return [
+        f"{count:,} {within_a_sentence(label_of(model, name))}"
+        for name, count in zip(totals.names, totals.of(counts).tolist(), strict=True)
+        if count
+    ]
 
 
 def _lasting(run: LiveRun) -> str:
@@ -43,27 +51,32 @@ def _lasting(run: LiveRun) -> str:
     if scenario.is_a_record:
         return "Partners come and go as they were recorded."
     if not scenario.turnover:
-        return "Nobody leaves a partner."
-    unit = scenario.model.time_unit
-    length = f"{1 / scenario.turnover:.3g} {f'{unit}s' if unit else 'units of time'}"
-    return f"A partnership lasts about {length}."
+        if scenario.graph_is_static:
+            return "Nobody leaves a partner."
+        return "Partners stay together until one is gone, and the other then finds someone new."
+    length, unit = f"{1 / scenario.turnover:.3g}", scenario.model.time_unit
+    plural = "" if length == "1" else "s"
+    units = f"{unit}{plural}" if unit else f"unit{plural} of time"
+    return f"A partnership lasts about {length} {units}."
 
 
 def figures(run: LiveRun) -> list[list[str]]:
     """The figures of the network and the infection, each as its name, value and explanation."""
     start, scenario = run.history.simulation.start, run.ensemble.scenario
     found = []
-    if start.nodes is not None:
-        degrees = start.classes.statistics
-        mean = "Most partners at once, on average" if start.thinned else "Average partners"
+    if start.thinned is not None:
+        most, at_once = start.classes.statistics.mean, start.thinned.mean_degree
         found += [
-            [mean, f"{degrees.mean:.2f}", "The mean, m. A larger dot has more partners."],
+            ["Average partners at a time", f"{at_once:.2f}", "People wait between partners."],
+            ["with room for", f"{most:.2f}", "Each person has so many places for a partner."],
+        ]
+    elif start.nodes is not None:
+        degrees = start.classes.statistics
+        found += [
+            ["Average partners", f"{degrees.mean:.2f}", "The mean, m. Larger dots have more."],
             ["variance", f"{degrees.variance:.2f}", "How uneven the numbers are, σ²."],
             ["a partner has", f"{degrees.c:.2f}", "On average. This is c = m + σ²/m."],
         ]
-    if start.thinned is not None:
-        at_once = f"{start.thinned.mean_degree:.2f}"
-        found.append(["partners at a time", at_once, "On average, since people wait between them."])
     if start.schedule is not None and scenario.is_a_record:
         found.append(["contacts in a step", f"{start.schedule.mean_count:,.3g}", "On average."])
     if not math.isnan(run.r0):
@@ -111,10 +124,12 @@ def settings(run: LiveRun) -> dict[str, str]:
 
 
 def _network_words(name: str) -> str:
-    kind, _, given = name.partition(":")
-    if kind not in NETWORKS:
+    words = NETWORKS.get(kind_of(name))
+    if words is None:
         return name
-    return within_a_sentence(NETWORKS[kind].label) + (f" ({given})" if given else "")
+    fields = fields_of(name).items()
+    given = ", ".join(f"{words.settings[each].label.lower()} {text}" for each, text in fields)
+    return within_a_sentence(words.label) + (f" ({given})" if given else "")
 
 
 class Outcomes:
@@ -146,7 +161,10 @@ class Outcomes:
         by_now = f"By {self._moment(history.steps)}"
         left = [f"{count:,} {within_a_sentence(label)}" for label, count in self._left()]
         if not self._infected:
-            yield f"{by_now}, {listed(left) or 'nobody had left'}."
+            present = _people_in(history.scenario.model, self._run.ledger.counts[-1])
+            yield f"{by_now} there were {listed(present) or 'no people left'}."
+            if left:
+                yield f"In all, {listed(left)}."
             return
         ever, share = self._ever()
         everyone = len(history.slots)

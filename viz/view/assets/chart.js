@@ -5,7 +5,7 @@
 const STYLES = {
   "": { lineWidth: 3, globalAlpha: 1, dashes: [] },
   dashed: { lineWidth: 1.4, globalAlpha: 1, dashes: [5, 4] },
-  pale: { lineWidth: 7, globalAlpha: 0.33, dashes: [] },
+  pale: { lineWidth: 7, globalAlpha: 0.4, dashes: [] },
 };
 const AXIS_NUMBERS = Object.fromEntries(
   ["compact", "scientific", "standard"].map((notation) => [notation, new Intl.NumberFormat("en", { notation, maximumSignificantDigits: 5 })]),
@@ -80,7 +80,7 @@ class Chart {
     pen.fillText(unit, -(top + bottom) / 2, 0, bottom - top);
     pen.restore();
 
-    for (const curve of curves) this.drawCurve(pen, curve, x, y, width);
+    for (const curve of curves) this.drawCurve(pen, curve, x, y, width, letter / 13);
 
     Object.assign(pen, { strokeStyle: ink, fillStyle: ink, lineWidth: 1, globalAlpha: 1 });
     pen.setLineDash([2, 3]);
@@ -96,9 +96,9 @@ class Chart {
     this.canvas.dataset.marks = marks.map((mark) => mark.text).join("; ");
   }
 
-  drawCurve(pen, curve, x, y, width) {
+  drawCurve(pen, curve, x, y, width, boldness) {
     const { lineWidth, globalAlpha, dashes } = STYLES[curve.style];
-    Object.assign(pen, { strokeStyle: visible(curve.colour), lineWidth, globalAlpha });
+    Object.assign(pen, { strokeStyle: visible(curve.colour), lineWidth: lineWidth * boldness, globalAlpha });
     pen.setLineDash(dashes);
     pen.beginPath();
     const rows = curve.values.length;

@@ -23,6 +23,7 @@
         <p v-if="c.kind === 'menu' && c.hint" class="sia-about">{{ c.hint }}</p>
         <p v-if="explained[c.key]" class="sia-help">{{ c.help }}</p>
       </div>
+      <p v-if="group.note" class="sia-about">{{ group.note }}</p>
     </details>
     <div role="status"><p v-if="sent > shown.answered" class="sia-wait">Applying the change.</p></div>
   </div>

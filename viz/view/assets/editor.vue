@@ -26,12 +26,13 @@
 </template>
 
 <script>
-// The draft is kept when the dialog is closed, until another model takes its place.
+// The draft outlasts closing the dialog, and a reload, until another model takes its place.
+const DRAFT = "siasim: draft of a model";
 const PAUSE_MS = 500;
 
 module.exports = {
   data() {
-    return { draft: "", draftOf: null, ticket: 0 };
+    return { draft: "", ticket: 0 };
   },
   computed: {
     lineCount() {
@@ -43,19 +44,24 @@ module.exports = {
   },
   watch: {
     "verdict.isApplied"(isApplied) {
-      if (isApplied) this.$refs.dialog.close();
+      if (!isApplied) return;
+      sessionStorage.removeItem(DRAFT);
+      this.$refs.dialog.close();
     },
   },
   methods: {
     open() {
-      if (this.draftOf !== this.shown.text) this.undo();
+      const kept = JSON.parse(sessionStorage.getItem(DRAFT) ?? "{}");
+      this.draft = kept.original === this.shown.text ? kept.draft : this.shown.text;
+      this.check(false);
       this.$refs.dialog.showModal();
     },
     undo() {
-      this.draft = this.draftOf = this.shown.text;
-      this.ticket++;
+      this.draft = this.shown.text;
+      this.checkSoon();
     },
     checkSoon() {
+      sessionStorage.setItem(DRAFT, JSON.stringify({ original: this.shown.text, draft: this.draft }));
       clearTimeout(this.timer);
       this.timer = setTimeout(() => this.check(false), PAUSE_MS);
     },

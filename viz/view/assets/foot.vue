@@ -1,8 +1,10 @@
 <template>
   <div class="sia-foot" role="group" aria-label="Repeat or save">
-    <code v-if="shown.command" ref="command" class="sia-command" tabindex="0" title="Type this in a terminal for the same result"><template
-      v-for="word in shown.command.split(/(?<= )/)"><span>{{ word }}</span></template></code>
-    <span v-else class="sia-reason">{{ shown.reason }}</span>
+    <div class="sia-repeat">
+      <code v-if="shown.command" ref="command" class="sia-command" tabindex="0" title="Type this in a terminal for the same result"><span
+        v-for="word in shown.command.split(/(?<= )/)">{{ word }}</span></code>
+      <div :class="{ 'sia-about': shown.command }">{{ shown.reason }}</div>
+    </div>
     <span role="status" :class="{ 'sia-error': shown.error }">
       {{ shown.error || shown.waiting }} <progress v-if="shown.waiting && shown.done" :value="shown.done" aria-label="Share done"></progress>
     </span>
