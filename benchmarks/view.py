@@ -29,6 +29,11 @@ _PLAY_TO_THE_END = """() => new Promise((done) => {
     document.querySelector(".sia-bar button").click();
     look();
 })"""
+_BACK_TO_THE_START = """() => {
+    const [pause, , replay] = document.querySelectorAll(".sia-bar button");
+    replay.click();
+    pause.click();
+}"""
 
 
 def stock(chromium: Browser, attempts: int = 3) -> float:
@@ -75,7 +80,7 @@ def ours(chromium: Browser, address: str, agents: int, engine: str) -> float:
     seconds = []
     for _ in range(5):
         seconds.append(float(page.evaluate(_PLAY_TO_THE_END)))
-        browser.press(page, "Replay")
+        page.evaluate(_BACK_TO_THE_START)
         page.locator('.sia-clock[data-time="0"]').wait_for()
     page.close()
     return 50 / statistics.median(seconds)

@@ -128,7 +128,7 @@ def test_a_start_is_typed_in_people_and_the_population_keeps_its_size(
 def test_a_model_with_many_levels_starts_with_some_infected_and_runs_on_a_network(backend):
     with (ROOT / "examples" / "hiv-by-age.toml").open("rb") as file:
         form = with_file(backend, OPENING, backend.keep_file("by-age.toml", file))
-    run = backend.live(form.only(*SCENARIO).options() | {"until": 1987})
+    run = backend.live(form.only(*SCENARIO).options() | {"until": 2005})
     assert run.ledger.ever_infected == [10]
     assert (run.ensemble.scenario.has_edges, run.reference.against) == (True, "degree")
     assert "if no partner lasted" in Scene(run).setup()["chart"]["key"]

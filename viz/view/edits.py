@@ -156,7 +156,7 @@ def _with_people(form: Form, scenario: Scenario, name: str, text: str) -> Form:
     count = whole(label, read_number(label, text), least=0, most=both)
     # Every start becomes a whole number of people, so that one person stands for as much as before.
     given = form.section("init").texts
-    starts = {}
+    starts: dict[str, str] = {}
     for other, number in (people | {name: count, donor: both - count}).items():
         in_levels = {part: text for part, text in given.items() if whole_of(part) == other}
         if other not in (name, donor) and len(in_levels) > 1:
