@@ -1,7 +1,5 @@
 // The panel of one run: its picture, flow diagram, chart and outcomes, and a chosen person's card.
 
-const WORDS_EVERY_MS = 120; // nobody can read numbers that change more often, and they cost frames
-
 class AgentsPanel {
   constructor(parent, point) {
     this.root = element("div", "sia-panel sia-agents", parent);
@@ -56,7 +54,7 @@ class AgentsPanel {
 
   show(message) {
     Object.assign(this.picture, { states: message.states, card: message.card });
-    Object.assign(this, { frame: message, isWritten: false });
+    this.frame = message;
   }
 
   makeTable({ outcomes, settings }) {
@@ -88,15 +86,12 @@ class AgentsPanel {
     outcomes.forEach(([, value], i) => setText(this.cells[i], value));
     setText(this.ending, ending);
     this.card.show(card);
-    Object.assign(this, { isWritten: true, writtenAt: performance.now() });
   }
 
   // Returns whether there is more to draw, though no new frame comes.
-  draw(isPlaying) {
-    const isDue = !isPlaying || performance.now() - this.writtenAt > WORDS_EVERY_MS;
-    if (!this.isWritten && isDue) this.write();
+  draw() {
     this.chart.draw();
-    return this.picture.draw() || !this.isWritten;
+    return this.picture.draw();
   }
 
   restyle() {

@@ -27,7 +27,7 @@ class NetworkPicture {
   }
 
   setup({ places, slots, edges, colours, events }) {
-    Object.assign(this, { places, slots, edges, colours, flashes: [], stale: true });
+    Object.assign(this, { places, slots, edges, colours, flashes: [], stale: true, pixelMap: null });
     this.meanSlots = slots.reduce((a, b) => a + b, 0) / slots.length || 1;
     this.key.replaceChildren();
     for (const kind of events) {
@@ -42,6 +42,7 @@ class NetworkPicture {
     this.places = joined(this.places, message.places);
     this.slots = joined(this.slots, new Uint16Array(message.places.length / 2));
     message.arrived.forEach((seat, i) => (this.slots[seat] = message.slots[i]));
+    if (message.arrived.length) this.pixelMap = null;
     if (message.edges) Object.assign(this, { edges: message.edges, stale: true });
     this.flashes = [...this.flashes.slice(-3), { ...message, at: performance.now() }];
   }
@@ -114,7 +115,7 @@ class NetworkPicture {
   }
 
   moved() {
-    this.stale = true;
+    Object.assign(this, { stale: true, pixelMap: null });
     if (this.states) this.draw();
   }
 
@@ -188,28 +189,45 @@ class NetworkPicture {
     this.stale = false;
   }
 
-  // Discs are written straight into pixels, which is several times quicker than the canvas's arcs.
-  drawPeople(pen, { x, y, radius }) {
+  // People change colour far more often than place. So it is worked out once whose disc covers each
+  // pixel, and how fully. A frame then only looks up colours, which is much quicker than drawing arcs.
+  mapPixels({ x, y, radius }) {
     const { width, height } = this.canvas;
-    if (this.image?.width !== width || this.image.height !== height) this.image = pen.createImageData(width, height);
-    const pixels = new Uint32Array(this.image.data.buffer).fill(0);
-    const inkOf = (hex) => parseInt(hex.slice(5, 7) + hex.slice(3, 5) + hex.slice(1, 3), 16);
-    const inks = this.colours.map(visible).map(inkOf);
-    const [gone, stroke] = [inkOf(theme().gone), 0.5 + 0.5 * devicePixelRatio];
+    const owner = new Int32Array(width * height);
+    const [disc, cross] = [new Uint8Array(owner.length), new Uint8Array(owner.length)];
+    const stroke = 0.6 + 0.6 * devicePixelRatio;
     for (let seat = 0; seat < this.states.length; seat++) {
-      const isVacant = this.states[seat] === VACANT;
       const cx = x(seat), cy = y(seat), reach = Math.max(radius(seat), 0.7) + 0.5;
-      const ink = isVacant ? gone : inks[this.states[seat]];
       for (let row = Math.max(Math.ceil(cy - reach), 0); row < Math.min(cy + reach, height); row++) {
         for (let column = Math.max(Math.ceil(cx - reach), 0); column < Math.min(cx + reach, width); column++) {
-          let inside = reach - Math.sqrt((column - cx) ** 2 + (row - cy) ** 2);
-          // Where someone has gone, only the disc's diagonals are inked, which makes a cross.
-          if (isVacant) inside = Math.min(inside + 0.5, 1.2 * stroke - 0.7 * Math.abs(Math.abs(column - cx) - Math.abs(row - cy)));
+          const pixel = row * width + column;
+          const inside = reach - Math.sqrt((column - cx) ** 2 + (row - cy) ** 2);
           const cover = 255 * Math.min(1, inside);
-          const below = pixels[row * width + column] >>> 24;
-          if (2 * cover > below) pixels[row * width + column] = (Math.max(cover, below) << 24) | ink;
+          if (2 * cover <= disc[pixel]) continue;
+          // Where someone has gone, only the disc's diagonals are inked, which makes a cross.
+          const onADiagonal = stroke - 0.7 * Math.abs(Math.abs(column - cx) - Math.abs(row - cy));
+          cross[pixel] = 255 * Math.max(0, Math.min(1, inside + 0.5, onADiagonal));
+          disc[pixel] = Math.max(cover, disc[pixel]);
+          owner[pixel] = seat;
         }
       }
+    }
+    return { owner, disc, cross };
+  }
+
+  drawPeople(pen, geometry) {
+    const { width, height } = this.canvas;
+    if (this.image?.width !== width || this.image.height !== height) this.image = pen.createImageData(width, height);
+    const { owner, disc, cross } = (this.pixelMap ??= this.mapPixels(geometry));
+    const { states } = this;
+    const inkOf = (hex) => parseInt(hex.slice(5, 7) + hex.slice(3, 5) + hex.slice(1, 3), 16);
+    const inks = new Uint32Array(VACANT + 1).fill(inkOf(theme().gone));
+    inks.set(this.colours.slice(0, VACANT).map(visible).map(inkOf));
+    const pixels = new Uint32Array(this.image.data.buffer).fill(0);
+    for (let pixel = 0; pixel < pixels.length; pixel++) {
+      if (!disc[pixel]) continue;
+      const state = states[owner[pixel]];
+      pixels[pixel] = ((state === VACANT ? cross[pixel] : disc[pixel]) << 24) | inks[state];
     }
     pen.putImageData(this.image, 0, 0);
   }

@@ -3,6 +3,7 @@
 const ARRAYS = { uint8: Uint8Array, uint16: Uint16Array, int32: Int32Array, float32: Float32Array, float64: Float64Array };
 const PANELS = { agents: AgentsPanel, wave: WavePanel };
 const FRAMES_A_SECOND = [1, 2, 4, 8, 15, 30, 60, Infinity];
+const WORDS_EVERY_MS = 120; // nobody can read numbers that change more often, and they cost frames
 const PATIENCE_MS = 800;
 const WAITS = {
   step: "Working out the next step. The first time, code is compiled, which can take ten seconds.",
@@ -23,7 +24,7 @@ function unpacked(value, buffers) {
 
 class Player {
   constructor(root, send) {
-    Object.assign(this, { root, send, panels: [], askedAt: {}, steppedAt: 0, frames: 0 });
+    Object.assign(this, { root, send, panels: [], askedAt: {}, steppedAt: 0, writtenAt: 0, frames: 0 });
     const bar = element("div", "sia-bar", root);
     this.play = button(bar, "Play", () => this.playOrPause());
     button(bar, "Step", () => this.stepOnce(), "Take one step");
@@ -110,7 +111,7 @@ class Player {
     this.stride = replies[0].stride ?? this.stride ?? 1;
     this.over = replies.every((reply) => reply.over);
     if (this.over && !this.askedAt.reset) this.setPlaying(false);
-    setText(this.clock, `${replies[0].clock}${this.over ? ", the end" : ""}`);
+    this.time = `${replies[0].clock}${this.over ? ", the end" : ""}`;
     this.clock.dataset.time = replies[0].time;
     if (answers === "step") this.clock.dataset.frames = ++this.frames;
   }
@@ -139,7 +140,13 @@ class Player {
     const overdue = Object.keys(WAITS).find((ask) => now - this.askedAt[ask] > PATIENCE_MS);
     setText(this.wait, WAITS[overdue] ?? "");
     if (this.dirty || (this.fading && !this.askedAt.step)) {
-      this.fading = this.panels.map((panel) => panel.draw(this.playing)).includes(true);
+      this.fading = this.panels.map((panel) => panel.draw()).includes(true);
+    }
+    this.isUnwritten ||= this.dirty;
+    if (this.isUnwritten && (!this.playing || now - this.writtenAt > WORDS_EVERY_MS)) {
+      this.panels.forEach((panel) => panel.write());
+      setText(this.clock, this.time);
+      Object.assign(this, { isUnwritten: false, writtenAt: now });
     }
     this.dirty = false;
   }

@@ -87,14 +87,18 @@ class WavePanel {
     element("i", "sia-scale", range).style.background = `linear-gradient(to right, ${stops})`;
     range.append(`${scale[1]}; grey for -inf`);
     this.tally = element("b", "sia-count", element("span", "", this.legend, `Cells with ${name} > 0: `));
+    this.write();
     this.draw();
+  }
+
+  write() {
+    setText(this.tally, withCommas(this.positive[this.menu.selectedIndex]));
   }
 
   draw() {
     const state = this.menu.selectedIndex;
     const shadesIn = (cells) => cells.subarray(state * this.count, (state + 1) * this.count);
     const pen = this.canvas.getContext("2d");
-    setText(this.tally, withCommas(this.positive[state]));
     if (this.shape) {
       const image = pen.createImageData(this.canvas.width, this.canvas.height);
       [...this.past, this.cells].forEach((cells, row) => {
