@@ -91,6 +91,13 @@ def test_a_change_on_the_way_is_marked_replayed_and_in_the_command(visit, cli, e
     assert download(page, "Table").decode() == table
 
 
+def test_a_value_for_all_the_levels_of_a_parameter_is_the_one_that_runs(visit):
+    page = visit("model=hiv-core-group&agents=100&until=1&set.c=7")
+    expect(page.locator(".sia-command")).to_contain_text("'c[high]=7.0' --set 'c[low]=7.0'")
+    for level in ("low", "high"):
+        expect(page.locator(f'[data-key="set.c[{level}]"] input').first).to_have_value("7")
+
+
 def test_the_chart_the_picture_and_the_gif_are_saved(visit):
     page = visit("agents=100&until=2")
     step_to(page, "0.25")

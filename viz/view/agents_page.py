@@ -69,10 +69,11 @@ def AgentsPage(backend: Backend, form: Form, update: Update) -> None:
 
     def change() -> None:
         """It reads the latest form, since it may have waited for an earlier change to end."""
-        if scene is not None and latest.current.changed(sliders) == fixed:
+        is_current = latest.current.changed(sliders) == fixed
+        if scene is not None and isinstance(model, FlowModel) and is_current:
             given = latest.current.only("set").options().get("set", {})
             with blaming("set"):
-                scene.change({name: given.get(name, value) for name, value in defaults.items()})
+                scene.change(model.with_parameters(given).parameters)
 
     followed = use_work(
         (lambda _: player.current.alter(change)) if built.is_done else None,

@@ -11,6 +11,7 @@ import numpy as np
 
 from equations.model.common import Model
 from equations.model.definition import FlowModel
+from equations.model.strata import whole_of
 from viz.view.form import Form
 from viz.view.glossary import NETWORKS, OPTIONS
 from viz.view.networks import fields_of, kind_of
@@ -105,7 +106,8 @@ def sliders(form: Form, model: Model) -> tuple[list[Control], list[Control]]:
     main = main or names[:_MAIN_IF_NONE_IS_MARKED]
 
     def slider(name: str) -> Control:
-        value = form.get(f"set.{name}", f"{model.parameters[name]:.12g}")
+        for_all_levels = form.get(f"set.{whole_of(name)}", f"{model.parameters[name]:.12g}")
+        value = form.get(f"set.{name}", for_all_levels)
         control = of_a_name(model, "set", name, value)
         return replace(control, kind="slider", ends=slider_range(model, name))
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import solara
 
+from equations.base.errors import InputError
+from equations.base.mentions import mention
 from equations.model.definition import EquationModel, FlowModel
 from equations.model.definition import Form as Kind
 from equations.model.maxplus import MaxPlusModel
@@ -138,6 +140,8 @@ def _choices(form: Form, model: AnyModel | None) -> list[Control]:
 
 
 def _solve(backend: Backend, form: Form, progress: Progress) -> _Solved:
+    if form.get("table") not in ("", "compartments", "outputs"):
+        raise InputError(f"this page has no chart of that table. Change {mention('table')}.")
     answer, model = (
         backend.answer("solve", _options(form), progress),
         backend.model(form.get("model")),

@@ -91,7 +91,7 @@ OPTIONS: Mapping[str, Meaning] = {
         "Difference equations move in steps, as the people do. Differential equations are their "
         "limit as the steps get short.",
     ),
-    "table": _words("Show", "The states, what moves between them, or figures made from both."),
+    "table": _words("Show", "The states themselves, or figures that are worked out from them."),
     "steps": _words("Steps", "How many times the rule is applied."),
 }
 

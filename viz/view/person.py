@@ -43,6 +43,8 @@ def card(run: LiveRun, seating: Seating, person: int) -> dict[str, Any]:
             )
         colour = GREY if state == NOBODY else colour_of[whole_of(model.states[state])]
         name = str(history.name(someone))
+        if name.isdecimal():  # which by itself would read as a count
+            name = f"no. {name}"
         return {"person": someone, "name": name, "about": about, "colour": colour}
 
     def group(title: str, people: list[tuple[int, int | None]], if_none: str) -> dict[str, Any]:
