@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import io
+import re
 import shlex
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any, BinaryIO, cast
 
@@ -16,7 +17,7 @@ from abm.ensemble import Engine, Ensemble
 from abm.networks import spec
 from abm.scenario import Scenario
 from compare.studies.live import LiveRun
-from equations.base.errors import InputError, choice, located, quoted
+from equations.base.errors import InputError, choice, located, quoted, unknown
 from equations.base.mentions import mention
 from equations.model.builtin import builtin_names
 from equations.model.maxplus import MaxPlusModel
@@ -173,7 +174,7 @@ class ViewBackend:
     def _read_model(self, source: str) -> Model:
         name = view_files.name_of(source)
         if name is None and source not in builtin_names():
-            raise _not_offered("model", source)
+            raise _not_offered("model", source, builtin_names())
         if name is None:
             return Model(source)
         text = self.text_of(source)
@@ -215,7 +216,7 @@ class ViewBackend:
                     f"who they are, it needs {mention('survey', True)}."
                 ) from None
         elif not spec.is_spec(network):
-            raise _not_offered("network", network)
+            raise _not_offered("network", network, spec.EXAMPLES)
         return given
 
 
@@ -236,7 +237,10 @@ def _as_typed(option: str, value: object) -> list[str]:
     return [str(value)]
 
 
-def _not_offered(option: str, value: str) -> InputError:
+def _not_offered(option: str, value: str, known: Iterable[str]) -> InputError:
+    """Whether there is such a file is not looked up, so the message tells nothing of that."""
+    if not re.search(r"[./\\]", value):
+        return unknown(option, value, known)
     return InputError(
         f"{quoted(value)} is not in the menu {mention(option)}. An address cannot name a file on "
         "this computer: choose the file, or drop it on the page."

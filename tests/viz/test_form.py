@@ -71,7 +71,7 @@ def test_no_spelling_of_a_path_is_read(backend, tmp_path, monkeypatch):
             {"model": "sia", "network": f"{prefix}edges"},
         ):
             for read in (backend.scenario, lambda given: backend.answer("automaton", given)):
-                with pytest.raises(InputError, match="cannot name a file|has not been given"):
+                with pytest.raises(InputError, match="name a file|not been given|^unknown net"):
                     read(options)
         with pytest.raises(InputError, match="given to"):
             backend.text_of(f"{prefix}sir.toml")

@@ -127,6 +127,23 @@ def test_each_lesson_opens_and_its_button_sets_the_second_run_beside_the_first(v
         expect(errors(page)).to_have_count(0)
 
 
+def test_a_lessons_pin_outlasts_exploring_and_goes_when_it_starts_again(visit):
+    page = visit("page=lessons")
+    page.locator(".sia-cards button", has_text="Test and treat").click()
+    press(page, "Start the programme")
+    expect(shown(page, ".sia-outcomes")).to_contain_text("Pinned, to year 2050")
+    expect(page.get_by_role("button", name="Start the lesson again")).to_be_visible()
+    settle(page)
+    for share in ("0.5", "1"):
+        enter(page, "Whether the programme runs", share)
+        expect(shown(page, ".sia-difference")).to_contain_text(f"0, now {share}")
+    play_until(page, 1981)
+    press(page, "Start the lesson again")
+    expect(shown(page, ".sia-clock")).to_have_text("year 1980")
+    expect(shown(page, ".sia-outcomes")).not_to_contain_text("Pinned")
+    expect(command(page)).not_to_contain_text("--during")
+
+
 def test_a_teachers_lesson_gives_a_student_the_same_run(visit, write):
     teacher = visit("agents=150&turnover=0.5&set.k=1.5&place.I=best-connected")
     line = copied(teacher)

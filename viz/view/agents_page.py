@@ -18,7 +18,7 @@ from viz.view.form import SCENARIO, Form, Update, blaming
 from viz.view.player import Player
 from viz.view.scenario_controls import INFECTION, has_agents, model_or_none, scenario_groups
 from viz.view.scene import Scene
-from viz.view.side import LessonCard, Side, is_tried, use_scenario
+from viz.view.side import LessonCard, Side, is_at_its_start, use_scenario
 from viz.view.widgets import Box, Notes, Result, Status, first_problem, use_widget
 from viz.view.work import use_task, use_work
 
@@ -86,21 +86,27 @@ def AgentsPage(backend: Backend, form: Form, update: Update) -> None:
     def finish_and_pin(then: Callable[[], None]) -> None:
         def finish(_: Progress) -> None:
             if scene is not None and built.is_done:
-                player.current.alter(lambda: scene.finish())
+                player.current.alter(scene.finish)
                 player.current.pin()
             then()
 
         start(finish, "Finishing the first run, to pin it")
 
-    def unpin_for_a_lesson() -> None:
-        if form.get("lesson") and not is_tried(backend, form):
+    def begin_a_lesson() -> None:
+        """It begins with no pin, and at the first step, though only a slider may have changed."""
+        if is_a_lessons_start:
             player.current.unpin()
+            if scene is not None and built.is_done and scene.run.history.steps:
+                set_attempt(attempt + 1)
 
+    is_a_lessons_start = is_at_its_start(backend, form)
     works = [built, followed, finishing]
     problem = first_problem(works)
     scenario = use_scenario(backend, form)
     with Box("layout"):
-        LessonCard(backend, form, update, "agents", finish_and_pin)
+        LessonCard(
+            backend, form, update, "agents", finish_and_pin, not any(w.waiting for w in works)
+        )
         with Box("main"):
             Status(backend, works)
             with Result(built, problem):
@@ -122,7 +128,7 @@ def AgentsPage(backend: Backend, form: Form, update: Update) -> None:
         else:
             options = _as_run(scene, shown, defaults)
             Foot(backend, "run", options, _downloads(backend, scene, player))
-    solara.use_effect(unpin_for_a_lesson, [form.get("lesson"), is_tried(backend, form)])
+    solara.use_effect(begin_a_lesson, [form.get("lesson"), is_a_lessons_start])
 
 
 def _as_run(scene: Scene, form: Form, defaults: Mapping[str, float]) -> dict[str, Any]:

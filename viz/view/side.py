@@ -91,10 +91,12 @@ def LessonCard(
     update: Update,
     page: str,
     before_trying: Callable[[Callable[[], None]], None] | None = None,
+    is_ready: bool = True,
 ) -> None:
     """The lesson under way, if it is on this page.
 
-    `before_trying` is handed the function that makes the lesson's change, to call when it is ready.
+    `before_trying` is handed the function that makes the lesson's change, to call when it will.
+    The button waits until the page `is_ready` for that.
     """
     source = form.get("lesson")
     try:
@@ -118,14 +120,20 @@ def LessonCard(
 
     button = lesson.button if lesson.change.texts else ""
     Piece(
-        "lesson", listen, words=dict(lesson.words), button=button, isTried=is_tried(backend, form)
+        "lesson",
+        listen,
+        words=dict(lesson.words),
+        button=button,
+        isTried=lesson.tried(form) == form,
+        isReady=is_ready,
     )
 
 
-def is_tried(backend: Backend, form: Form) -> bool:
-    """Whether the form has a lesson, with its change made."""
+def is_at_its_start(backend: Backend, form: Form) -> bool:
+    """Whether the form has a lesson, and is just as that lesson opens."""
+    source = form.get("lesson")
     try:
-        return find_lesson(backend, form.get("lesson")).tried(form) == form
+        return find_lesson(backend, source).opened(backend, source).without("page") == form
     except InputError:
         return False
 

@@ -13,7 +13,8 @@
       </details>
     </template>
     <div class="sia-row">
-      <button v-if="shown.button && !shown.isTried" key="next" type="button" class="sia-primary" @click="tell({ press: 'try' })">{{ shown.button }}</button>
+      <button v-if="shown.button && !shown.isTried" key="next" type="button" class="sia-primary" :disabled="!shown.isReady"
+        @click="tell({ press: 'try' })">{{ shown.button }}</button>
       <button v-else-if="!shown.error" key="next" type="button" @click="tell({ press: 'again' })">Start the lesson again</button>
       <button type="button" @click="tell({ press: 'close' })">Close the lesson</button>
     </div>
