@@ -24,8 +24,10 @@ _CLOCK = "document.querySelector('.sia-page:not([hidden]) .sia-clock')"
 _IS_SETTLED = """() => {
     const page = document.querySelector(".sia-page:not([hidden])");
     const waits = document.querySelectorAll(":is(.sia-wait, .sia-sending):not(:empty)");
-    const isDrawn = page?.querySelector(".sia-cards")
-        || (page?.querySelector(".sia-status") && page.querySelector(".sia-controls"));
+    const title = document.querySelector("[aria-current]")?.textContent;
+    if (!page || page.ariaLabel !== title) return false;
+    const isDrawn = page.querySelector(".sia-cards")
+        || (page.querySelector(".sia-status") && page.querySelector(".sia-controls"));
     return isDrawn && ![...waits].some((wait) => !wait.closest(".sia-page[hidden]"));
 }"""
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]

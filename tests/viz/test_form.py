@@ -53,7 +53,7 @@ def test_an_address_gives_back_the_form_that_made_it(texts):
 )
 def test_an_address_cannot_give_an_option_that_takes_a_path(key):
     form, unknown = Form.from_address(f"{key}=x.csv")
-    assert (form, unknown) == (OPENING, [repr(key)])
+    assert (form, unknown) == (Form({}), [repr(key)])
 
 
 def test_no_spelling_of_a_path_is_read(backend, tmp_path, monkeypatch):

@@ -51,14 +51,19 @@ def picture(page):
     return page.locator(".sia-network canvas").last.evaluate("canvas => canvas.toDataURL()")
 
 
-def test_the_opening_run_ends_in_a_sentence_that_counts_the_dead(page, cli):
-    expect(page.locator(".sia-opening")).to_contain_text("970 without HIV and 30 living with HIV")
+def test_play_pause_and_replay_many_times_without_a_freeze(visit):
+    page = visit("network=mixed&agents=200&until=150")
     control(page, "Speed").fill("7")
-    for _ in range(6):  # none of which may freeze it
+    for _ in range(8):
         play_until(page, 0.5)
         press(page, "Pause")
         press(page, "Replay")
         wait_for_time(page, "0")
+    step_to(page, "0.25")
+
+
+def test_the_opening_run_ends_in_a_sentence_that_counts_the_dead(page, cli):
+    expect(page.locator(".sia-opening")).to_contain_text("970 without HIV and 30 living with HIV")
     play_to_the_end(page)
     table = pd.read_csv(io.StringIO(cli(f"{copied(page)} --format csv").out))
     people = (2000 * table[["S", "I", "A"]]).round().astype(int)

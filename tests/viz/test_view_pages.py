@@ -118,8 +118,8 @@ def test_each_lesson_opens_and_its_button_sets_the_second_run_beside_the_first(v
         first = command(page).inner_text()
         press(page, lesson.button)
         expect(page.get_by_role("button", name="Start the lesson again")).to_be_visible()
+        expect(command(page)).not_to_have_text(first)
         settle(page)
-        assert command(page).inner_text() != first
         if lesson.page == "agents":
             expect(shown(page, ".sia-outcomes")).to_contain_text("Pinned, to")
             expect(shown(page, ".sia-difference")).to_contain_text(", now ")
@@ -128,8 +128,7 @@ def test_each_lesson_opens_and_its_button_sets_the_second_run_beside_the_first(v
 
 
 def test_a_lessons_pin_outlasts_exploring_and_goes_when_it_starts_again(visit):
-    page = visit("page=lessons")
-    page.locator(".sia-cards button", has_text="Test and treat").click()
+    page = visit("lesson=test-and-treat")
     press(page, "Start the programme")
     expect(shown(page, ".sia-outcomes")).to_contain_text("Pinned, to year 2050")
     expect(page.get_by_role("button", name="Start the lesson again")).to_be_visible()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import solara
@@ -14,9 +15,10 @@ from viz.view.backend import Backend
 from viz.view.compare_page import ComparePage
 from viz.view.equations_page import EquationsPage
 from viz.view.files import FilePicker
-from viz.view.form import Form
+from viz.view.form import OPENING, Form
 from viz.view.glossary import PAGES
 from viz.view.heterogeneity_page import HeterogeneityPage
+from viz.view.lesson import find_lesson
 from viz.view.lessons_page import LessonsPage
 from viz.view.side import REFUSAL
 from viz.view.templates import asset
@@ -34,6 +36,17 @@ _COMPONENTS = {
 }
 
 
+def completed(backend: Backend, form: Form) -> Form:
+    """An address that names no model is laid over its lesson's start, or else over the opening."""
+    if form.get("model"):
+        return form
+    start, lesson = OPENING, form.get("lesson")
+    with suppress(InputError):  # which the lesson's card will report
+        if lesson:
+            start = find_lesson(backend, lesson).opened(backend, lesson)
+    return start.changed(form.texts)
+
+
 def make_app(backend: Backend) -> Any:
     """The component that Solara shows, whose pages get their answers from `backend`.
 
@@ -45,6 +58,7 @@ def make_app(backend: Backend) -> Any:
     def App() -> None:
         router = solara.use_router()
         form, unknown_keys = Form.from_address(router.search or "")
+        form = completed(backend, form)
         page = form.get("page", _FIRST_PAGE)
         if page not in PAGES:
             unknown_keys, page = [*unknown_keys, f"page={page[:40]}"], _FIRST_PAGE
@@ -95,7 +109,9 @@ def make_app(backend: Backend) -> Any:
                 FilePicker(backend, update, lambda: set_attempt(lambda count: count + 1))
             Box("refusal", text=refusal and backend.plain(refusal.message), role="alert")
             for each, Page in _COMPONENTS.items():
-                with Box("page", "main", hidden=each != page).key(f"{each} {attempt}"):
+                with Box("page", "main", hidden=each != page, aria_label=PAGES[each]).key(
+                    f"{each} {attempt}"
+                ):
                     if each in seen:
                         Page(backend, seen[each], update)
 

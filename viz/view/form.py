@@ -108,8 +108,7 @@ class Form:
         """
         given = dict(parse_qsl(query))
         form = cls({}).changed({key: text for key, text in given.items() if is_a_key(key)})
-        unknown = [quoted(key) for key in given if not is_a_key(key)]
-        return form if form.get("model") else OPENING.changed(form.texts), unknown
+        return form, [quoted(key) for key in given if not is_a_key(key)]
 
 
 Update = Callable[[Callable[[Form], Form | None]], None]
@@ -132,7 +131,7 @@ OPENING = Form(
         "tolerance": "0.1",  # 1,000 people are too few to follow their equations to the usual 2%
     }
 )
-"""What a visitor sees first, and what an address that names no model is laid over."""
+"""What a visitor sees first."""
 
 
 def _option_of(key: str) -> str:
