@@ -2,8 +2,14 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Mapping
+
+from equations.base.mentions import Spelling
+
+_FLAG = re.compile(r"(?<!\S)--([a-z]+(?:-[a-z]+)*)(?: (inf\b|\d(?:[\w.,+-]*\w)?|\S+=\S*[\w']))?")
+"""A flag, with its value if that is a number or such as mu=0.5."""
 
 
 def flag(option: str) -> str:
@@ -32,3 +38,12 @@ def as_flag(option: str, value: object) -> str:
     else:
         words = [str(value)]
     return " ".join(f"{flag(option)} {shlex.quote(word)}" for word in words)
+
+
+def respelled(text: str, spelling: Spelling) -> str:
+    """Text in which options are flags already, as in a result's notes, for another reader.
+
+    >>> respelled("--dt 0.05 would do. Or see --per-contact.", lambda *both: f"{both}")
+    "('dt', '0.05') would do. Or see ('per_contact', None)."
+    """
+    return _FLAG.sub(lambda found: spelling(found[1].replace("-", "_"), found[2]), text)

@@ -18,7 +18,7 @@ from abm.networks import spec
 from abm.scenario import Scenario
 from compare.studies.live import LiveRun
 from equations.base.errors import InputError, choice, located, quoted, unknown
-from equations.base.mentions import mention
+from equations.base.mentions import mention, spelled
 from equations.model.builtin import builtin_names
 from equations.model.maxplus import MaxPlusModel
 from equations.solving.solve import Progress
@@ -36,8 +36,9 @@ from siasim.requests.agents import HeterogeneityRequest, WatchRequest
 from siasim.requests.equations import AutomatonRequest
 from siasim.requests.shared import ContactOptions
 from siasim.results.result import Result
-from siasim.spelling import flag
+from siasim.spelling import flag, respelled
 from viz.view.backend import AnyModel, Options, RuleInSpace
+from viz.view.wording import as_control
 
 MOST_ON_MESA = 5000
 MOST_AGENTS = 500_000
@@ -169,7 +170,7 @@ class ViewBackend:
         return view_files.name_of(source)
 
     def plain(self, text: str) -> str:
-        return self._files.plain(text)
+        return respelled(spelled(self._files.plain(text), as_control), as_control)
 
     def _read_model(self, source: str) -> Model:
         name = view_files.name_of(source)

@@ -227,3 +227,9 @@ def test_the_view_reads_each_built_in_lesson_as_its_claims_were_tested(backend):
             if lesson.page == "agents":
                 shown = form.only(*SCENARIO).options()
                 assert shown | {"model": None} == tested | {"model": None}
+
+
+def test_a_results_note_names_the_control_and_not_the_flag(backend):
+    (note,) = backend.answer("solve", {"model": "sia", "dt": 0.25}).notes
+    assert "--dt 0.05 would" in note
+    assert "“Length of a step” set to 0.05 would" in backend.plain(note)

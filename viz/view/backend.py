@@ -115,4 +115,4 @@ class Backend(Hashable, Protocol):
         """The file name that a handle stands for. None for anything but a handle."""
 
     def plain(self, text: str) -> str:
-        """A message, with stored files under their own names."""
+        """A message or a note, with options named as controls and files by their own names."""

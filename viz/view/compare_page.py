@@ -19,7 +19,7 @@ from viz.view.requested import FootOf, Outcome, RunButton
 from viz.view.scenario_controls import has_agents, scenario_groups
 from viz.view.side import LessonCard, Side, use_scenario
 from viz.view.widgets import Box, Notes, Picture, Result, Status
-from viz.view.wording import for_the_page, label_of
+from viz.view.wording import label_of
 from viz.view.work import use_task
 
 _SENTENCE = (
@@ -85,7 +85,7 @@ def _equations_for(scenario: Scenario | None) -> dict[str, str]:
 @solara.component
 def _Verdict(backend: Backend, outcome: Outcome) -> None:
     unwrapped = (" ".join(each.split()) for each in re.split(r"\n(?! )", outcome.answer.summary))
-    paragraphs = [backend.plain(for_the_page(each)) for each in unwrapped]
+    paragraphs = [backend.plain(each) for each in unwrapped]
     heading, _, verdict, *details = paragraphs
     with Box("words"):
         with Box("verdict"):

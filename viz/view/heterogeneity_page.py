@@ -19,7 +19,6 @@ from viz.view.scenario_controls import has_agents, scenario_groups
 from viz.view.scene import Scene
 from viz.view.side import LessonCard, Side, use_scenario
 from viz.view.widgets import Box, Notes, Picture, Result, Status, first_problem
-from viz.view.wording import for_the_page
 from viz.view.work import use_task, use_work
 
 _SENTENCE = (
@@ -92,7 +91,7 @@ def HeterogeneityPage(backend: Backend, form: Form, update: Update) -> None:
 def _Findings(backend: Backend, outcome: Outcome) -> None:
     """The summary's paragraphs are a heading, a table, its conclusion, and the small print."""
     heading, table, *paragraphs = outcome.answer.summary.split("\n\n")
-    paragraphs = [backend.plain(for_the_page(" ".join(each.split()))) for each in paragraphs]
+    paragraphs = [backend.plain(" ".join(each.split())) for each in paragraphs]
     for conclusion in paragraphs[:1]:
         Box("verdict", "p", conclusion)
     Box("note", "p", _KEY)

@@ -17,7 +17,7 @@ import traitlets
 
 from viz.view.backend import Backend
 from viz.view.templates import template
-from viz.view.wording import Problem, for_the_page
+from viz.view.wording import Problem
 from viz.view.work import Work
 
 _SCRIPTS = {
@@ -85,7 +85,7 @@ def Notes(backend: Backend, notes: Sequence[str]) -> None:
     """What a result assumed or left out."""
     with Box("notes"):
         for note in dict.fromkeys(notes):
-            Box("", "p", f"Note: {backend.plain(for_the_page(note))}")
+            Box("", "p", f"Note: {backend.plain(note)}")
 
 
 def Picture(image: bytes, description: str) -> None:

@@ -7,7 +7,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from equations.base.errors import InputError
-from equations.base.mentions import spelled
 from equations.model.common import Meaning, Model
 from equations.model.maxplus import MaxPlusModel
 from equations.model.strata import split_name, whole_of
@@ -15,8 +14,6 @@ from viz.view.glossary import NETWORKS, OPTIONS
 
 _HEADINGS = {"set": "the parameters", "init": "the starting values", "place": "who starts where"}
 """Options that have a control for each of the model's names."""
-_FLAG = re.compile(r"(?<!\S)--([a-z]+(?:-[a-z]+)*)(?: (inf\b|\d(?:[\w.,+-]*\w)?|\S+=\S*[\w']))?")
-"""A flag, with its value if that is a number or such as mu=0.5."""
 
 
 def as_control(option: str, value: object) -> str:
@@ -43,18 +40,6 @@ def as_control(option: str, value: object) -> str:
     if option not in OPTIONS:
         words += " (in Python or on the command line)"
     return words
-
-
-def for_the_page(text: str) -> str:
-    """A note or a summary, with its options named as controls.
-
-    A result has spelled them as flags already, so those are read back.
-
-    >>> for_the_page("--dt 0.05 would do. Or see --per-contact.")
-    '“Length of a step” set to 0.05 would do. Or see “Transmission is per partner”.'
-    """
-    text = spelled(text, as_control)
-    return _FLAG.sub(lambda found: as_control(found[1].replace("-", "_"), found[2]), text)
 
 
 @dataclass(frozen=True)
