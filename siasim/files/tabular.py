@@ -11,9 +11,9 @@ from typing import Any, TextIO
 import pandas as pd
 
 from siasim.files.output import write_whole
+from siasim.files.row_text import row_text
 
 _FORMULA = re.compile(r"'*([=@\t\r]|[-+](?![0-9.]+$))")
-_ROWS_AT_ONCE = 50_000
 
 
 def save_csv(table: pd.DataFrame, path: Path) -> None:
@@ -26,17 +26,28 @@ def save_csv(table: pd.DataFrame, path: Path) -> None:
 
 def write_csv(table: pd.DataFrame, file: TextIO) -> None:
     """Write a table without its index. A missing value is an empty cell."""
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(map(_inert, table.columns))
-    for start in range(0, len(table), _ROWS_AT_ONCE):
-        columns = (column for _, column in table.iloc[start : start + _ROWS_AT_ONCE].items())
-        writer.writerows(zip(*map(_cells, columns), strict=True))
+    csv.writer(file, lineterminator="\n").writerow(map(_inert, table.columns))
+    columns = [column for _, column in table.items()]
+    # A row of one empty cell is quoted, as the csv module has it, or it would be a blank line.
+    empty = '""' if len(columns) == 1 else ""
+    quoting = csv.writer(_Echo(), lineterminator="\n")
+
+    def spell(cell: Any) -> str:
+        if cell is None or cell != cell or (isinstance(cell, str) and not cell):
+            return empty
+        line: str = quoting.writerow([_inert(cell)])
+        return line.removesuffix("\n")
+
+    punctuation = ["", *[","] * (len(columns) - 1), "\n"]
+    for text in row_text(columns, punctuation, spell):
+        file.write(text)
 
 
-def _cells(column: pd.Series[Any]) -> list[Any]:
-    if pd.api.types.is_numeric_dtype(column) and not column.hasnans:
-        return column.tolist()
-    return ["" if cell is None or cell != cell else _inert(cell) for cell in column.tolist()]
+class _Echo:
+    """A file that hands back what it is given, so that a csv writer returns its line."""
+
+    def write(self, line: str) -> str:
+        return line
 
 
 def _inert(cell: Any) -> Any:

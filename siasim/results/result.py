@@ -16,6 +16,7 @@ import pandas as pd
 from equations.base.errors import InputError
 from equations.base.mentions import spelled
 from siasim.files.output import as_path, check_figure_path, write_whole
+from siasim.files.row_text import row_text
 from siasim.files.tabular import save_csv, write_csv
 from siasim.requests.kinds import FilePath
 from siasim.results import display
@@ -118,8 +119,9 @@ class Result:
 
     def to_json(self) -> str:
         """The facts, and the table's rows under `table`. −∞ and 1/3 are text, and a gap is null."""
-        rows = self.table.to_dict("records")
-        return json.dumps(strict({**self.facts, "table": rows}), allow_nan=False)
+        facts = {name: value for name, value in self.facts.items() if name != "table"}
+        head = _as_json({**facts, "table": []}).removesuffix("]}")
+        return "".join([head, *_json_rows(self.table), "]}"])
 
     def figure(self) -> Figure:
         """A new Matplotlib figure."""
@@ -223,6 +225,20 @@ def ensemble_fields(ensemble: Ensemble, run: str = "replicate") -> dict[str, Any
         "_time_unit": scenario.model.time_unit,
         "_meanings": scenario.model.meanings,
     }
+
+
+def _as_json(value: Any) -> str:
+    return json.dumps(strict(value), allow_nan=False)
+
+
+def _json_rows(table: pd.DataFrame) -> list[str]:
+    """The pieces of what stands between the brackets of a JSON list with an object for each row."""
+    columns = {str(name): column for name, column in table.items()}
+    keys = [f"{', ' if index else '{'}{json.dumps(name)}: " for index, name in enumerate(columns)]
+    pieces = list(row_text(list(columns.values()), [*keys, "}, "], _as_json))
+    if pieces:
+        pieces[-1] = pieces[-1].removesuffix(", ")
+    return pieces
 
 
 def strict(value: Any) -> Any:
