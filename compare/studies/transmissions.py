@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from abm.ensemble import Ensemble
 from abm.history import NOBODY, follow
@@ -15,12 +14,15 @@ from equations.solving.solve import Progress, no_progress
 
 if TYPE_CHECKING:
     import networkx as nx
+    import pandas as pd
 
 COLUMNS = ("replicate", "time", "infector", "infectee", "from", "to")
 
 
 def transmission_table(ensemble: Ensemble, progress: Progress = no_progress) -> pd.DataFrame:
     """A row for each infection and each contact. Starters, and any other root, have no infector."""
+    import pandas as pd
+
     model, timeline = ensemble.scenario.model, ensemble.scenario.timeline
     infection = Infection(model)
     listed = np.array([bool(term.infector) or infection.cases[term.flow] for term in model.terms])

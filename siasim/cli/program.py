@@ -55,7 +55,7 @@ def _show(result: "Result", style: str) -> None:
         # Programs read these formats, so their bytes must not depend on the console.
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     if style == "csv":
-        write_csv(result.table, sys.stdout)
+        write_csv(result._any_table, sys.stdout)
     else:
         print(result.to_json() if style == "json" else result)
     sys.stdout.flush()

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from equations.base.arrays import Floats
 from equations.base.errors import InputError, quoted, unknown, whole
@@ -17,6 +17,9 @@ from siasim.files.frame_table import frame_table
 from siasim.files.numbers import is_gap
 from siasim.files.output import FilePath
 from siasim.files.table import Table, read_cell_number, read_table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _ROW_NUMBERS = re.compile(r"|unnamed: 0|\.?(draw|index|row|sample|chain|iteration)", re.IGNORECASE)
 
@@ -31,6 +34,8 @@ def read_draws(
         known: The model's parameters and states. Any other column must only number the rows.
         most: The limit on the rows.
     """
+
+    import pandas as pd
 
     def is_known(name: str) -> bool:
         return whole_of(name) in known

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from datetime import date, datetime
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from equations.base.errors import InputError, quoted
 from siasim.files.cells import EMPTY, Cells
 from siasim.files.table import Table
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 def frame_table(name: str, frame: pd.DataFrame) -> Table:
     """The frame's cells as text, each with its own value beside it. The index is left out."""
+    import pandas as pd
+
     # True equals 1 in Python, and must not become the same cell.
     code_of: dict[tuple[bool, Hashable], int] = {(False, ""): EMPTY}
     codes = np.empty(frame.shape, dtype=np.int32)

@@ -10,7 +10,6 @@ from __future__ import annotations
 import re
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from siasim.files.cells import Cells, Codes
@@ -60,6 +59,8 @@ def _breaks(data: bytes, separator: str) -> tuple[Codes, NDArray[np.bool_]]:
 
 def _numbered(data: bytes, starts: Codes, lengths: Codes) -> tuple[Codes, NDArray[np.intp]]:
     """A code for each cell, in the order of first appearance, and the first cell with each."""
+    import pandas as pd
+
     eight_from = np.ndarray(len(data) - 7, dtype="<u8", buffer=data, strides=1)
 
     def piece(starts: Codes, lengths: Codes) -> NDArray[np.intp]:

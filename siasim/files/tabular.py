@@ -8,15 +8,14 @@ import re
 from pathlib import Path
 from typing import Any, TextIO
 
-import pandas as pd
-
 from siasim.files.output import write_whole
+from siasim.files.plain_table import AnyTable
 from siasim.files.row_text import row_text
 
 _FORMULA = re.compile(r"'*([=@\t\r]|[-+](?![0-9.]+$))")
 
 
-def save_csv(table: pd.DataFrame, path: Path) -> None:
+def save_csv(table: AnyTable, path: Path) -> None:
     """Write a table to a file, in UTF-8, whole or not at all."""
     with write_whole(path) as file:
         text = io.TextIOWrapper(file, "utf-8", "backslashreplace", newline="")
@@ -24,9 +23,9 @@ def save_csv(table: pd.DataFrame, path: Path) -> None:
         text.detach()
 
 
-def write_csv(table: pd.DataFrame, file: TextIO) -> None:
+def write_csv(table: AnyTable, file: TextIO) -> None:
     """Write a table without its index. A missing value is an empty cell."""
-    csv.writer(file, lineterminator="\n").writerow(map(_inert, table.columns))
+    csv.writer(file, lineterminator="\n").writerow(_inert(name) for name, _ in table.items())
     columns = [column for _, column in table.items()]
     # A row of one empty cell is quoted, as the csv module has it, or it would be a blank line.
     empty = '""' if len(columns) == 1 else ""

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
-import pandas as pd
 
 from abm.ensemble import Ensemble
 from abm.scenario import Scenario
@@ -121,6 +120,8 @@ def _range(model: Definition, name: str, given: object) -> Range:
 
 def _count_and_table(model: Definition, given: object) -> tuple[int, dict[str, Floats], list[str]]:
     """The option `draws`: a number, or a table that has a row for each."""
+    import pandas as pd
+
     if isinstance(given, str) and re.fullmatch(r"[-+]?[\d.]+([eE^]\d+)?", given.strip()):
         given = read_number("it", given)
     if isinstance(given, Mapping):

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import pandas as pd
+import numpy as np
 
 from equations.model.semiring import EMPTY, Value
+from siasim.files.plain_table import PlainTable
 from siasim.results.prose import excerpt, paragraph
-from siasim.results.result import Result
+from siasim.results.result import Result, frame_on_demand
 from siasim.results.rules import RULE_FACTS, rule_fields, rule_words
 from ultradiscrete.automaton import Automaton
 from ultradiscrete.orbits import Orbit
@@ -19,6 +20,7 @@ from ultradiscrete.trace import Trace
 from ultradiscrete.winners import choices, winners
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 _LONGEST_IN_TITLE = 60
@@ -61,11 +63,11 @@ class AutomatonResult(Result):
     ) -> AutomatonResult:
         automaton, model = trace.automaton, trace.automaton.model
         rows = [(step, *automaton.values(state)) for step, state in orbit.items()]
-        table = pd.DataFrame(rows, columns=["step", *model.initial], dtype=object)
+        table = PlainTable(["step", *model.initial], np.array(rows, dtype=object))
         rule = rule_fields(model)
         head = rule["latex"] if as_latex else rule_words(model)
         return cls(
-            table,
+            frame_on_demand(table),
             "\n\n".join([head, excerpt(table, 41), _phase_words(found, trace)]),
             notes=tuple(notes),
             phases=None if found is None else _phase_facts(found),
@@ -77,6 +79,8 @@ class AutomatonResult(Result):
     @property
     def winners(self) -> pd.DataFrame:
         """For each max, the argument that wins in the step from each row's state."""
+        import pandas as pd
+
         if self._automaton is None:
             return pd.DataFrame()
         rows = [

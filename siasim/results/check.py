@@ -6,8 +6,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
 from abm.networks.graph import Graph
 from equations.base.errors import InputError
 from equations.base.mentions import mention, spelled
@@ -64,6 +62,8 @@ class CheckResult(AutomatonResult):
         graph: Graph | None = None,
     ) -> CheckResult:
         """With a `graph`, each name that was checked is that of a state in one of its cells."""
+        import pandas as pd
+
         mistakes = [_as_facts(mistake, graph) for mistake in checked.mistakes]
         first = {name: mistakes[0][name] if mistakes else None for name in _OF_THE_FIRST}
         facts: dict[str, Any] = {"ok": not mistakes, **first}
@@ -83,6 +83,8 @@ class CheckResult(AutomatonResult):
         return "\n\n".join([self.latex] * self._as_latex + list(self._paragraphs()))
 
     def _paragraphs(self) -> Iterator[str]:
+        import pandas as pd
+
         if self.variable is None:
             given = self._checked.given_rows
             after = "the first" if given == 1 else f"the first {given}"

@@ -9,7 +9,6 @@ from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from abm.scenario import Scenario
 from compare.theory.choice import Against
@@ -19,8 +18,9 @@ from compare.verdict.judgement import FEWEST_REPLICATES, Verdict
 from compare.verdict.limit import Limit
 from equations.base.mentions import spelled
 from equations.model.semiring import Value
+from siasim.files.plain_table import PlainTable
 from siasim.results.prose import aligned, paragraph, readable
-from siasim.results.result import EnsembleResult, ensemble_fields
+from siasim.results.result import EnsembleResult, ensemble_fields, frame_on_demand
 from siasim.results.rules import RULE_FACTS, rule_fields, rule_words
 from siasim.results.verdict_words import exactness_notes, percent
 from siasim.spelling import as_flag
@@ -94,7 +94,7 @@ class CompareResult(EnsembleResult):
         if step_error and (gap := step_error.gap):
             from_ode = {"compartment": gap.compartment, "time": gap.time, "gap": gap.share}
         return cls(
-            _table(comparison),
+            frame_on_demand(_table(comparison)),
             notes=(*notes, *exactness_notes(exactness)),
             verdict=judgement.verdict.value,
             against=comparison.reference.against.value,
@@ -241,12 +241,14 @@ def _mixed_fields(comparison: Comparison) -> dict[str, Any]:
     return found
 
 
-def _table(comparison: Comparison) -> pd.DataFrame:
+def _table(comparison: Comparison) -> PlainTable:
     scenario, judgement = comparison.ensemble.scenario, comparison.judgement
     states, weight = comparison.judged.names, scenario.weight
-    columns = {
+    leading = {
         "time": np.repeat(comparison.times, len(states)),
-        "compartment": np.tile(states, len(comparison.times)),
+        "compartment": np.tile(np.array(states, dtype=object), len(comparison.times)),
+    }
+    columns = {
         "equations": comparison.equations,
         "mean": comparison.mean,
         "sd": judgement.sd * weight,
@@ -255,8 +257,8 @@ def _table(comparison: Comparison) -> pd.DataFrame:
         "gap_high": judgement.high * weight,
         "allowance": np.tile(judgement.allowance * weight, len(comparison.times)),
     }
-    table = pd.DataFrame({name: values.ravel() for name, values in columns.items()})
-    return table.astype({"compartment": object})
+    values = np.column_stack([column.ravel() for column in columns.values()])
+    return PlainTable(list(columns), values, leading)
 
 
 def _worst(comparison: Comparison) -> dict[str, Any]:
@@ -291,6 +293,8 @@ class LimitResult(CompareResult):
 
     @classmethod
     def of_limit(cls, found: Limit, notes: Iterable[str]) -> LimitResult:
+        import pandas as pd
+
         table = pd.DataFrame(found.largest.items(), columns=["epsilon", "max_gap"])
         table["gap_over_epsilon"] = table.max_gap / table.epsilon
         return cls(

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from compare.studies.draws import Drawn
 from compare.studies.sampling import partial_rank_correlations
@@ -20,6 +19,7 @@ from siasim.results.prose import aligned, counted, excerpt, paragraph, readable
 from siasim.results.result import Result
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure, FigureBase
 
 BAND_WORDS = "median and 95% band"
@@ -55,6 +55,8 @@ class DrawsResult(Result):
 
     def _band_words(self) -> str:
         """The medians over time, the band at the end, and which drawn name matters."""
+        import pandas as pd
+
         (names, band), times = self._bands(), self.table["time"].to_numpy()
         medians = pd.DataFrame(np.column_stack([times, band.median]), columns=["time", *names])
         ends = {"": names, "median": band.median[-1], "95% from": band.low[-1], "to": band.high[-1]}
@@ -77,6 +79,8 @@ class DrawsResult(Result):
 
     def _correlations(self) -> pd.DataFrame:
         """A row for each drawn name, the strongest first, and a column for each outcome."""
+        import pandas as pd
+
         table = pd.DataFrame(self.prcc, dtype=float).iloc[:, :_MOST_COLUMNS_SHOWN]
         strength = table.abs().max(axis=1).fillna(-1).sort_values(ascending=False, kind="stable")
         return table.loc[strength.index[:_MOST_NAMES_SHOWN]]
@@ -100,6 +104,8 @@ class DrawsResult(Result):
 
 def band_table(times: Floats, names: Sequence[str], paths: Floats) -> pd.DataFrame:
     """`time`, and each name's median and band. `paths` is [draw, time, name]."""
+    import pandas as pd
+
     values = np.stack(band_of(paths), axis=2).reshape(len(times), -1)
     columns = [f"{name}_{part}" for name in names for part in Band._fields]
     return pd.DataFrame(np.column_stack([times, values]), columns=["time", *columns])

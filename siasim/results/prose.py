@@ -8,8 +8,8 @@ import textwrap
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
+from siasim.files.plain_table import AnyTable
 from siasim.spelling import as_flag
 
 WIDTH = 96
@@ -43,7 +43,7 @@ def paragraph(text: str, indent: str = "") -> str:
     return textwrap.fill(text, WIDTH, subsequent_indent=indent, break_on_hyphens=False)
 
 
-def aligned(table: pd.DataFrame) -> str:
+def aligned(table: AnyTable) -> str:
     """Numbers to the right and words to the left."""
     columns = []
     for name, column in table.items():
@@ -54,7 +54,7 @@ def aligned(table: pd.DataFrame) -> str:
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
 
 
-def excerpt(table: pd.DataFrame, most: int = 21) -> str:
+def excerpt(table: AnyTable, most: int = 21) -> str:
     """A short table whole, or evenly spaced rows of a long one with its last."""
     if len(table) <= most:
         return aligned(table)
@@ -63,4 +63,4 @@ def excerpt(table: pd.DataFrame, most: int = 21) -> str:
     stride = next(k * unit for k in (1, 2, 5, 10) if k * unit >= least)
     rows = np.append(np.arange(0, len(table) - 1, stride), len(table) - 1)
     footer = f"({len(rows)} of {len(table):,} rows; {as_flag('format', 'csv')} gives them all)"
-    return f"{aligned(table.iloc[rows])}\n{footer}"
+    return f"{aligned(table.take(rows))}\n{footer}"

@@ -8,14 +8,14 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, BinaryIO, ClassVar, overload
+from typing import TYPE_CHECKING, Any, BinaryIO, ClassVar, cast, overload
 
 import numpy as np
-import pandas as pd
 
 from equations.base.errors import InputError
 from equations.base.mentions import spelled
 from siasim.files.output import as_path, check_figure_path, write_whole
+from siasim.files.plain_table import AnyTable, PlainTable
 from siasim.files.row_text import row_text
 from siasim.files.tabular import save_csv, write_csv
 from siasim.requests.kinds import FilePath
@@ -24,6 +24,7 @@ from siasim.results.prose import counted
 from siasim.spelling import as_flag
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
     from abm.ensemble import Ensemble
@@ -31,18 +32,40 @@ if TYPE_CHECKING:
     from equations.model.common import Meaning
 
 
+class _FrameOnDemand:
+    """The field `table`. It takes either kind of table, and is a DataFrame whenever it is read."""
+
+    def __get__(self, result: Result | None, owner: type | None = None) -> pd.DataFrame:
+        if result is None:  # which is how a dataclass learns that the field has no default
+            raise AttributeError("table")
+        table = result._any_table
+        if isinstance(table, PlainTable):
+            table = vars(result)["table"] = table.to_frame()
+        return table
+
+    def __set__(self, result: Result, table: AnyTable) -> None:
+        vars(result)["table"] = table
+
+
+def frame_on_demand(table: AnyTable) -> pd.DataFrame:
+    """A table to give to a `Result`, and to nothing else. It only tells a type checker so."""
+    return cast("pd.DataFrame", table)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The outcome of a command. Each command has a subclass, whose fields are its facts.
 
     Attributes:
-        table: What the format `csv` prints.
+        table: What the format `csv` prints, as a pandas DataFrame.
         summary: The readable summary, which `print(result)` shows.
         facts: The named figures of the format `json`. Each is an attribute too.
         notes: What was assumed or dropped.
     """
 
     table: pd.DataFrame
+    if not TYPE_CHECKING:  # to a checker, as to a user, it is only ever a DataFrame
+        table = _FrameOnDemand()
     summary: str = ""
     facts: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
@@ -58,6 +81,12 @@ class Result:
         typed = {name: getattr(self, name) for name in self._fact_names()}
         vars(self)["facts"] = {**self.facts, **typed}
         vars(self)["summary"] = self.summary or self._words()
+
+    @property
+    def _any_table(self) -> AnyTable:
+        """The table as it is held, for work that needs no pandas."""
+        table: AnyTable = vars(self)["table"]
+        return table
 
     def _fact_names(self) -> tuple[str, ...]:
         own = fields(self)[len(fields(Result)) :]
@@ -111,17 +140,17 @@ class Result:
             path: The file to write. With none, the text is returned.
         """
         if path is not None:
-            save_csv(self.table, as_path(path))
+            save_csv(self._any_table, as_path(path))
             return None
         text = io.StringIO()
-        write_csv(self.table, text)
+        write_csv(self._any_table, text)
         return text.getvalue()
 
     def to_json(self) -> str:
         """The facts, and the table's rows under `table`. −∞ and 1/3 are text, and a gap is null."""
         facts = {name: value for name, value in self.facts.items() if name != "table"}
         head = _as_json({**facts, "table": []}).removesuffix("]}")
-        return "".join([head, *_json_rows(self.table), "]}"])
+        return "".join([head, *_json_rows(self._any_table), "]}"])
 
     def figure(self) -> Figure:
         """A new Matplotlib figure."""
@@ -231,7 +260,7 @@ def _as_json(value: Any) -> str:
     return json.dumps(strict(value), allow_nan=False)
 
 
-def _json_rows(table: pd.DataFrame) -> list[str]:
+def _json_rows(table: AnyTable) -> list[str]:
     """The pieces of what stands between the brackets of a JSON list with an object for each row."""
     columns = {str(name): column for name, column in table.items()}
     keys = [f"{', ' if index else '{'}{json.dumps(name)}: " for index, name in enumerate(columns)]

@@ -8,20 +8,21 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
-import pandas as pd
 
 from abm.ensemble import Ensemble
 from compare.studies.paths import Paths
 from compare.studies.transmissions import ensemble_trees, transmission_trees
 from equations.base.errors import InputError
+from siasim.files.plain_table import AnyTable, PlainTable
 from siasim.inputs.readout import Table, figure_options
 from siasim.results.draws import DrawsResult
 from siasim.results.gif import first_replicate_gif, no_gif_of_draws
 from siasim.results.prose import excerpt
-from siasim.results.result import EnsembleResult, ensemble_fields
+from siasim.results.result import EnsembleResult, ensemble_fields, frame_on_demand
 
 if TYPE_CHECKING:
     import networkx as nx
+    import pandas as pd
     from matplotlib.figure import Figure
 
 
@@ -48,16 +49,15 @@ class RunResult(DrawsResult, EnsembleResult):
     ) -> RunResult:
         times, replicates = found.times, len(found.each)
         if replicates:
-            table = pd.DataFrame(
-                found.each.reshape(-1, len(names)), columns=list(names), copy=False
-            )
-            table.insert(0, "time", np.tile(times, replicates))
-            table.insert(0, "replicate", np.repeat(np.arange(replicates), len(times)))
+            leading = {
+                "replicate": np.repeat(np.arange(replicates), len(times)),
+                "time": np.tile(times, replicates),
+            }
+            table = PlainTable(names, found.each.reshape(-1, len(names)), leading)
         else:
             columns = [f"{name}_{statistic}" for name in names for statistic in ("mean", "sd")]
             values = np.stack([found.mean, found.sd], axis=2).reshape(len(times), -1)
-            table = pd.DataFrame(values, columns=columns)
-            table.insert(0, "time", times)
+            table = PlainTable(columns, values, {"time": times})
         return cls._of(ensemble, kind, table, notes, is_summary=not replicates)
 
     @classmethod
@@ -78,12 +78,12 @@ class RunResult(DrawsResult, EnsembleResult):
         cls,
         ensemble: Ensemble,
         kind: Table,
-        table: pd.DataFrame,
+        table: AnyTable,
         notes: Iterable[str],
         is_summary: bool,
     ) -> RunResult:
         return cls(
-            table,
+            frame_on_demand(table),
             notes=tuple(notes),
             _kind=kind,
             _is_summary=is_summary,
@@ -121,18 +121,23 @@ class RunResult(DrawsResult, EnsembleResult):
 
     def _paths(self) -> tuple[list[str], Paths]:
         """The names of the table's quantities, with their mean and spread over the replicates."""
-        table = self._infections() if self._kind is Table.TRANSMISSIONS else self.table
         if self._is_summary:
-            values = table.to_numpy()
-            names = [str(name).removesuffix("_mean") for name in table.columns[1::2]]
+            values = self.table.to_numpy()
+            names = [str(name).removesuffix("_mean") for name in self.table.columns[1::2]]
             return names, Paths(values[:, 0], values[:, 1::2], values[:, 2::2], values[:0])
-        times = table["time"].to_numpy()[: len(table) // self.replicates]
-        each = table.iloc[:, 2:].to_numpy().reshape(self.replicates, len(times), -1)
+        table = self._infections() if self._kind is Table.TRANSMISSIONS else self._any_table
+        if not isinstance(table, PlainTable):
+            amounts, leading = table.iloc[:, 2:], {"time": table["time"].to_numpy()}
+            table = PlainTable(list(amounts.columns), amounts.to_numpy(), leading)
+        times = table.leading["time"][: len(table) // self.replicates]
+        each = table.values.reshape(self.replicates, len(times), -1)
         sd = each.std(axis=0, ddof=min(self.replicates - 1, 1))
-        return list(table.columns[2:]), Paths(times, each.mean(axis=0), sd, each)
+        return list(table.names), Paths(times, each.mean(axis=0), sd, each)
 
     def _infections(self) -> pd.DataFrame:
         """The rows of a table of transmissions so far, by replicate and time."""
+        import pandas as pd
+
         times = np.union1d([self._start], self.table["time"])
         grid = pd.MultiIndex.from_product(
             [range(self.replicates), times], names=["replicate", "time"]
@@ -144,9 +149,9 @@ class RunResult(DrawsResult, EnsembleResult):
         if self.draws:
             return f"{self._title}\n{self._band_words()}"
         if self._kind is Table.TRANSMISSIONS or self._is_summary:
-            return f"{self._title}\n\n{excerpt(self.table)}"
+            return f"{self._title}\n\n{excerpt(self._any_table)}"
         names, found = self._paths()
-        means = pd.DataFrame(np.column_stack([found.times, found.mean]), columns=["time", *names])
+        means = PlainTable(["time", *names], np.column_stack([found.times, found.mean]))
         caption = "\nThe mean of the replicates:" if self.replicates > 1 else ""
         return f"{self._title}{caption}\n\n{excerpt(means)}"
 

@@ -7,7 +7,6 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from abm.scenario import Scenario
 from compare.theory.exactness import Exactness
@@ -18,10 +17,11 @@ from equations.solving.course import Course
 from equations.solving.readouts import Readout
 from equations.solving.solve import Crossing
 from equations.solving.timeline import Timeline
+from siasim.files.plain_table import PlainTable
 from siasim.inputs.readout import Table, figure_options
 from siasim.results.draws import DrawsResult
 from siasim.results.prose import excerpt
-from siasim.results.result import mixing_words
+from siasim.results.result import frame_on_demand, mixing_words
 from siasim.results.verdict_words import exactness_notes
 from siasim.spelling import as_flag
 
@@ -105,7 +105,7 @@ class SolveResult(DrawsResult):
             crossings = [replace(c, time=mirror - c.time, rising=not c.rising) for c in crossings]
         values = np.column_stack([times, shown.readout.read(model, timeline, course)])
         return cls(
-            pd.DataFrame(values, columns=["time", *shown.readout.names]),
+            frame_on_demand(PlainTable(["time", *shown.readout.names], values)),
             notes=tuple(notes),
             model=model.name,
             form=model.form.value,
@@ -157,7 +157,7 @@ class SolveResult(DrawsResult):
     def _words(self) -> str:
         if self.draws:
             return f"{self._title}\n{self._band_words()}"
-        text = f"{self._title}\n\n{excerpt(self.table)}"
+        text = f"{self._title}\n\n{excerpt(self._any_table)}"
         return f"{text}\n\n{self._crossing_words()}" if self._levels else text
 
     def _crossing_words(self) -> str:

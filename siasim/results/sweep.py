@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
 from compare.studies.grid import Row
 from compare.studies.sweep import output_columns
 from equations.base.errors import InputError
@@ -43,6 +41,8 @@ class SweepResult(EnsembleResult):
     def of(
         cls, grid: Grid, rows: Sequence[Row], outcome: str | None, notes: list[str]
     ) -> SweepResult:
+        import pandas as pd
+
         table, blank = pd.DataFrame(grid.points), [math.nan] * len(grid.columns)
         table[grid.columns] = [blank if isinstance(row, InputError) else row for row in rows]
         reasons = [row.worded(as_flag) if isinstance(row, InputError) else None for row in rows]

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
-import pandas as pd
 
 from equations.base.mentions import mention, spelled
 from equations.model.semiring import EMPTY
@@ -56,6 +55,8 @@ class WaveResult(AutomatonResult):
         as_latex: bool,
         notes: Iterable[str],
     ) -> WaveResult:
+        import pandas as pd
+
         graph, steps = cells.graph, [cells.model.direction * count for count in recorded]
         values = frames.reshape(len(frames), -1).T
         table = pd.DataFrame(values, columns=list(cells.model.initial), dtype=object, copy=False)
@@ -92,6 +93,8 @@ class WaveResult(AutomatonResult):
         return list(model.initial).index(seeded[0]) if seeded else 0
 
     def _words(self) -> str:
+        import pandas as pd
+
         name, values = list(self._cells.model.initial)[self._focus], self._frames[self._focus]
         head = self.latex if self._as_latex else self._title
         is_small = self.cells <= WIDTH - 8 and len(self._steps) <= _MOST_ROWS_DRAWN

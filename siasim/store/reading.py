@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from abm.ensemble import Ensemble
 from equations.base.errors import InputError
@@ -25,6 +24,9 @@ from siasim.results.run import RunResult
 from siasim.results.sweep import SweepResult
 from siasim.spelling import as_flag
 from siasim.store.records import CLASSES, Record, model_of, read_json, read_record
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 RECORD, SUMMARY, TABLE = "run.json", "summary.json", "results.csv"
 
@@ -62,6 +64,8 @@ def notes_in(stored: dict[str, Any]) -> list[str]:
 
 def read_results(path: Path, classes: dict[str, type] | None = None) -> EnsembleResult:
     """A finished folder's result. `classes` are the user's own, if its trees would need them."""
+    import pandas as pd
+
     record = read_record(path / RECORD)
     if not (path / TABLE).exists():
         raise InputError(
@@ -120,6 +124,8 @@ def _ensemble_again(path: Path, classes: dict[str, Any]) -> Ensemble:
 
 
 def _kind(column: pd.Series[Any]) -> str:
+    import pandas as pd
+
     if pd.api.types.is_numeric_dtype(column):
         return "integer" if pd.api.types.is_integer_dtype(column) else "real"
     if all(cell is None or isinstance(cell, int) for cell in column):
@@ -131,6 +137,8 @@ def _kind(column: pd.Series[Any]) -> str:
 
 
 def _column(kind: str, texts: pd.Series[Any]) -> pd.Series[Any]:
+    import pandas as pd
+
     if kind in ("integer", "real"):
         numbers = np.where(texts == "", "nan", texts)
         return pd.Series(numbers.astype(np.int64 if kind == "integer" else np.float64))

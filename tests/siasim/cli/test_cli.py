@@ -103,12 +103,26 @@ def test_bad_input_gets_one_line_and_status_two(cli, line, message):
     assert message in outcome.err
 
 
-def test_help_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "siasim", "run", "--help"]
+HEAVY = {"matplotlib", "mesa", "networkx", "numba", "numpy", "pandas", "rich", "scipy", "sympy"}
+
+
+@pytest.mark.parametrize(
+    ("line", "allowed"),
+    [
+        ("run --help", ""),
+        ("automaton", "numpy"),
+        # SciPy solves the ODE, for the note on the step's error.
+        ("solve blower --format json", "numpy scipy"),
+        ("run sia --format csv", "numpy scipy numba"),
+        ("compare sia --seed 1", "numpy scipy numba"),
+    ],
+)
+def test_a_short_command_imports_only_the_heavy_libraries_that_it_needs(line, allowed):
+    command = [sys.executable, "-X", "importtime", "-m", "siasim", *line.split()]
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    names = {line.rpartition("|")[2].strip() for line in imported.splitlines()}
+    names = {row.rpartition("|")[2].strip().partition(".")[0] for row in imported.splitlines()}
     assert "typer" in names
-    assert not names & {"numba", "sympy", "mesa", "numpy", "pandas"}
+    assert names & HEAVY <= set(allowed.split())
 
 
 def test_a_users_file_that_hides_a_package_is_named(tmp_path):

@@ -111,6 +111,25 @@ def test_models_and_networks_go_to_a_process_pool_and_results_come_back():
     assert str(error).startswith("set=")
 
 
+@pytest.mark.parametrize(
+    ("name", "types"),
+    [
+        ("solve", ["float64"] * 4),
+        ("run", ["int64", *["float64"] * 4]),
+        ("compare", ["float64", "object", *["float64"] * 7]),
+        ("automaton", ["object"] * 4),
+    ],
+)
+def test_a_table_that_is_made_on_demand_is_one_dataframe_with_the_same_cells(name, types):
+    result = CALLS[name][1]()
+    written = result.to_csv(), result.to_json()
+    assert type(result.table) is pd.DataFrame
+    assert list(map(str, result.table.dtypes)) == types
+    assert (result.to_csv(), result.to_json()) == written
+    result.table["mine"] = 1
+    assert result.to_csv().splitlines()[0].endswith(",mine")
+
+
 def test_to_csv_writes_what_it_would_return(tmp_path):
     result = result_of("solve")
     assert result.to_csv(tmp_path / "path.csv") is None
