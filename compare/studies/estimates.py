@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv
 
 from abm.ensemble import Batch
 from abm.moments import Moments
@@ -107,6 +106,8 @@ class Unseen:
 
 def share_of(count: int, size: int) -> Estimate:
     """The share count/size, with Clopper and Pearson's interval."""
+    from scipy.special import betaincinv
+
     tail = (1 - CONFIDENCE) / 2
     low = betaincinv(count, size - count + 1, tail) if count else 0
     high = betaincinv(count + 1, size - count, 1 - tail) if count < size else 1

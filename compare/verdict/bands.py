@@ -17,7 +17,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from equations.base.arrays import Floats
 
@@ -34,6 +33,8 @@ class Band(NamedTuple):
 
 def critical_value(replicates: int, cells: int) -> float:
     """Student's t that holds for all the cells at once, by Bonferroni's inequality."""
+    from scipy.special import stdtrit
+
     if replicates < 2:
         return math.inf
     return float(-stdtrit(replicates - 1, _TAIL / max(cells, 1)))
@@ -56,6 +57,8 @@ def band(
         unit: What one agent adds. Even equal runs leave room for another that differs by one.
         cells: How many such bands must hold at once.
     """
+    from scipy.special import ndtri
+
     if replicates < 2:
         return Band(np.full(np.shape(sd), math.inf), np.full(np.shape(sd), math.inf))
     student = critical_value(replicates, cells) * sd / math.sqrt(replicates)

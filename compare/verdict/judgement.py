@@ -14,7 +14,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtri
 
 from compare.verdict.bands import Band, band, critical_value, unseen_chance
 from equations.base.arrays import Floats
@@ -121,6 +120,8 @@ class Judgement:
 
         A gap whose band holds 0 is taken to be partly noise, and any other to be real.
         """
+        from scipy.special import chdtri
+
         if self.replicates == 1:
             return DEFAULT_REPLICATES
         at_stake = self.at_stake(self.replicates)

@@ -111,7 +111,8 @@ HEAVY = {"matplotlib", "mesa", "networkx", "numba", "numpy", "pandas", "rich", "
     [
         ("run --help", ""),
         ("automaton", "numpy"),
-        # SciPy solves the ODE, for the note on the step's error.
+        ("solve sia-map", "numpy"),
+        # SciPy solves the ODE, to see whether a longer step needs a note on its error.
         ("solve blower --format json", "numpy scipy"),
         ("run sia --format csv", "numpy scipy numba"),
         ("compare sia --seed 1", "numpy scipy numba"),
