@@ -1,6 +1,7 @@
 """From the requests' fields to Typer's commands, and from a command line to options."""
 
 import re
+from collections.abc import Iterable
 from inspect import Parameter, Signature
 from typing import Annotated, Any, NamedTuple
 
@@ -17,13 +18,6 @@ _FORMAT = Option(
 )
 _REPEATING = (Typed.TEXTS, Typed.NUMBERS_BY_NAME, Typed.TEXTS_BY_NAME)
 
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-
 
 class Call(NamedTuple):
     """A parsed command line: the command's name, and the options that were given."""
@@ -35,10 +29,12 @@ class Call(NamedTuple):
 def parse(arguments: list[str]) -> Call | None:
     """What a command line asks for, or None if that was help or the version, now printed.
 
-    Calling `app` would bring in Typer's handling of errors, which takes an EOFError for Ctrl-C and
-    gives status 1, our *disagree*, for any broken pipe. So Typer only parses.
+    Calling the app would bring in Typer's handling of errors, which takes an EOFError for Ctrl-C
+    and gives status 1, our *disagree*, for any broken pipe. So Typer only parses.
     """
-    program = typer.main.get_command(app)
+    # Typer builds a validator for each option of each command that it is given, which is slow.
+    names_a_command = bool(arguments) and arguments[0] in REQUESTS
+    program = typer.main.get_command(make_app(arguments[:1] if names_a_command else REQUESTS))
     try:
         with program.make_context("siasim", list(arguments)) as context:
             call: Call = program.invoke(context)
@@ -52,7 +48,20 @@ def parse(arguments: list[str]) -> Call | None:
     return call
 
 
-@app.callback(invoke_without_command=True)
+def make_app(commands: Iterable[str] = REQUESTS) -> typer.Typer:
+    """The Typer program with these commands."""
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback(invoke_without_command=True)(_root)
+    for name in commands:
+        _register(app, name, REQUESTS[name])
+    return app
+
+
 def _root(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
@@ -86,7 +95,7 @@ class _GroupedCommand(TyperCommand):
         formatter.write(f"\nExample:\n  {self.epilog}\n")
 
 
-def _register(name: str, request: type[Request]) -> None:
+def _register(app: typer.Typer, name: str, request: type[Request]) -> None:
     options = {key: each for key, each in request.options().items() if each.typed != Typed.NEVER}
     if name != "view":  # the only command that prints no result
         options["format"] = _FORMAT
@@ -155,5 +164,4 @@ def _value(name: str, option: Option, typed: Any) -> Any:
     return values
 
 
-for _name, _request in REQUESTS.items():
-    _register(_name, _request)
+app = make_app()
