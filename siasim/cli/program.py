@@ -1,8 +1,10 @@
 """Running a command line: call the function, print its result, and choose the exit status."""
 
+import gc
 import io
 import os
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NoReturn
 
 import siasim
@@ -17,7 +19,7 @@ _VERDICT_STATUS = {"disagree": exits.DISAGREE, "inconclusive": exits.INCONCLUSIV
 _STYLES = ("text", "csv", "json")
 
 
-def _run(arguments: list[str]) -> int:
+def _run(arguments: list[str], when_loaded: Callable[[], None]) -> int:
     """Parse, call and print. A broken pipe means that our reader has gone only while we print."""
     from equations.base.errors import unknown
     from siasim.notes import shown_by_caller
@@ -32,8 +34,10 @@ def _run(arguments: list[str]) -> int:
 
     if (style := call.options.pop("format", "text")) not in _STYLES:
         raise unknown(flag("format"), style, _STYLES)
+    function = getattr(siasim, call.command)
+    when_loaded()
     with shown_by_caller():
-        result = getattr(siasim, call.command)(**call.options)
+        result = function(**call.options)
     if result is None:
         return exits.DONE
 
@@ -61,17 +65,31 @@ def _show(result: "Result", style: str) -> None:
     sys.stdout.flush()
 
 
-def execute(arguments: list[str]) -> int:
-    """Run a command line, and return its exit status."""
+def execute(arguments: list[str], when_loaded: Callable[[], None] = lambda: None) -> int:
+    """Run a command line, and return its exit status.
+
+    Args:
+        arguments: The words after the program's name.
+        when_loaded: Called after the command's modules are imported, and before its work.
+    """
     try:
         from equations.base.errors import InputError
 
         try:
-            return _run(arguments)
+            return _run(arguments, when_loaded)
         except InputError as error:
             return exits.refuse(error.worded(as_flag))
     except BaseException as error:  # even SystemExit, or a library could choose our status
         return exits.report(error)
+
+
+def _start_collecting() -> None:
+    """Turn the garbage collector on for the work, and exempt all that the imports have made.
+
+    Modules last as long as the process, so searching them for garbage finds next to none.
+    """
+    gc.freeze()
+    gc.enable()
 
 
 def main() -> NoReturn:
@@ -82,10 +100,11 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name must not fail on an old console
-    status = execute(sys.argv[1:])
+    status = execute(sys.argv[1:], when_loaded=_start_collecting)
     for stream in (sys.stdout, sys.stderr):
         try:
             stream.flush()
         except OSError:  # Python would try again as it exits, and change the status to 120
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    gc.freeze()  # or Python would search every module for garbage as it exits
     sys.exit(status)

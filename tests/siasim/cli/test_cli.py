@@ -126,6 +126,16 @@ def test_a_short_command_imports_only_the_heavy_libraries_that_it_needs(line, al
     assert names & HEAVY <= set(allowed.split())
 
 
+def test_the_garbage_collector_runs_during_a_commands_work():
+    script = (
+        "import gc, siasim, siasim.__main__;"
+        "siasim.models = lambda: print(gc.isenabled());"
+        "siasim.__main__.launch()"
+    )
+    done = subprocess.run([sys.executable, "-c", script, "models"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "True\n")
+
+
 def test_a_users_file_that_hides_a_package_is_named(tmp_path):
     (tmp_path / "compare.py").write_text("")
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
