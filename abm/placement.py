@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from abm.networks.graph import Codes, Nodes
+from abm.scatter import scatter
 from equations.base.arrays import Floats, Ints
 
 
@@ -46,8 +47,6 @@ def place(
 
     Named nodes are placed first, then the other placements in order, and then the rest at random.
     """
-    from abm.scatter import scatter  # imports Numba
-
     placed = np.full(len(nodes), -1, dtype=code_type(len(counts)))
     if nodes.side is None and not placements:
         scatter(placed, counts, rng)

@@ -9,7 +9,7 @@ from equations.base.arrays import Ints
 from equations.base.compiled import kernel
 
 
-@kernel
+@kernel("the code that places the starting compartments")
 def scatter(placed: Codes, counts: Ints, rng: Generator) -> None:
     """Fill `placed` with `counts[c]` of each c. Only those outside the largest count are drawn."""
     largest = 0

@@ -7,7 +7,9 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 
+from equations.base.compiled import announcing_compiles
 from equations.solving.solve import Progress, no_progress
 
 _QUIET_SECONDS = 0.5
@@ -34,7 +36,10 @@ class Stages:
 
 @contextmanager
 def progress_bar(title: str, wanted: bool | Progress = True) -> Iterator[Progress]:
-    """The bar shows only in a terminal. A caller's own function takes its place."""
+    """The bar shows only in a terminal. A caller's own function takes its place.
+
+    Wherever the bar may show, each compile is announced above it as it begins.
+    """
     if callable(wanted):
         yield wanted
     elif wanted and sys.stderr is not None and sys.stderr.isatty():
@@ -60,6 +65,8 @@ def _terminal_bar(title: str, stack: ExitStack) -> Progress:
     timer.start()
     for undo in (bar.live.stop, timer.join, timer.cancel):
         stack.callback(undo)
+    if threading.current_thread() is threading.main_thread():  # the view's server stays silent
+        stack.enter_context(announcing_compiles(partial(bar.console.print, highlight=False)))
     shown = 0.0
 
     def show(done: float) -> None:

@@ -39,7 +39,7 @@ def recorded_field(
     progress: Callable[[float], None],
 ) -> Exact:
     """Exact values after each of these numbers of steps: [variable, step, cell]."""
-    from ultradiscrete.field import Field  # imports Numba
+    from ultradiscrete.field import Field
 
     field, frames = Field(model, space, start), []
     for step in steps:

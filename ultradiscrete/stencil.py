@@ -73,7 +73,7 @@ class Cells(NamedTuple):
     is_swept: bool
 
 
-@kernel
+@kernel("the automaton's step")
 def step(
     memory: Words, instructions: Ints, origin: Ints, moves: Ints, cells: Cells, limits: Range
 ) -> int:
@@ -157,7 +157,7 @@ def _store(out: Words, values: Words, limits: Range) -> int:
     return FITS if sizes < limits.bound else OUTGROWN
 
 
-@kernel
+@kernel("the automaton's search of neighbours")
 def largest_near(
     values: Words, first: NDArray[np.int32], partner: NDArray[np.int32], mark: int, near: Words
 ) -> None:

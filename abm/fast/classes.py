@@ -47,7 +47,7 @@ class Classes(NamedTuple):
     meets_self: bool
 
 
-@kernel
+@kernel("the engine for agents with no lasting partners")
 def advance(
     tables: FlowTables,
     rates: Rates,

@@ -42,7 +42,7 @@ class Origin(NamedTuple):
     stream: Words
 
 
-@kernel
+@kernel("the engine for networks")
 def advance(
     tables: FlowTables,
     rates: Rates,
@@ -100,7 +100,7 @@ def _steps(
     return len(counts), DONE
 
 
-@kernel
+@kernel("the engine for many replicates on one graph")
 def repeat(
     tables: FlowTables,
     rates: Rates,

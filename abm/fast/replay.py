@@ -89,7 +89,7 @@ class Restarts(NamedTuple):
     stream: Words
 
 
-@kernel
+@kernel("the engine for contacts with times or weights")
 def advance(
     tables: FlowTables,
     rates: Rates,

@@ -79,7 +79,7 @@ def leave(roster: Roster, agent: int, c: int) -> None:
             roster.width[at(c), place] = roster.width[at(c), last]
 
 
-@kernel
+@kernel("the code that moves one agent")
 def transfer(roster: Roster, first: Indices, agent: int, c: int) -> None:
     """Move a living agent to compartment c between two steps. Python cannot call a helper."""
     leave(roster, agent, roster.compartment[agent])

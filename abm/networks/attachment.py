@@ -8,7 +8,7 @@ from abm.networks.graph import Indices
 from equations.base.compiled import kernel
 
 
-@kernel
+@kernel("the code that grows a scale-free network")
 def attach(brings: Indices, ends: Indices, chosen_by: Indices, rng: Generator) -> None:
     """Grow a graph node by node, and write the two ends of each edge into `ends`.
 

@@ -41,7 +41,7 @@ def configuration_graph(nodes: Nodes, rng: Generator, name: str = "graph") -> Gr
     return Graph(name=name, degree=degree, first=first, partner=partner, side=nodes.side)
 
 
-@kernel
+@kernel("the code that draws a network")
 def _wire(
     left: Indices,
     right: Indices,

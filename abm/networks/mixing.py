@@ -13,6 +13,7 @@ from numpy.random import Generator
 
 from abm.networks.base import MAX_AGENTS
 from abm.networks.base import Network as Network
+from abm.networks.configuration import configuration_graph
 from abm.networks.degrees import DegreeLaw
 from abm.networks.graph import DegreeClasses, Graph, Indices, Nodes, require_network_memory
 from equations.base.errors import InputError, whole
@@ -202,8 +203,6 @@ class Configuration(RandomNetwork):
         return Nodes(degree=degree, side=side)
 
     def draw_graph(self, sizes: tuple[int, ...], rng: Generator) -> Graph:
-        from abm.networks.configuration import configuration_graph  # imports Numba
-
         nodes = self.draw_nodes(sizes, rng)
         degree = nodes.degree
         if len(sizes) > 1:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from abm.networks.attachment import attach
 from abm.networks.graph import MAX_SLOTS, Graph, offsets, require_network_memory, simple_graph
 from abm.networks.mixing import RandomNetwork
 from equations.base.errors import InputError, number, whole
@@ -120,8 +121,6 @@ class ScaleFree(RandomNetwork):
         return self.m
 
     def draw_graph(self, sizes: tuple[int, ...], rng: Generator) -> Graph:
-        from abm.networks.attachment import attach  # imports Numba
-
         (size,) = sizes
         brings = np.diff(np.floor(np.arange(size + 1) * self.m / 2)).astype(np.int32)
         core = min(math.floor(self.m) + 1, size)  # all of these meet, for the same mean degree

@@ -148,7 +148,7 @@ def _followed(model: FlowModel) -> Ints:
 def _on_one_graph(
     model: FlowModel, start: GraphStart, timeline: Timeline, degrees: Ints, progress: Progress
 ) -> Solution:
-    from compare.theory.message_step import advance  # imports Numba
+    from compare.theory.message_step import advance
 
     graph, ways, weight = start.graph, Ways(model), _weight(model, start.graph)
     remedy = f"Use {mention('against', 'pair')}."

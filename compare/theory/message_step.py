@@ -95,7 +95,7 @@ class Scratch(NamedTuple):
     """[place or other, place or other]"""
 
 
-@kernel
+@kernel("the message equations")
 def advance(
     state: Messages, step: Step, quadrature: Quadrature, scratch: Scratch, moved: Floats
 ) -> None:

@@ -1,4 +1,7 @@
-"""How the engines compile their kernels with Numba.
+"""How a function is marked as a kernel, which Numba compiles when it is first called.
+
+Importing a kernel does not import Numba. The marked functions stay plain Python, and
+`equations.base.compiler` makes compiled copies of them.
 
 With `NUMBA_DISABLE_JIT=1` nothing is compiled. The same kernels then run as plain Python, slowly
 but with the same results, so that a debugger or a coverage tool can follow them.
@@ -7,94 +10,99 @@ but with the same results, so that a debugger or a coverage tool can follow them
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, wraps
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
-import numba
 import numpy as np
-from llvmlite import ir
-
-from equations.base.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_INTERPRETED = bool(numba.config.DISABLE_JIT)
-
-# Counting references to arrays costs more than a quiet step, so helpers do without.
-_OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
+_SHARED = ("base/compiled.py", "base/compiler.py", "model/machine.py")
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the result on disk.
+class Marks(NamedTuple):
+    """What the compiler must know of a kernel."""
 
-    It counts references, or else each random generator that it was handed would never be freed.
+    purpose: str
+    digest: str
+    """Of the sources when the kernel was imported. They may be edited before it is compiled."""
+
+
+KERNELS: dict[Callable[..., Any], Marks] = {}
+HELPERS: set[Callable[..., Any]] = set()
+
+_listeners: list[Callable[[str], None]] = []
+
+
+def kernel(purpose: str) -> Callable[[Function], Function]:
+    """Mark a function that Python calls. It is compiled, and the result is kept on disk.
+
+    Args:
+        purpose: What it is to a user. It ends the sentence "Compiling …".
     """
-    if _INTERPRETED:
-        # Compiled arithmetic gives inf and NaN in silence, and the kernels check for them.
-        return np.errstate(all="ignore")(function)
-    # Numba renews its cache only when the function's own file changes, though the helpers of other
-    # files are compiled in. It files the cache by name, so the name carries their digest.
-    function.__qualname__ += f"_{_digest(function.__module__.partition('.')[0])}"
-    dispatcher: Any = _compiled(function, _nrt=True)
-    with suppress(RuntimeError):  # no folder can be written, not even the user's own cache
-        dispatcher._cache = KernelCache(function)
-    return cast(Function, dispatcher)
+
+    def mark(function: Function) -> Function:
+        @cache
+        def compiled() -> Callable[..., Any]:
+            from equations.base.compiler import compiled_copy  # imports Numba
+
+            return compiled_copy(call)
+
+        @wraps(function)
+        def call(*arguments: Any) -> Any:
+            return compiled()(*arguments)
+
+        KERNELS[call] = Marks(purpose, _digest(function.__module__.partition(".")[0]))
+        return cast(Function, call)
+
+    return mark
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only kernels call. It may not allocate."""
-    if _INTERPRETED:
-        return function
-    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+    """Mark a function that only kernels call. It may not allocate."""
+    HELPERS.add(function)
+    return function
 
 
-def _compiled(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(**_OPTIONS | options)(function)
-    # Left alone, Numba compiles one more copy for each constant that a caller passes.
-    template = dispatcher.get_call_template
-
-    def template_without_constants(types: Any, named: Any) -> Any:
-        return template(tuple(map(numba.types.unliteral, types)), named)
-
-    dispatcher.get_call_template = template_without_constants
-    return cast(Function, dispatcher)
+def as_python(function: Function) -> Function:
+    """A kernel's own function, with the silent inf and NaN that compiled arithmetic gives."""
+    return np.errstate(all="ignore")(function)
 
 
-def _prefetch(typing: Any, array: Any, index: Any) -> Any:
-    """The signature of `prefetch`, and how to emit LLVM's instruction of that name."""
+def prefetch(array: Any, index: Any) -> None:
+    """Ask memory for an entry that will soon be needed. Any index is harmless.
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        start = context.make_array(array)(context, builder, values[0]).data
-        address = builder.gep(start, [context.cast(builder, values[1], index, numba.intp)])
-        word, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
-        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
-        hint = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-        for_reading, keep_close, is_data = word(0), word(3), word(1)
-        builder.call(hint, [builder.bitcast(address, pointer), for_reading, keep_close, is_data])
-
-    return numba.void(array, index), emit
+    Plain Python has no way to give the hint, and no result depends on it.
+    """
 
 
-def _no_prefetch(array: Any, index: Any) -> None:
-    """Plain Python has no way to give the hint, and no result depends on it."""
-
-
-prefetch: Callable[[Any, Any], None] = (
-    _no_prefetch if _INTERPRETED else numba.extending.intrinsic(_prefetch)
-)
-"""`prefetch(array, i)` asks memory for an entry that will soon be needed. Any `i` is harmless."""
-
-at: Callable[[Any], Any] = int if _INTERPRETED else np.uint64
+at: Callable[[Any], Any] = int
 """Marks an index in a hot loop as not negative, which spares Numba a test on every access."""
+
+
+@contextmanager
+def announcing_compiles(listener: Callable[[str], None]) -> Iterator[None]:
+    """Meanwhile, give `listener` a sentence whenever this process begins to compile a kernel."""
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.remove(listener)
+
+
+def announce(purpose: str) -> None:
+    """Tell the newest listener, if there is one, that a compile begins."""
+    for listener in _listeners[-1:]:
+        listener(f"Compiling {purpose}. This takes some seconds, and is kept for later runs.")
 
 
 @cache
 def _digest(package: str) -> str:
     """A short hash of a package's sources, and of what is compiled into it from this one."""
     root = Path(__file__).parents[2]
-    shared = [Path(__file__), root / "equations" / "model" / "machine.py"]
+    shared = [root / "equations" / name for name in _SHARED]
     sources = (path.read_bytes() for path in [*shared, *sorted((root / package).rglob("*.py"))])
     return hashlib.sha256(b"".join(sources)).hexdigest()[:8]

@@ -15,7 +15,7 @@ _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _SHARE, _POWER, _NEGATE = range(7)
 _EXP, _EXPREL, _LOG, _SQRT, _SIN, _COS, _MIN, _MAX = range(7, 15)
 
 
-@kernel
+@kernel("the code that evaluates a large model")
 def run_rows(
     instructions: Ints, registers: Floats, outputs: Ints, inputs: Floats, results: Floats
 ) -> None:

@@ -122,7 +122,7 @@ class _Scratch(NamedTuple):
     """For each state, the size below which its error is no longer relative."""
 
 
-@kernel
+@kernel("the solver for many maps")
 def iterate_maps(
     machine: Machine, values: Values, times: Floats, periods: Ints, kept: Ints, found: Found
 ) -> None:
@@ -168,7 +168,7 @@ def _iterate(
     found.faults[variant, 4] = kept[-1]
 
 
-@kernel
+@kernel("the solver for many ODEs")
 def integrate_odes(
     machine: Machine, values: Values, spans: Spans, times: Floats, found: Found
 ) -> None:

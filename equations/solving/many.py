@@ -134,7 +134,7 @@ class MixedSolver(Solver):
     most_seconds: float = math.inf
 
     def solve(self, rows: Floats, first: int = 0) -> Solved:
-        from equations.solving import kernels  # Numba takes half a second to load
+        from equations.solving import kernels
 
         starts, parameters = self.variants.arrays(rows)
         values = kernels.Values(starts, parameters, self._windows, self.timeline.dt)

@@ -10,22 +10,26 @@ from scipy import stats
 
 import siasim
 from abm.fast import draws
+from equations.base.compiler import compiled_copy
 from tests.support.inputs import SIR, flow_model
 from tests.support.statistics import LEVEL, assert_mean, assert_share
 
 DRAWS = 200_000
 
+binomial, poisson = compiled_copy(draws.binomial), compiled_copy(draws.poisson)
+is_under = compiled_copy(draws._is_under_binomial)
+
 
 @numba.njit
 def binomials(n, odds, rng, counts):
     for i in range(len(counts)):
-        counts[i] = draws.binomial(n, odds, rng)
+        counts[i] = binomial(n, odds, rng)
 
 
 @numba.njit
 def poissons(mean, rng, counts):
     for i in range(len(counts)):
-        counts[i] = draws.poisson(mean, rng)
+        counts[i] = poisson(mean, rng)
 
 
 def sample(draw, *arguments, size=DRAWS):
@@ -74,16 +78,15 @@ def test_a_poisson_count_has_its_law(mean):
 
 @pytest.mark.parametrize("mean", [10, 95.5, 1e4, 3e9, 1e12])
 def test_the_chances_that_judge_a_candidate_keep_their_digits(mean):
-    log_poisson = getattr(draws.log_poisson, "py_func", draws.log_poisson)
     for count in (int(mean + z * mean**0.5) for z in (-3, -1, 0, 0.5, 6)):
         with mpmath.workdps(50):
             exact = float(count * mpmath.log(mean) - mean - mpmath.loggamma(count + 1))
-        assert log_poisson(count, mean) == pytest.approx(exact, abs=1e-8)
+        assert draws.log_poisson(count, mean) == pytest.approx(exact, abs=1e-8)
 
 
 @numba.njit
 def is_under_binomial(level, count, mode, n, p):
-    return draws._is_under_binomial(level, count, mode, n, p)
+    return is_under(level, count, mode, n, p)
 
 
 @pytest.mark.parametrize("n", [1000, 2**32 + 99, 10**12])

@@ -2,22 +2,30 @@
 
 import errno
 import hashlib
+import io
 import os
 import runpy
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import pytest
 
+from equations.base.compiler import compiled_copy
+from siasim.progress import progress_bar
 from tests.support.inputs import ROOT
 
 KERNEL = """
 from equations.base.compiled import kernel
 
-@kernel
+@kernel("the shift")
 def shifted(x):
     return x + 0x1122334455
+
+@kernel("two shifts")
+def shifted_twice(x):
+    return shifted(shifted(x))
 """
 CONSTANT = 0x1122334455
 ONE_MORE = CONSTANT + 1
@@ -38,13 +46,13 @@ def fresh_kernel(write, tmp_path, monkeypatch):
         pytest.skip("nothing is compiled")
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     source = write(KERNEL, "small.py")
-    return lambda: runpy.run_path(source, run_name=__name__)["shifted"]
+    return lambda name="shifted": runpy.run_path(source, run_name=__name__)[name]
 
 
 def assert_heals(fresh_kernel):
     first, second = fresh_kernel(), fresh_kernel()
     assert (first(1), second(1)) == (ONE_MORE, ONE_MORE)
-    assert (len(first.stats.cache_hits), len(second.stats.cache_hits)) == (0, 1)
+    assert [len(compiled_copy(each).stats.cache_hits) for each in (first, second)] == [0, 1]
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
@@ -71,6 +79,38 @@ def test_a_kernel_runs_when_the_disk_is_too_full_to_keep_it(fresh_kernel, monkey
 
     monkeypatch.setattr(os, "replace", replace)
     assert fresh_kernel()(1) == ONE_MORE
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+def call_under_a_bar(kernel, wanted=True):
+    with progress_bar("work", wanted):
+        kernel(1)
+
+
+def test_a_terminal_hears_once_of_a_compile_and_never_of_a_stored_kernel(fresh_kernel, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
+    for _ in range(2):
+        call_under_a_bar(fresh_kernel("shifted_twice"))
+        assert terminal.getvalue().count("Compiling") == 1
+    assert "Compiling two shifts. This takes" in terminal.getvalue()
+
+
+@pytest.mark.parametrize(("stream", "wanted"), [(io.StringIO, True), (Terminal, False)])
+def test_a_compile_is_silent_where_no_bar_would_show(fresh_kernel, monkeypatch, stream, wanted):
+    monkeypatch.setattr(sys, "stderr", stderr := stream())
+    call_under_a_bar(fresh_kernel(), wanted)
+    assert stderr.getvalue() == ""
+
+
+def test_a_compile_is_not_announced_by_a_servers_thread(fresh_kernel, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
+    with ThreadPoolExecutor(1) as server:
+        server.submit(call_under_a_bar, fresh_kernel()).result()
+    assert "Compiling" not in terminal.getvalue()
 
 
 EVERY_KERNEL = ROOT / "tests" / "support" / "every_kernel.py"
