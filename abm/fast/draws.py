@@ -18,6 +18,7 @@ import numpy as np
 from numpy.random import Generator
 
 from equations.base.compiled import helper
+from equations.base.libm import exp, log, log1p
 
 _SMALL_BINOMIAL_MEAN = 30.0
 _SMALL_POISSON_MEAN = 10.0
@@ -46,7 +47,7 @@ def _binomial_by_inversion(n: int, p: float, rng: Generator) -> int:
     roll = rng.random()
     if roll <= 1 - n * p:  # (1 − p)ⁿ is at least this, and is slow to compute
         return 0
-    chance_of_none = np.exp(n * np.log1p(-p))
+    chance_of_none = exp(n * log1p(-p))
     count, chance = 0, chance_of_none
     while roll > chance:
         roll -= chance
@@ -85,10 +86,10 @@ def _binomial_by_rejection(n: int, p: float, rng: Generator) -> int:
             place = left + (area - triangle) / height
             level = roll * height + 1 - abs(middle - place) / half_width
         elif area <= left_tail:
-            place = left + np.log(roll) / left_decay
+            place = left + log(roll) / left_decay
             level = roll * (area - parallelograms) * left_decay
         else:
-            place = right - np.log(roll) / right_decay
+            place = right - log(roll) / right_decay
             level = roll * (area - left_tail) * right_decay
         if 0 <= place < n + 1 and level <= 1 and _is_under_binomial(level, int(place), mode, n, p):
             return int(place)
@@ -105,7 +106,7 @@ def _is_under_binomial(level: float, count: int, mode: int, n: int, p: float) ->
         return level <= ratio if count > mode else level * ratio <= 1
 
     # The normal curve, with a bound on its error, settles nearly every case.
-    log_level, log_normal = np.log(level), -distance * distance / (2 * variance)
+    log_level, log_normal = log(level), -distance * distance / (2 * variance)
     error = distance / variance * ((distance * (distance / 3 + 0.625) + 1 / 6) / variance + 0.5)
     if abs(log_level - log_normal) > error:
         return bool(log_level < log_normal)
@@ -125,7 +126,7 @@ def poisson(mean: float, rng: Generator) -> int:
     if mean >= _SMALL_POISSON_MEAN:
         return _poisson_by_rejection(mean, rng)
     # Multiplying uniform draws adds up exponential waits. Count those that fit within the mean.
-    count, product, limit = 0, rng.random(), np.exp(-mean)
+    count, product, limit = 0, rng.random(), exp(-mean)
     while product > limit:
         count += 1
         product *= rng.random()
@@ -149,7 +150,7 @@ def _poisson_by_rejection(mean: float, rng: Generator) -> int:
         if margin >= 0.07 and roll <= always_kept:
             return int(place)
         level = roll * hat_area / (a / (margin * margin) + b)
-        if place >= 0 and np.log(level) <= log_poisson(np.floor(place), mean):
+        if place >= 0 and log(level) <= log_poisson(np.floor(place), mean):
             return int(place)
 
 
@@ -161,7 +162,7 @@ def log_poisson(count: float, mean: float) -> float:
     """
     k = float(count)
     if k < _STIRLING_FROM:
-        return float(k * np.log(mean) - mean - math.lgamma(k + 1))
+        return float(k * log(mean) - mean - math.lgamma(k + 1))
     excess = k - mean
     series = (1 / 12 - 1 / (360 * k * k)) / k
-    return float(excess - k * np.log1p(excess / mean) - np.log(2 * np.pi * k) / 2 - series)
+    return float(excess - k * log1p(excess / mean) - log(2 * np.pi * k) / 2 - series)

@@ -12,6 +12,7 @@ from abm.scenario import MAX_AGENTS, Scenario
 from abm.start import Start
 from equations.base.arrays import Floats, Ints
 from equations.base.compiled import helper
+from equations.base.libm import expm1
 from equations.model.definition import Incidence, Rule
 from equations.model.machine import run_program
 
@@ -175,10 +176,10 @@ def draw_arrivals(tables: FlowTables, rates: Rates, rng: Generator) -> None:
 @helper
 def leaving_odds(hazard: float, rational: bool) -> float:
     """The chance of leaving within the step, divided by the chance of staying."""
-    return hazard if rational else np.expm1(hazard)
+    return hazard if rational else expm1(hazard)
 
 
 @helper
 def leaving_probability(hazard: float, rational: bool) -> float:
     """The chance of leaving within the step, given the step's total hazard."""
-    return hazard / (1 + hazard) if rational else -np.expm1(-hazard)
+    return hazard / (1 + hazard) if rational else -expm1(-hazard)

@@ -20,7 +20,7 @@ import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SHARED = ("base/compiled.py", "base/compiler.py", "model/machine.py")
+_SHARED = ("base/compiled.py", "base/compiler.py", "base/libm.py", "model/machine.py")
 
 
 class Marks(NamedTuple):

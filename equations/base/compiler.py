@@ -22,6 +22,7 @@ from numba.core import event
 
 from equations.base.compiled import HELPERS, KERNELS, announce, as_python, at, prefetch
 from equations.base.kernel_cache import KernelCache
+from equations.base.libm import UFUNCS
 
 # Counting references to arrays costs more than a quiet step, so helpers do without. A kernel counts
 # them, or else each random generator that it was handed would never be freed.
@@ -51,7 +52,7 @@ def _counterpart(function: Callable[..., Any]) -> Any:
         return _dispatcher(_with_compiled_globals(function), _HELPER_OPTIONS)
     if function is prefetch:
         return numba.extending.intrinsic(_prefetch)
-    return np.uint64 if function is at else function
+    return np.uint64 if function is at else UFUNCS.get(function, function)
 
 
 def _kernel(marked: Callable[..., Any]) -> Any:

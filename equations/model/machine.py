@@ -6,6 +6,7 @@ import numpy as np
 
 from equations.base.arrays import Floats, Ints
 from equations.base.compiled import helper, kernel
+from equations.base.libm import cos, exp, expm1, log, sin
 
 OPERATIONS = (
     *("+", "-", "*", "/", "share", "^", "neg"),
@@ -63,11 +64,11 @@ def _apply(operation: int, a: float, b: float) -> float:
 @helper
 def _function(operation: int, a: float) -> float:
     if operation == _EXP:
-        return float(np.exp(a))
+        return float(exp(a))
     if operation == _EXPREL:
-        return float(np.expm1(a) / a) if a else 1.0
+        return float(expm1(a) / a) if a else 1.0
     if operation == _LOG:
-        return float(np.log(a))
+        return float(log(a))
     if operation == _SQRT:
         return float(np.sqrt(a))
-    return float(np.sin(a) if operation == _SIN else np.cos(a))
+    return float(sin(a) if operation == _SIN else cos(a))
