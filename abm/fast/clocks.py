@@ -147,10 +147,11 @@ def _holder(ends: Indices, place: int, slot: int) -> int:
 
     Count in a fixed window: a loop with a data-dependent exit costs a mispredicted branch.
     """
+    sought = np.int32(slot)
     while True:
         passed = 0
         for i in range(_WINDOW):
-            passed += ends[at(place + i)] <= np.int32(slot)
+            passed += 1 if ends[at(place + i)] <= sought else 0
         place += passed
         if passed < _WINDOW:
             return place
