@@ -19,6 +19,7 @@ from abm.networks.graph import Graph, require_network_memory
 from abm.scenario import Scenario
 from abm.start import Start, draw_start
 from abm.streams import keys, stream
+from equations.base.allowance import ALLOWANCE
 from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError
 from equations.base.memory import require_memory
@@ -145,6 +146,8 @@ class Ensemble:
             return mesa_simulation(self.scenario, seed, self.agent_class, self.model_class)
         from abm.fast.simulation import fast_simulation
 
+        if ALLOWANCE.is_open:
+            ALLOWANCE.expect((self.replicates - replicate) * self._work)
         rng = stream(keys(self.seed, range(replicate, replicate + 1))[0])
         return fast_simulation(self._tables, draw_start(self.scenario, rng), rng)
 
@@ -224,6 +227,19 @@ class Ensemble:
         from abm.fast.rates import make_tables
 
         return make_tables(self.scenario)
+
+    @cached_property
+    def _work(self) -> float:
+        """A replicate's work as plain Python, as far as it can be told before the epidemic."""
+        scenario = self.scenario
+        steps, terms = scenario.timeline.steps, len(scenario.model.terms)
+        work = 25.0 * steps * terms
+        if scenario.has_edges:  # each agent moves about once, and each freed slot is paired again
+            slots = scenario.agents * scenario.network.mean_degree
+            work += 20 * scenario.agents + slots * (1 + 8 * steps * scenario.renewal.ending)
+        elif scenario.network.has_partners:
+            work += 4 * steps * terms * len(scenario.classes.degrees)
+        return work
 
     @cached_property
     def _stride(self) -> int:

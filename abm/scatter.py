@@ -9,7 +9,11 @@ from equations.base.arrays import Ints
 from equations.base.compiled import kernel
 
 
-@kernel("the code that places the starting compartments")
+def _work(placed: Codes, counts: Ints, rng: Generator) -> float:
+    return len(placed) / 10 + 2 * int(counts.sum() - counts.max())
+
+
+@kernel("the code that places the starting compartments", _work)
 def scatter(placed: Codes, counts: Ints, rng: Generator) -> None:
     """Fill `placed` with `counts[c]` of each c. Only those outside the largest count are drawn."""
     largest = 0

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from importlib import import_module
 
+from equations.base.allowance import ALLOWANCE
+
 BENCHMARKS = {
     "sir": "sir.rows",
     "turnover": "turnover.rows",
@@ -25,6 +27,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_N
 
 
 def report(name: str) -> None:
+    ALLOWANCE.close()  # or a warm-up might run as plain Python, and a timed call load the kernel
     module, _, function = BENCHMARKS[name].partition(".")
     for row in getattr(import_module(f"benchmarks.{module}"), function)():
         print(row, flush=True)

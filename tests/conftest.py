@@ -5,10 +5,14 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import settings
 
+from equations.base.allowance import ALLOWANCE
 from siasim.cli import execute
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# Most tests are small work, and must try the compiled kernels all the same.
+ALLOWANCE.close()
 
 # The objects of the libraries and of the collected tests live to the end. Left to its defaults, the
 # garbage collector walks them all, again and again.

@@ -23,6 +23,7 @@ from abm.fast.rates import (
     draw_arrivals,
     leaving_odds,
     set_hazards,
+    work_of_rates,
 )
 from equations.base.arrays import Floats, Ints
 from equations.base.compiled import helper, kernel
@@ -47,7 +48,15 @@ class Classes(NamedTuple):
     meets_self: bool
 
 
-@kernel("the engine for agents with no lasting partners")
+def _work(
+    tables: FlowTables, rates: Rates, people: Classes, start: int, counts: Ints, *_: object
+) -> float:
+    return len(counts) * (
+        work_of_rates(tables, rates) + 2 * (people.census.size + people.moves.size)
+    )
+
+
+@kernel("the engine for agents with no lasting partners", _work)
 def advance(
     tables: FlowTables,
     rates: Rates,

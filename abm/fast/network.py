@@ -11,6 +11,7 @@ from abm.fast.partners import Partners, end_partnerships, pair_free_slots, withd
 from abm.fast.rates import (
     DONE,
     FULL,
+    INFECTOR,
     NONE,
     SOURCE,
     TARGET,
@@ -18,6 +19,7 @@ from abm.fast.rates import (
     Rates,
     draw_arrivals,
     set_hazards,
+    work_of_rates,
 )
 from abm.fast.roster import AGENTS, MOVES, PAUSED, Roster, admit, enrol, enter, leave, retire
 from abm.networks.graph import Indices
@@ -42,7 +44,35 @@ class Origin(NamedTuple):
     stream: Words
 
 
-@kernel("the engine for networks")
+def _work(
+    tables: FlowTables,
+    rates: Rates,
+    roster: Roster,
+    net: Partners,
+    moves: Moves,
+    start: int,
+    counts: Ints,
+    *_: object,
+) -> float:
+    """The work of some steps, if the hazards stay as they last were. Most goes to events."""
+    agents = int(roster.counters[AGENTS])
+    slots = int(net.first[agents])
+    events, scanned = 0.0, int(net.waiting.sum())
+    for term, hazard in zip(tables.terms.tolist(), rates.hazard.tolist(), strict=True):
+        if term[SOURCE] == NONE:
+            events += hazard * (1 + slots / max(agents, 1))
+        elif term[INFECTOR] == NONE:
+            events += min(hazard, 1) * int(roster.counts[term[SOURCE]])
+        elif roster.counts[term[SOURCE]]:
+            widths = roster.width[term[INFECTOR], : roster.counts[term[INFECTOR]]]
+            events += min(hazard, 1) * int(widths.sum())
+            scanned += len(widths)
+    renewal = 8 * min(net.turnover, 1) * slots + (agents / 4 if net.turnover else 0)
+    step = work_of_rates(tables, rates) + 20 * events + scanned / 2 + renewal
+    return len(counts) * step + (2 * agents if start == 0 else 0)
+
+
+@kernel("the engine for networks", _work)
 def advance(
     tables: FlowTables,
     rates: Rates,

@@ -140,6 +140,11 @@ def _per_partner(amount: float, near: int, far: int, start: Start) -> float:
     return amount
 
 
+def work_of_rates(tables: FlowTables, rates: Rates) -> float:
+    """The work of a step's hazards and arrivals, in the units of `equations.base.allowance`."""
+    return 3 * len(tables.instructions) + 15 * len(tables.terms) + rates.arrivals.size
+
+
 @helper
 def set_hazards(tables: FlowTables, rates: Rates, counts: Ints, step: int) -> int:
     """Evaluate the terms from the state at the step's start. Return DONE, or why that failed."""

@@ -31,6 +31,7 @@ from abm.fast.rates import (
     Rates,
     leaving_probability,
     set_hazards,
+    work_of_rates,
 )
 from abm.fast.roster import MOVES, Roster, enrol, enter, leave
 from abm.networks.graph import Indices
@@ -89,7 +90,25 @@ class Restarts(NamedTuple):
     stream: Words
 
 
-@kernel("the engine for contacts with times or weights")
+def _work(
+    tables: FlowTables,
+    rates: Rates,
+    roster: Roster,
+    schedule: Schedule,
+    playback: Playback,
+    moves: Moves,
+    restarts: Restarts,
+    start: int,
+    counts: Ints,
+    *_: object,
+) -> float:
+    """The work if every contact acts in every step, and a good share of the agents move."""
+    replicates, steps = len(counts), len(counts[0])
+    step = work_of_rates(tables, rates) + 5 * (len(schedule.ends) + len(roster.compartment))
+    return replicates * steps * step
+
+
+@kernel("the engine for contacts with times or weights", _work)
 def advance(
     tables: FlowTables,
     rates: Rates,

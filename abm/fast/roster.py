@@ -46,7 +46,7 @@ def enrol(roster: Roster, first: Indices) -> None:
     for c in range(len(roster.counts)):
         count = 0
         for agent in range(len(compartment)):
-            count += compartment[agent] == c
+            count += 1 if compartment[agent] == c else 0
         roster.counts[c] = 0 if roster.listed[c] else count
         if roster.listed[c] and count:
             for agent in range(len(compartment)):
@@ -79,7 +79,7 @@ def leave(roster: Roster, agent: int, c: int) -> None:
             roster.width[at(c), place] = roster.width[at(c), last]
 
 
-@kernel("the code that moves one agent")
+@kernel("the code that moves one agent", work=lambda *_: 10)
 def transfer(roster: Roster, first: Indices, agent: int, c: int) -> None:
     """Move a living agent to compartment c between two steps. Python cannot call a helper."""
     leave(roster, agent, roster.compartment[agent])

@@ -14,6 +14,7 @@ from abm.fast.clocks import empty_moves
 from abm.fast.partners import Partners
 from abm.fast.rates import (
     BAD_RATE,
+    DONE,
     EXPLODED,
     FULL,
     INFECTOR,
@@ -30,6 +31,7 @@ from abm.networks.schedule import Schedule
 from abm.scenario import MAX_AGENTS, Scenario
 from abm.start import Start
 from abm.streams import Words, state_of
+from equations.base.allowance import ALLOWANCE
 from equations.base.arrays import Ints
 from equations.base.errors import InputError
 from equations.base.memory import require_memory
@@ -263,13 +265,16 @@ class NetworkSimulation(GraphSimulation):
         done = 0
         while True:
             arrays = (self.tables, self.rates, self.roster, self.net, self.moves)
+            # A step's work depends on the epidemic so far, so plain Python takes one at a time.
+            span = slice(done, done + 1 if ALLOWANCE.is_open else None)
             rows, status = network.advance(
-                *arrays, self.steps + done, counts[done:], moved[done:], self.rng
+                *arrays, self.steps + done, counts[span], moved[span], self.rng
             )
             done += rows
-            if status != FULL:
+            if status == FULL:
+                self._make_room(self.tables.times[self.steps + done])
+            elif status != DONE or done == len(counts):
                 return done, status
-            self._make_room(self.tables.times[self.steps + done])
 
     def edges(self) -> Indices:
         first = self.net.first[: self.roster.counters[AGENTS] + 1]

@@ -41,7 +41,14 @@ def configuration_graph(nodes: Nodes, rng: Generator, name: str = "graph") -> Gr
     return Graph(name=name, degree=degree, first=first, partner=partner, side=nodes.side)
 
 
-@kernel("the code that draws a network")
+def _work(left: Indices, right: Indices, first: Indices, partner: Indices, *_: object) -> float:
+    """Each slot is visited, and double edges grow as the square of a partner's mean degree."""
+    degree = np.diff(first).astype(np.float64)
+    of_a_partner = float(degree @ degree) / max(len(partner), 1)
+    return len(degree) + len(partner) + of_a_partner**2 * (50 + of_a_partner)
+
+
+@kernel("the code that draws a network", _work)
 def _wire(
     left: Indices,
     right: Indices,

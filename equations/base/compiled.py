@@ -1,7 +1,8 @@
-"""How a function is marked as a kernel, which Numba compiles when it is first called.
+"""How a function is marked as a kernel, which Numba compiles when large work first needs it.
 
 Importing a kernel does not import Numba. The marked functions stay plain Python, and
-`equations.base.compiler` makes compiled copies of them.
+`equations.base.compiler` makes compiled copies of them. Small work needs no copy, and
+`equations.base.allowance` says what is small.
 
 With `NUMBA_DISABLE_JIT=1` nothing is compiled. The same kernels then run as plain Python, slowly
 but with the same results, so that a debugger or a coverage tool can follow them.
@@ -17,6 +18,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
+
+from equations.base.allowance import ALLOWANCE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,14 +40,20 @@ HELPERS: set[Callable[..., Any]] = set()
 _listeners: list[Callable[[str], None]] = []
 
 
-def kernel(purpose: str) -> Callable[[Function], Function]:
-    """Mark a function that Python calls. It is compiled, and the result is kept on disk.
+def kernel(
+    purpose: str, work: Callable[..., float] | None = None
+) -> Callable[[Function], Function]:
+    """Mark a function that Python calls. Once compiled, it is kept on disk.
 
     Args:
         purpose: What it is to a user. It ends the sentence "Compiling …".
+        work: Estimates a call's work from its arguments, in the units of `allowance`. A kernel
+            without it is always compiled.
     """
 
     def mark(function: Function) -> Function:
+        plain = as_python(function)
+
         @cache
         def compiled() -> Callable[..., Any]:
             from equations.base.compiler import compiled_copy  # imports Numba
@@ -53,6 +62,9 @@ def kernel(purpose: str) -> Callable[[Function], Function]:
 
         @wraps(function)
         def call(*arguments: Any) -> Any:
+            if work and ALLOWANCE.is_open and ALLOWANCE.spend(work(*arguments)):
+                return plain(*arguments)
+            ALLOWANCE.close()  # with Numba loaded, plain Python has little left to save
             return compiled()(*arguments)
 
         KERNELS[call] = Marks(purpose, _digest(function.__module__.partition(".")[0]))
