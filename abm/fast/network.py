@@ -32,7 +32,7 @@ _AHEAD = 12  # how many moves ahead memory is fetched
 
 
 class Origin(NamedTuple):
-    """The start that `repeat` goes back to for each replicate.
+    """For many replicates in one call, the start that `advance` goes back to for each.
 
     `keys` has a row for each replicate, and `stream` is the live state of the generator.
     """
@@ -50,6 +50,7 @@ def _work(
     roster: Roster,
     net: Partners,
     moves: Moves,
+    origin: Origin,
     start: int,
     counts: Ints,
     *_: object,
@@ -57,6 +58,8 @@ def _work(
     """The work of some steps, if the hazards stay as they last were. Most goes to events."""
     agents = int(roster.counters[AGENTS])
     slots = int(net.first[agents])
+    if len(origin.keys):  # whole replicates cannot be foreseen, so every clock may ring
+        return len(counts) * len(counts[0]) * (work_of_rates(tables, rates) + 20 * (agents + slots))
     events, scanned = 0.0, int(net.waiting.sum())
     for term, hazard in zip(tables.terms.tolist(), rates.hazard.tolist(), strict=True):
         if term[SOURCE] == NONE:
@@ -69,7 +72,7 @@ def _work(
             scanned += len(widths)
     renewal = 8 * min(net.turnover, 1) * slots + (agents / 4 if net.turnover else 0)
     step = work_of_rates(tables, rates) + 20 * events + scanned / 2 + renewal
-    return len(counts) * step + (2 * agents if start == 0 else 0)
+    return len(counts[0]) * step + (2 * agents if start == 0 else 0)
 
 
 @kernel("the engine for networks", _work)
@@ -79,13 +82,30 @@ def advance(
     roster: Roster,
     net: Partners,
     moves: Moves,
+    origin: Origin,
     start: int,
     counts: Ints,
     moved: Ints,
     rng: Generator,
 ) -> tuple[int, int]:
-    """Take a step for each row of `counts` and `moved`. Return the rows filled, and why no more."""
-    return _steps(tables, rates, roster, net, moves, start, counts, moved, rng)
+    """Fill `counts` and `moved`, by replicate and step. Return the last one's rows, and a status.
+
+    With no keys in `origin`, one replicate goes on from where it is. One kernel serves both uses,
+    since each would compile the whole of `_steps` again.
+    """
+    rows, status = 0, DONE
+    for r in range(len(counts)):
+        if len(origin.keys):
+            _restore(origin.stream, origin.keys[r])
+            if net.free.size:  # else nothing changes the graph
+                _restore(net.partner, origin.partner)
+                _restore(net.degree, origin.degree)
+            net.waiting.fill(0)
+            scatter(roster.compartment, origin.counts, rng)
+        rows, status = _steps(tables, rates, roster, net, moves, start, counts[r], moved[r], rng)
+        if status != DONE:
+            break
+    return rows, status
 
 
 @helper
@@ -100,7 +120,7 @@ def _steps(
     moved: Ints,
     rng: Generator,
 ) -> tuple[int, int]:
-    """The body of `advance`. A kernel counts references, while a helper does not."""
+    """Take a step for each row. Return the rows filled, and why no more."""
     if start == 0 and not roster.counters[PAUSED]:
         enrol(roster, net.first)
     for row in range(len(counts)):
@@ -128,33 +148,6 @@ def _steps(
         for c in range(len(roster.counts)):
             counts[row, c] = roster.counts[c]
     return len(counts), DONE
-
-
-@kernel("the engine for many replicates on one graph")
-def repeat(
-    tables: FlowTables,
-    rates: Rates,
-    roster: Roster,
-    net: Partners,
-    moves: Moves,
-    origin: Origin,
-    counts: Ints,
-    moved: Ints,
-    rng: Generator,
-) -> tuple[int, int]:
-    """Run a replicate for each key. Return what `advance` did for the last one that was begun."""
-    rows, status = 0, DONE
-    for r in range(len(origin.keys)):
-        _restore(origin.stream, origin.keys[r])
-        if net.free.size:  # else nothing changes the graph
-            _restore(net.partner, origin.partner)
-            _restore(net.degree, origin.degree)
-        net.waiting.fill(0)
-        scatter(roster.compartment, origin.counts, rng)
-        rows, status = _steps(tables, rates, roster, net, moves, 0, counts[r], moved[r], rng)
-        if status != DONE:
-            break
-    return rows, status
 
 
 @helper

@@ -41,6 +41,7 @@ BYTES_PER_AGENT = 60
 BYTES_PER_SLOT = 16
 
 _CLOCKS_AT_ONCE = 512
+_NO_KEYS, _NO_STREAM = np.zeros((0, 4), dtype=np.uint64), np.zeros(4, dtype=np.uint64)
 
 
 class FastSimulation(ABC):
@@ -230,11 +231,10 @@ class ReplaySimulation(GraphSimulation):
         return self.graph.first
 
     def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
-        no_keys = np.zeros((0, 4), dtype=np.uint64)
-        return self._repeat(no_keys, counts[np.newaxis], moved[np.newaxis])
+        return self._repeat(_NO_KEYS, counts[np.newaxis], moved[np.newaxis])
 
     def _repeat(self, keys: Words, counts: Ints, moved: Ints) -> tuple[int, int]:
-        stream = state_of(self.rng) if len(keys) else np.zeros(4, dtype=np.uint64)
+        stream = state_of(self.rng) if len(keys) else _NO_STREAM
         restarts = replay.Restarts(self.scenario.counts, keys, stream)
         arrays = (self.tables, self.rates, self.roster, self.schedule, self.playback, self.moves)
         return replay.advance(*arrays, restarts, self.steps, counts, moved, self.rng)
@@ -262,11 +262,11 @@ class NetworkSimulation(GraphSimulation):
             _thin(self.net, start.thinned)
 
     def _run(self, counts: Ints, moved: Ints) -> tuple[int, int]:
-        done = 0
+        done, origin = 0, self._origin(_NO_KEYS, _NO_STREAM)
         while True:
-            arrays = (self.tables, self.rates, self.roster, self.net, self.moves)
+            arrays = (self.tables, self.rates, self.roster, self.net, self.moves, origin)
             # A step's work depends on the epidemic so far, so plain Python takes one at a time.
-            span = slice(done, done + 1 if ALLOWANCE.is_open else None)
+            span = np.newaxis, slice(done, done + 1 if ALLOWANCE.is_open else None)
             rows, status = network.advance(
                 *arrays, self.steps + done, counts[span], moved[span], self.rng
             )
@@ -285,10 +285,13 @@ class NetworkSimulation(GraphSimulation):
         return self.net.first
 
     def _repeat(self, keys: Words, counts: Ints, moved: Ints) -> tuple[int, int]:
-        graph, state = self.graph, state_of(self.rng)
-        origin = network.Origin(self.scenario.counts, graph.partner, graph.degree, keys, state)
         arrays = (self.tables, self.rates, self.roster, self.net, self.moves)
-        return network.repeat(*arrays, origin, counts, moved, self.rng)
+        origin = self._origin(keys, state_of(self.rng))
+        return network.advance(*arrays, origin, 0, counts, moved, self.rng)
+
+    def _origin(self, keys: Words, stream: Words) -> network.Origin:
+        graph = self.graph
+        return network.Origin(self.scenario.counts, graph.partner, graph.degree, keys, stream)
 
     def _make_room(self, time: float) -> None:
         """Enlarge the arrays to take the arrivals that have been drawn, and a quarter more."""
