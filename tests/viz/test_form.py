@@ -231,5 +231,5 @@ def test_the_view_reads_each_built_in_lesson_as_its_claims_were_tested(backend):
 
 def test_a_results_note_names_the_control_and_not_the_flag(backend):
     (note,) = backend.answer("solve", {"model": "sia", "dt": 0.25}).notes
-    assert "--dt 0.05 would" in note
-    assert "“Length of a step” set to 0.05 would" in backend.plain(note)
+    assert note.startswith("at this --dt the map")
+    assert backend.plain(note).startswith("at this “Length of a step” the map")
