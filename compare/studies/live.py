@@ -20,6 +20,7 @@ from compare.theory.cohorts import TooManyPairs
 from compare.theory.invasion import Invasion
 from compare.theory.reference import Reference
 from compare.theory.reproduction import uninfected_sort_themselves
+from equations.base.allowance import ALLOWANCE
 from equations.base.arrays import Floats
 from equations.base.errors import InputError
 from equations.invasion.generations import linearise
@@ -113,6 +114,7 @@ class LiveRun:
     def warm_up(self) -> None:
         """Take a step of a copy, so that any compiling is over before someone presses Play."""
         if self.ensemble.engine is Engine.FAST and not self.is_over:
+            ALLOWANCE.close()  # or the turn from plain Python to compiled code could come in play
             with suppress(InputError):  # which the run itself will report, at that step
                 self.from_the_start().step()
 

@@ -114,7 +114,7 @@ HEAVY = {"matplotlib", "mesa", "networkx", "numba", "numpy", "pandas", "rich", "
         ("solve sia-map", "numpy"),
         # SciPy solves the ODE, to see whether a longer step needs a note on its error.
         ("solve blower --format json", "numpy scipy"),
-        ("run sia --format csv", "numpy scipy numba"),
+        ("run sia --format csv", "numpy scipy"),
         ("compare sia --seed 1", "numpy scipy numba"),
     ],
 )
