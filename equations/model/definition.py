@@ -193,8 +193,11 @@ class FlowModel(Model):
 
     def by_flow(self, by_term: NDArray[Any]) -> NDArray[Any]:
         """Amounts with a term on the last axis, added up for each flow."""
-        _, first_terms = np.unique([term.flow for term in self.terms], return_index=True)
-        return np.add.reduceat(by_term, first_terms, axis=-1)
+        return np.add.reduceat(by_term, self._first_terms, axis=-1)
+
+    @cached_property
+    def _first_terms(self) -> NDArray[np.intp]:
+        return np.unique([term.flow for term in self.terms], return_index=True)[1]
 
     def bad_rate(self, term: int, value: float, time: float) -> InputError:
         """The error for a coefficient that has turned negative, infinite or undefined."""

@@ -127,7 +127,11 @@ class Program:
         """The outputs in another arithmetic."""
         registers = [*values, *map(operations["number"], self.constants)]
         for operation, operands in self.instructions:
-            registers.append(operations[operation](*[registers[i] for i in operands]))
+            if len(operands) == 2:  # nearly all are, and to build no list halves the time
+                result = operations[operation](registers[operands[0]], registers[operands[1]])
+            else:
+                result = operations[operation](*[registers[i] for i in operands])
+            registers.append(result)
         return [registers[i] for i in self.outputs]
 
 
