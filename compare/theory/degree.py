@@ -22,7 +22,7 @@ from equations.model.definition import Flow, Incidence
 from equations.model.derive import one_step
 from equations.model.expressions import Name
 from equations.model.program import flatten, share
-from equations.solving.solve import checked_coefficients
+from equations.solving.solve import checked_coefficients, steps_with_new_coefficients
 from equations.solving.timeline import Timeline
 
 
@@ -42,16 +42,18 @@ def degree_equations(start: DegreeStart, timeline: Timeline) -> Solution:
     moved = np.zeros((timeline.steps, len(model.flows)))
     steps = np.full(len(degrees), timeline.dt)
     per_partner = start.per_partner_if(filled=1)
-    for n in range(timeline.steps):
+    for n, may_change in enumerate(steps_with_new_coefficients(model, timeline)):
         slots = degrees @ amounts
         all_slots = starting_slots if model.incidence is Incidence.DENSITY else slots @ members
         theta = share(slots, members @ all_slots)
-        values = checked_coefficients(model, timeline, n, path[n]) * per_partner
+        if may_change:
+            values = checked_coefficients(model, timeline, n, path[n]) * per_partner
         by_flow = model.by_flow(values * np.append(theta, 1)[infectors])
         hazards = by_flow[:, np.newaxis] * by_degree
         results = program.at_rows(np.column_stack([amounts, steps, hazards.T])).T
         amounts = results[:states].T
-        path[n + 1], moved[n] = np.split(results.sum(axis=1), [states])
+        totals = results.sum(axis=1)
+        path[n + 1], moved[n] = totals[:states], totals[states:]
     return Solution(path, moved, amounts)
 
 

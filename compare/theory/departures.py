@@ -127,9 +127,9 @@ class Ways:
         totals = (hazards.rate.sum(axis=1) + most_partners * strongest)[self.is_exposed]
         largest = totals.max(initial=2.0)
         if self.model.rule is Rule.EXPONENTIAL and not self._compete:
-            return _exponential(np.zeros(1), np.ones(1))  # one way out leaves nothing to share
+            return _one_point()  # one way out leaves nothing to share
         if self.model.rule is Rule.EXPONENTIAL and largest <= _MILD_HAZARD:
-            return _exponential(*_gauss(4 + math.ceil(largest / 2)))
+            return _plain(4 + math.ceil(largest / 2))
         return _crowded(self.model.rule, math.ceil(math.log(largest, _PANEL_RANGE)))
 
     @property
@@ -166,6 +166,16 @@ def _gauss(count: int) -> tuple[Floats, Floats]:
 def _exponential(points: Floats, weights: Floats) -> Quadrature:
     """A rule for φ, with the one point u = 1 added for S."""
     return Quadrature(np.append(points, 1), np.append(0 * weights, 1), np.append(weights, 0))
+
+
+@cache
+def _one_point() -> Quadrature:
+    return _exponential(np.zeros(1), np.ones(1))
+
+
+@cache
+def _plain(count: int) -> Quadrature:
+    return _exponential(*_gauss(count))
 
 
 @cache

@@ -24,11 +24,16 @@ import numpy as np
 from abm.renewal import Renewal
 from compare.theory.classes import DegreeStart, Solution
 from compare.theory.departures import Hazards, Ways
-from compare.theory.pair_chances import Chances, exposed_chances
+from compare.theory.pair_chances import Chances, Exposure
 from equations.base.arrays import Floats, Ints
 from equations.model.definition import Incidence
 from equations.model.program import share
-from equations.solving.solve import Progress, checked_coefficients, no_progress
+from equations.solving.solve import (
+    Progress,
+    checked_coefficients,
+    no_progress,
+    steps_with_new_coefficients,
+)
 from equations.solving.timeline import Timeline
 
 
@@ -61,13 +66,21 @@ def pair_equations(
     cohorts, current = min(cohorts, steps), -1
     path = np.tile(list(model.initial.values()), (steps + 1, 1))
     moved = np.zeros((steps, len(model.flows)))
-    for n in range(steps):
-        if cohorts and n * cohorts // steps > current:
+    coefficients = np.zeros(0)
+    for n, may_change in enumerate(steps_with_new_coefficients(model, timeline)):
+        before = coefficients
+        if may_change:
+            coefficients = checked_coefficients(model, timeline, n, path[n])
+        has_changed = n == 0 or coefficients.tobytes() != before.tobytes()
+        if has_changed:
+            hazards = population.ways.hazards(factors * coefficients)
+        is_new_cohort = cohorts > 0 and n * cohorts // steps > current
+        if is_new_cohort:
             current += 1
             population.open_cohorts()
-        coefficients = checked_coefficients(model, timeline, n, path[n])
-        hazards = population.ways.hazards(factors * coefficients)
-        moved[n] = population.move(hazards) + hazards.entries
+        if has_changed or is_new_cohort:
+            population.take_hazards(hazards)
+        moved[n] = population.move() + hazards.entries
         population.enter(hazards.entries)
         if not is_frozen:
             population.end_partnerships(renewal.ending)
@@ -103,6 +116,9 @@ class _Population:
 
         # 1 where a way leads to a compartment, or last to an exit: [target, compartment × way].
         self._routes = np.eye(len(self.free) + 1)[self.ways.targets.ravel()].T
+        # ½ for each target that is a compartment, since its row is added to `pairs` both ways.
+        self._halved = np.append(np.full(len(self.free), 0.5), 1)[:, np.newaxis]
+        self._with_cohorts, self._starting_shares = with_cohorts(start), start.classes.shares
 
     def _sort_into(self, compartment: Ints) -> None:
         """Take note of each group's compartment, and of where each compartment's groups lie."""
@@ -111,6 +127,8 @@ class _Population:
         self.oldest = np.searchsorted(compartment, np.arange(len(model.states)))
         self.newest = np.append(self.oldest[1:], len(compartment)) - 1
         self.side = np.array(list(model.side_of.values()))[compartment]
+        self._may_pair = self.side[:, np.newaxis] != self.side
+        self._exposed = np.flatnonzero(self.ways.is_exposed[compartment])
 
     @property
     def amounts(self) -> Floats:
@@ -119,16 +137,29 @@ class _Population:
 
     def open_cohorts(self) -> None:
         """Add an empty group to each compartment that has cohorts."""
-        compartments = with_cohorts(self.start)
+        compartments = self._with_cohorts
         places = self.newest[compartments] + 1
         self.people = np.insert(self.people, places, 0, axis=0)
         self.free = np.insert(self.free, places, 0)
         self.pairs = np.insert(np.insert(self.pairs, places, 0, axis=0), places, 0, axis=1)
         self._sort_into(np.insert(self.compartment, places, compartments))
 
-    def move(self, hazards: Hazards) -> Floats:
+    def take_hazards(self, hazards: Hazards) -> None:
+        """Set the hazards of the groups that there are now, for this step and those that follow."""
+        degrees, exposed = self.start.degrees, self.compartment[self._exposed]
+        alone = self.ways.chances_alone(hazards)[self.compartment, :, np.newaxis]
+        # Each step fills in the rows of the exposed groups.
+        self._chances = Chances(
+            alone.repeat(len(degrees), axis=2), alone.repeat(len(self.oldest) + 1, axis=2)
+        )
+        quadrature = self.ways.quadrature(hazards, int(degrees[-1]))
+        rate, contact = hazards.rate[exposed], hazards.contact[exposed]
+        self._exposure = Exposure(rate, contact, degrees, quadrature)
+
+    def move(self) -> Floats:
         """Move the people, with their slots. Return the amount that took each flow."""
-        of_person, of_owner = self._chances(hazards)
+        of_person, of_owner = self._chances
+        of_person[self._exposed], of_owner[self._exposed] = self._exposed_chances()
         leaving = self.people[:, np.newaxis] * of_person
         self.people = np.maximum(self.people - leaving.sum(axis=1), 0)
         self.people[self.newest] += self._arrivals(leaving)[:-1]
@@ -142,28 +173,13 @@ class _Population:
             self.free += widowed
         return self.ways.by_flow(np.add.reduceat(leaving.sum(axis=2), self.oldest))
 
-    def _chances(self, hazards: Hazards) -> Chances:
-        degrees, compartments = self.start.degrees, len(self.oldest)
-        alone = self.ways.chances_alone(hazards)[self.compartment, :, np.newaxis]
-        chances = Chances(
-            alone.repeat(len(degrees), axis=2), alone.repeat(compartments + 1, axis=2)
-        )
-
-        exposed = self.ways.is_exposed[self.compartment]
-        slots = self.people[exposed] * degrees
-        held = np.add.reduceat(self.pairs[exposed], self.oldest, axis=1)
+    def _exposed_chances(self) -> Chances:
+        slots = self.people[self._exposed] * self.start.degrees
+        held = np.add.reduceat(self.pairs[self._exposed], self.oldest, axis=1)
         all_slots = slots.sum(axis=1, keepdims=True)
         # Rounding could leave a group that is all but empty with more partners than slots.
         partners = share(held, np.maximum(all_slots, held.sum(axis=1, keepdims=True)))
-        chances.of_person[exposed], chances.of_owner[exposed] = exposed_chances(
-            hazards.rate[self.compartment[exposed]],
-            hazards.contact[self.compartment[exposed]],
-            partners,
-            share(slots, all_slots),
-            degrees,
-            self.ways.quadrature(hazards, int(degrees[-1])),
-        )
-        return chances
+        return self._exposure.chances(partners, share(slots, all_slots))
 
     def _arrivals(self, leaving: Floats) -> Floats:
         """Amounts as [group, way, …], added up by their target: [compartment or exit, …]."""
@@ -187,7 +203,7 @@ class _Population:
         one_moves = self._by_target(first_moves * stays.T[:, np.newaxis])
         # Those whose other end takes one too, as [its target, the first's compartment, way].
         other_too = self._arrivals(np.einsum("cjh,hic->hicj", first_moves, takes))
-        both_move = self._by_target(np.moveaxis(other_too, 0, -1))
+        both_move = self._by_target(other_too.transpose(1, 2, 0))
 
         # With the arrivals among the groups, a row for those who left is all that remains.
         one_moves[:, self.newest] += both_move[:, :-1] * self._halved
@@ -197,31 +213,27 @@ class _Population:
         self.pairs[:, self.newest] += one_moves[:-1].T
         return np.asarray(one_moves[-1])
 
-    @property
-    def _halved(self) -> Floats:
-        """½ for each target that is a compartment, since its row is added to `pairs` both ways."""
-        return np.append(np.full(len(self.oldest), 0.5), 1)[:, np.newaxis]
-
     def enter(self, entries: Floats) -> None:
         """Add each entry's newcomers. They have their side's starting degrees, and no partners."""
         model = self.start.model
-        for flow, amount in zip(model.flows, entries, strict=True):
-            if amount and flow.target:
-                newcomers = amount * self.start.classes.shares[model.side_of[flow.target]]
-                group = self.newest[model.states.index(flow.target)]
+        for flow in entries.nonzero()[0]:
+            if target := model.flows[flow].target:
+                newcomers = entries[flow] * self._starting_shares[model.side_of[target]]
+                group = self.newest[model.states.index(target)]
                 self.people[group] += newcomers
                 self.free[group] += newcomers @ self.start.degrees
 
     def end_partnerships(self, chance: float) -> None:
         """End each partnership with this chance, and free its two slots."""
-        self.free += chance * self.pairs.sum(axis=1)
-        self.pairs *= 1 - chance
+        if chance:
+            self.free += chance * self.pairs.sum(axis=1)
+            self.pairs *= 1 - chance
 
     def pair_free_slots(self, looking: float) -> None:
         """Pair this share of the free slots at random. Those that a side has too many of wait."""
         lookers = looking * self.free
         formed = np.outer(lookers, share(lookers, np.bincount(self.side, lookers).max()))
         if self.start.model.groups:
-            formed *= self.side[:, np.newaxis] != self.side
+            formed *= self._may_pair
         self.pairs += formed
         self.free = np.maximum(self.free - formed.sum(axis=1), 0)

@@ -40,53 +40,65 @@ class Chances(NamedTuple):
     """For the owner of a slot: [group, way, the partner's compartment]. The last is no partner."""
 
 
-def exposed_chances(
-    rate: Floats,
-    contact: Floats,
-    partners: Floats,
-    slots: Floats,
-    degrees: Ints,
-    quadrature: Quadrature,
-) -> Chances:
-    """The chances for groups that contact can move, by the equations in the module's docstring.
+class Exposure:
+    """The hazards of the groups that contact can move, with all that follows from them alone.
+
+    Most models keep their hazards for many steps, so this part of the work is seldom repeated.
 
     Args:
         rate: r, as [group, way].
         contact: w_j[x], as [group, way, compartment].
-        partners: π, as [group, compartment].
-        slots: The share of the group's slots in each degree class: [group, class].
         degrees: k, for each class.
         quadrature: The values of u, which are the second axis of most arrays here.
     """
-    u, stay_weights, flow_weights = quadrature
-    contact, partners = _with_no_partner(contact), _with_no_partner(partners)
-    own = np.outer(rate.sum(axis=1), u)[..., np.newaxis]  # u·a
-    along = contact.sum(axis=1)[:, np.newaxis] * u[:, np.newaxis]  # u·w[x]
 
-    lost = np.minimum(-np.expm1(-along) @ partners[..., np.newaxis], 1)  # 1 − θ
-    with np.errstate(divide="ignore"):
-        log_theta = np.maximum(np.log1p(-lost), math.log(LEAST_SPARED))
-    theta, powers = np.exp(log_theta), np.exp(log_theta * degrees)
-    psi = (np.exp(-along) * partners[:, np.newaxis]) @ contact.mT
-    g1 = powers @ slots[..., np.newaxis] / theta
-    g2 = powers @ (slots * (degrees - 1))[..., np.newaxis] / theta**2
+    def __init__(
+        self, rate: Floats, contact: Floats, degrees: Ints, quadrature: Quadrature
+    ) -> None:
+        u, stay_weights, flow_weights = quadrature
+        self._degrees, self._contact = degrees.astype(np.float64), _with_no_partner(contact)
+        self._others = np.maximum(self._degrees - 1, 0)
+        own = np.outer(rate.sum(axis=1), u)[..., np.newaxis]  # u·a
+        along = self._contact.sum(axis=1)[:, np.newaxis] * u[:, np.newaxis]  # u·w[x]
+        self._spares, self._strikes = np.exp(-along), -np.expm1(-along)  # by one known partner
+        self._weight = flow_weights[:, np.newaxis] * np.exp(-own)
+        self._by_rate = self._weight * rate[:, np.newaxis]
 
-    weight = flow_weights[:, np.newaxis] * np.exp(-own)
-    by_rate = weight * rate[:, np.newaxis]
-    of_person = by_rate.mT @ powers + degrees * ((weight * psi / theta).mT @ powers)
-    known = np.exp(-along)  # the factor of the one partner who is known
-    of_owner = (by_rate * g1 + weight * psi * g2).mT @ known
-    of_owner += contact * ((weight * g1).mT @ known)
+        # The same at the values of u that S(H) needs, for the owner of a slot.
+        self._used = used = stay_weights > 0
+        self._stay_weights, self._own = stay_weights[used], own[:, used]
+        exponent = -self._own - along[:, used]
+        self._owner_spared, self._owner_struck = np.exp(exponent), -np.expm1(exponent)
 
-    # How many leave at all comes from S(H). So no error of the quadrature can lose or make people,
-    # and expm1 keeps the digits of a rare infection.
-    used = stay_weights > 0
-    stay_weights, log_theta = stay_weights[used], log_theta[:, used]
-    own, along = own[:, used], along[:, used]
-    person_leaves = stay_weights @ -np.expm1(log_theta * degrees - own)
-    by_others = -np.expm1(log_theta * np.maximum(degrees - 1, 0)) @ slots[..., np.newaxis]
-    owner_leaves = stay_weights @ (np.exp(-own - along) * by_others - np.expm1(-own - along))
-    return Chances(_scaled(of_person, person_leaves), _scaled(of_owner, owner_leaves))
+    def chances(self, partners: Floats, slots: Floats) -> Chances:
+        """The groups' chances, by the equations in the module's docstring.
+
+        Args:
+            partners: π, as [group, compartment].
+            slots: The share of the group's slots in each degree class: [group, class].
+        """
+        degrees, contact, weight = self._degrees, self._contact, self._weight
+        partners = _with_no_partner(partners)
+        lost = np.minimum(self._strikes @ partners[..., np.newaxis], 1)  # 1 − θ
+        with np.errstate(divide="ignore"):
+            log_theta = np.maximum(np.log1p(-lost), math.log(LEAST_SPARED))
+        theta, powers = np.exp(log_theta), np.exp(log_theta * degrees)
+        psi = (self._spares * partners[:, np.newaxis]) @ contact.mT
+        g1 = powers @ slots[..., np.newaxis] / theta
+        g2 = powers @ (slots * (degrees - 1))[..., np.newaxis] / theta**2
+
+        by_contact = weight * psi
+        of_person = self._by_rate.mT @ powers + degrees * ((by_contact / theta).mT @ powers)
+        of_owner = (self._by_rate * g1 + by_contact * g2).mT @ self._spares
+        of_owner += contact * ((weight * g1).mT @ self._spares)
+
+        # How many leave at all comes from S(H). So no error of the quadrature can lose or make
+        # people, and expm1 keeps the digits of a rare infection.
+        log_theta = log_theta[:, self._used]
+        person_leaves = self._stay_weights @ -np.expm1(log_theta * degrees - self._own)
+        by_others = -np.expm1(log_theta * self._others) @ slots[..., np.newaxis]
+        owner_leaves = self._stay_weights @ (self._owner_spared * by_others + self._owner_struck)
+        return Chances(_scaled(of_person, person_leaves), _scaled(of_owner, owner_leaves))
 
 
 def _with_no_partner(by_compartment: Floats) -> Floats:

@@ -16,6 +16,7 @@ from equations.base.mentions import mention
 from equations.model.common import Model
 from equations.model.definition import EquationModel, FlowModel, Form
 from equations.model.derive import equation_model, hazards, one_step
+from equations.model.expressions import DT
 from equations.model.program import Program, flatten
 from equations.solving.timeline import Timeline
 
@@ -156,11 +157,21 @@ def checked_coefficients(model: FlowModel, timeline: Timeline, step: int, state:
     time = timeline.time_at(step)
     parameters = {**model.parameters, **timeline.in_force(time)}.values()
     values = model.coefficients.at(np.array([*state, *parameters, time, timeline.dt]))
-    bad_terms = np.flatnonzero(~_is_valid_rate(values))
-    if len(bad_terms):
-        term = int(bad_terms[0])
+    is_valid = _is_valid_rate(values)
+    if not is_valid.all():
+        term = int(is_valid.argmin())
         raise model.bad_rate(term, values[term], time)
     return values
+
+
+def steps_with_new_coefficients(model: FlowModel, timeline: Timeline) -> NDArray[np.bool_]:
+    """For each step, whether its coefficients can differ from those of the step before.
+
+    Unless one depends on the time or on a state, they change only where a window opens or closes.
+    """
+    if model.coefficients.used_inputs <= {*model.parameters, DT.name}:
+        return np.asarray(np.diff(timeline.periods[:-1], prepend=-1) != 0)
+    return np.ones(timeline.steps, dtype=np.bool_)
 
 
 def _is_valid_rate(rates: Floats) -> NDArray[np.bool_]:
