@@ -93,8 +93,11 @@ class Solution:
     """At the end, by degree class and compartment."""
     cohorts: int = 0
     """How many the pair equations had in each compartment that needs them."""
-    error: float = 0.0
-    """What pooling steps, or averaging only a few graphs, may have cost: a share of a peak."""
+    error: float | None = 0.0
+    """What pooling steps, or averaging only a few graphs, may have cost: a share of a peak.
+
+    None if that has not been measured. `Reference.error` always has it.
+    """
 
 
 def distance(one: Floats, other: Floats) -> float:

@@ -41,7 +41,8 @@ def settled_pair_equations(
     """The pair equations with enough cohorts, or with as many as can be solved in `seconds`.
 
     `solve` gives them for any number of cohorts. The solution's `error` is how far the last
-    doubling moved the path.
+    doubling moved the path. Where there is no time for any, that could change nothing, so the
+    coarser path is left to a caller who wants the error.
     """
 
     def is_affordable(cohorts: int) -> bool:
@@ -54,6 +55,8 @@ def settled_pair_equations(
     fine = solve(cohorts)
     if fine.cohorts in (0, timeline.steps):
         return fine
+    if not is_affordable(2 * cohorts):
+        return replace(fine, error=None)
     coarse = solve(cohorts // 2)
     while (moved := distance(coarse.path, fine.path)) >= SETTLED and is_affordable(2 * cohorts):
         cohorts *= 2

@@ -32,11 +32,11 @@ class Exactness:
     def of(cls, scenario: Scenario, reference: Reference) -> Exactness:
         against, solution = reference.against, reference.solution
         reasons = shortcomings(scenario, against)
-        if solution.cohorts and solution.error >= SETTLED:
+        if solution.cohorts and reference.error >= SETTLED:
             reasons.append(f"more than {solution.cohorts} cohorts would take too long to solve")
         if mixing_faults(scenario, against):
             return cls(against, tuple(reasons), None)
-        error = solution.error + reference.history_error
+        error = reference.error + reference.history_error
         if against.has_lasting_partners and scenario.model.rule is Rule.RATIONAL:
             error += RATIONAL_ERROR
         return cls(against, tuple(reasons), error)

@@ -122,6 +122,14 @@ class Reference:
         )
 
     @cached_property
+    def error(self) -> float:
+        """What pooling steps, or averaging only a few graphs, may have cost: a share of a peak."""
+        solution = self.solution
+        if solution.error is not None:
+            return solution.error
+        return distance(self._pairs(self.timeline, solution.cohorts // 2).path, solution.path)
+
+    @cached_property
     def history_error(self) -> float:
         """How far off the path is likely to be, at most, since people move into exposure.
 

@@ -8,9 +8,13 @@ import pytest
 from scipy.optimize import brentq
 
 import siasim
+from compare.theory.choice import Against
 from compare.theory.classes import DegreeStart, distance
 from compare.theory.cohorts import SETTLED, settled_pair_equations
+from compare.theory.degree import degree_equations
 from compare.theory.pair import pair_equations
+from compare.theory.reference import Reference
+from equations.solving.timeline import Timeline, Window
 from tests.support.inputs import SIR, flow_model, stored_model
 from tests.support.scenarios import scenario_of
 
@@ -75,6 +79,14 @@ def test_cohorts_are_doubled_until_the_path_is_near_that_with_one_for_each_step(
     assert 32 < settled.cohorts < timeline.steps
     assert distance(settled.path, finest.path) < settled.error < SETTLED
     assert distance(pair_equations(start, timeline, 0, cohorts=0).path, finest.path) > 0.03
+
+
+def test_with_no_time_for_more_cohorts_the_error_is_found_only_when_it_is_asked_for():
+    start, timeline = start_and_timeline("blower-coupled", network="regular:k=2", dt=0.25)
+    reference = Reference(Against.PAIR, start, timeline, seconds=0)
+    one, none = (pair_equations(start, timeline, 0, cohorts).path for cohorts in (1, 0))
+    assert (reference.solution.cohorts, reference.solution.error) == (1, None)
+    assert reference.error == distance(none, one) > 0
 
 
 @pytest.mark.parametrize("rule", ["exponential", "rational"])
@@ -199,3 +211,22 @@ def test_the_edge_equations_hold_the_starting_partnerships_whatever_the_turnover
 def test_equations_of_fixed_partners_are_refused_for_a_model_with_entries(against):
     with pytest.raises(siasim.InputError, match="has entries. Use against='pair'"):
         siasim.compare("blower-coupled", network=NEGBIN, against=against)
+
+
+@pytest.mark.parametrize(
+    "equations", [partial(pair_equations, turnover=0, cohorts=2), degree_equations]
+)
+@pytest.mark.parametrize(
+    ("rate", "windows", "rates"),
+    [
+        ("g", (Window("g", 0.5, 1, 3),), [0.1, 0.5, 0.5, 0.1]),
+        ("g * min(t, 2)", (), [0, 0.1, 0.2, 0.2]),
+    ],
+)
+def test_a_rate_that_changes_is_followed_at_every_step(equations, rate, windows, rates):
+    model = model_of(
+        {"I": 1, "R": 0, "S": 0}, ("I", "R", rate), ("S", "R", {"I": 1}), parameters={"g": 0.1}
+    )
+    start, _ = start_and_timeline(model, network="regular:k=2", agents=100)
+    path = equations(start, Timeline(1, 4, windows=windows)).path
+    assert path[1:, 0] == pytest.approx(np.exp(-np.cumsum(rates)))
