@@ -45,7 +45,7 @@ SEIR = {
 @pytest.fixture(params=["symbolic", "numerical"])
 def method(request, monkeypatch):
     if request.param == "numerical":
-        monkeypatch.setattr(algebra, "SECONDS", 0)
+        monkeypatch.setattr(algebra, "MOST_WORK", 0)
     return request.param
 
 
