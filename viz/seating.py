@@ -7,6 +7,7 @@ so the picture keeps its shape while the population is renewed.
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abm.history import NOBODY, History, Moves
 from abm.scenario import Scenario
@@ -14,6 +15,7 @@ from equations.base.arrays import Floats, Ints
 from equations.base.errors import InputError
 from viz.layout import layout, round_layout
 
+VACANT = -1
 MOST_SEATS = 2_000_000
 MOST_EDGES = 15_000
 """More partnerships than this would be a grey blot, so none is drawn."""
@@ -31,6 +33,11 @@ class Seating:
 
     def __init__(self, history: History) -> None:
         self._first_places = _first_places(history)
+        model = history.scenario.model
+        # The last entry is for NOBODY, the compartment of someone who has left.
+        self._shade_of = np.full(len(model.states) + 1, VACANT, dtype=np.int16)
+        for shade, members in enumerate(model.strata.totals(model.states).members):
+            self._shade_of[list(members)] = shade
         self.restart(history)
 
     def restart(self, history: History) -> None:
@@ -52,6 +59,11 @@ class Seating:
         left = self.seat_of[moves.person[history.target[moves.term] == NOBODY]]
         self.person_in[left] = NOBODY  # only now, so that a seat is seen to empty before it fills
         return left, arrived
+
+    def shades(self) -> NDArray[np.int16]:
+        """For each seat, its person's place among the compartments or else VACANT."""
+        states = self._history.compartment[self.person_in]
+        return self._shade_of[np.where(self.person_in == NOBODY, NOBODY, states)]
 
     def edges(self) -> Ints:
         """The partnerships now, as rows of two seats. There are none unless `shows_edges`."""

@@ -210,17 +210,11 @@ class _Moment:
 
     @classmethod
     def of(cls, history: History, seating: Seating) -> _Moment:
-        model = history.scenario.model
-        shade_of = np.zeros(len(model.states), dtype=np.int16)
-        for shade, members in enumerate(model.strata.totals(model.states).members):
-            shade_of[list(members)] = shade
         people = np.flatnonzero(history.compartment != NOBODY)
         seats = seating.seat_of[people]
-        shades = np.full(len(seating.places), -1, dtype=np.int16)
-        shades[seats] = shade_of[history.compartment[people]]
         slots = np.zeros(len(seating.places), dtype=np.uint16)  # small, since a film keeps many
         slots[seats] = np.minimum(history.slots[people], np.iinfo(np.uint16).max)
-        return cls(history.steps, shades, slots, seating.edges(), _census(history))
+        return cls(history.steps, seating.shades(), slots, seating.edges(), _census(history))
 
 
 @dataclass(frozen=True, eq=False)

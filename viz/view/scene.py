@@ -15,7 +15,7 @@ from compare.studies.live import LiveRun
 from equations.base.arrays import Ints
 from equations.solving.solve import Progress
 from viz.paths import path_figure
-from viz.seating import Seating
+from viz.seating import VACANT, Seating
 from viz.spread import network_figure, spread_gif
 from viz.style import colours, time_label
 from viz.view import person, story
@@ -28,6 +28,7 @@ _MOST_MARKS = 600
 _MOST_FRAMES = 600
 """A longer run plays several steps in each frame."""
 _VACANT = 255
+"""A seat travels to the browser as one byte, and this one is for a vacant seat."""
 
 
 class Scene:
@@ -38,10 +39,6 @@ class Scene:
         model = run.ensemble.scenario.model
         self._totals = model.strata.totals(model.states)
         self._curves, self._diagram = Curves(run), Diagram(model)
-        # A compartment has one colour, whatever the level. The last entry is for someone who left.
-        self._shade = np.full(len(model.states) + 1, _VACANT, dtype=np.uint8)
-        for shade, members in enumerate(self._totals.members):
-            self._shade[list(members)] = shade % _VACANT
         self._seating = Seating(run.history)
         self._begin()
 
@@ -183,15 +180,14 @@ class Scene:
         return f"{scenario.model.name} on {scenario.network.name}"
 
     def _frame(self) -> Message:
-        run, person_in = self.run, self._seating.person_in
+        run, shades = self.run, self._seating.shades()
         history, ledger = run.history, run.ledger
-        states = np.where(person_in == NOBODY, NOBODY, history.compartment[person_in])
         time = history.scenario.timeline.time_at(history.steps)
         return {
             "time": time,
             "clock": time_words(time, history.scenario.model.time_unit),
             "over": run.is_over,
-            "states": self._shade[states],
+            "states": np.where(shades == VACANT, _VACANT, shades % _VACANT).astype(np.uint8),
             "numbers": self._diagram.numbers(ledger.counts[-1], ledger.moved[-1]),
             "outcomes": self._outcomes.rows(),
             "ending": self._outcomes.ending() if run.is_over else "",
