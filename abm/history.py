@@ -46,6 +46,12 @@ class Moves:
     infector: Ints
     slots: Ints
 
+    @property
+    def cases(self) -> Ints:
+        """The moves that someone caused, as rows of the infector and the person."""
+        has_infector = self.infector != NOBODY
+        return np.column_stack([self.infector[has_infector], self.person[has_infector]])
+
 
 class History(ABC):
     """A replicate that is stepped while each person is followed.

@@ -54,11 +54,8 @@ class Ledger:
         self.ever_infected.append(self.ever_infected[-1])
         self._mark_infected(moves.person[self._is_infected[history.target[moves.term]]])
 
-        has_infector = moves.infector != NOBODY
-        steps = np.full(has_infector.sum(), history.steps)
-        self._cases.append(
-            np.column_stack([moves.infector[has_infector], moves.person[has_infector], steps])
-        )
+        cases = moves.cases
+        self._cases.append(np.column_stack([cases, np.full(len(cases), history.steps)]))
 
     def enter_hand_move(self, person: int, source: int, target: int) -> None:
         """Take in a move that was made between two steps, along none of the model's flows."""

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from equations.base.arrays import Ints
 from equations.model.definition import FlowModel, Term
 from equations.model.strata import Sums, whole_of
@@ -15,6 +13,12 @@ from viz.view.wording import label_of, meaning_of, within_a_sentence
 
 _WAY_IN, _WAY_OUT = "in: ", "out: "
 """They begin the names of the boxes that are no compartment. No name in a model has a space."""
+
+
+def people_in(model: FlowModel, counts: Ints) -> dict[str, int]:
+    """The people in each compartment, from their `counts` by state."""
+    totals = model.strata.totals(model.states)
+    return dict(zip(totals.names, totals.of(counts).tolist(), strict=True))
 
 
 def exits_of(model: FlowModel) -> Sums:
@@ -54,13 +58,12 @@ class Diagram:
             if not (term.source and term.target):
                 self._ways.setdefault(target if term.source else source, []).append(term)
         groups = [*self._ways.values(), *self._arrows.values()]
-        self._terms = np.zeros((len(groups), len(model.terms)), dtype=np.int64)
-        for row, terms in zip(self._terms, groups, strict=True):
-            row[[term.index for term in terms]] = 1
+        members = tuple(tuple(term.index for term in terms) for terms in groups)
+        self._carried = Sums(tuple(map(str, [*self._ways, *self._arrows])), members)
 
     def numbers(self, counts: Ints, moved: Ints) -> list[int]:
         """What each box holds, and then what each arrow has carried, in the order of `drawing`."""
-        return [*self._compartments.of(counts).tolist(), *(self._terms @ moved).tolist()]
+        return [*self._compartments.of(counts).tolist(), *self._carried.of(moved).tolist()]
 
     def drawing(self) -> dict[str, Any]:
         """The boxes with their places on a grid, and the arrows by the numbers of their boxes.

@@ -11,6 +11,7 @@ from equations.model.definition import EquationModel, FlowModel
 from equations.model.maxplus import MaxPlusModel
 from equations.model.strata import whole_of
 from viz.view.backend import AnyModel, Backend
+from viz.view.diagram import people_in
 from viz.view.form import (
     AUTOMATON,
     EQUATIONS,
@@ -44,7 +45,7 @@ def edited(backend: Backend, form: Form, key: str, text: str) -> Form:
         if option == "network" and text in NETWORKS:
             return _with_network(form, opening(text))
         if option == "people":
-            return _with_people(form, _scenario(backend, form), name, text)
+            return _with_people(form, counted_scenario(backend, form), name, text)
     if key == "survey":  # the other choices were about another reading of the file
         form = form.without(*(each for each in OF_A_FILE if each != "part"))
     elif key == "times":  # a record has its own end, and its own changes of partner
@@ -125,7 +126,7 @@ def _with_a_network_that_fits(backend: Backend, form: Form) -> Form:
 
 def _with_some_infected(backend: Backend, form: Form) -> Form:
     try:
-        scenario = _scenario(backend, form)
+        scenario = counted_scenario(backend, form)
     except InputError:  # which the page's own work will report
         return form
     model = scenario.model
@@ -135,15 +136,16 @@ def _with_some_infected(backend: Backend, form: Form) -> Form:
     if not infected or missing <= 0:
         return form
     name = whole_of(max(infected, key=model.initial.__getitem__))
+    wanted = people_in(model, scenario.counts)[name] + missing
     try:
-        return _with_people(form, scenario, name, str(_people(scenario)[name] + missing))
+        return _with_people(form, scenario, name, str(wanted))
     except InputError:  # there is nobody else in that group
         return form
 
 
 def _with_people(form: Form, scenario: Scenario, name: str, text: str) -> Form:
     """The start with so many people in one compartment. The largest other makes up for it."""
-    model, people = scenario.model, _people(scenario)
+    model, people = scenario.model, people_in(scenario.model, scenario.counts)
     if not text.strip():
         return form.without("init")
     side = {whole_of(state): side for state, side in model.side_of.items()}
@@ -180,10 +182,6 @@ def _in_levels(model: FlowModel, name: str, count: int) -> dict[str, int]:
     return {name: 0} | {part: each for part, each in zip(parts, counts, strict=True) if each}
 
 
-def _people(scenario: Scenario) -> dict[str, int]:
-    totals = scenario.model.strata.totals(scenario.model.states)
-    return dict(zip(totals.names, totals.of(scenario.counts).tolist(), strict=True))
-
-
-def _scenario(backend: Backend, form: Form) -> Scenario:
+def counted_scenario(backend: Backend, form: Form) -> Scenario:
+    """The form's scenario, for its numbers of people. Where they start plays no part in those."""
     return backend.scenario(form.only(*SCENARIO).without("place").options())

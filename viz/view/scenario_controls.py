@@ -21,6 +21,7 @@ from viz.view.controls import (
     switch,
     with_choices,
 )
+from viz.view.diagram import people_in
 from viz.view.form import Form
 from viz.view.glossary import NETWORKS, PLACES
 from viz.view.networks import WITHOUT_PARTNERS, kind_of, opening
@@ -155,14 +156,14 @@ def _starts(
     """How many people start in each compartment, and for a minority, who they are."""
     if scenario is None or scenario.model.states != model.states:
         return []
-    counts = model.strata.totals(model.states).of(scenario.counts).tolist()
+    counts = people_in(model, scenario.counts)
     controls = []
-    for name, count in zip(model.compartments, counts, strict=True):
+    for name, count in counts.items():
         control = replace(of_a_name(model, "people", name, str(count)), unit="people")
         controls.append(control)
         way = form.get(f"place.{name}")
         starting_parts = [part for part in model.states_named(name) if scenario.model.initial[part]]
-        if way or (has_partners and len(starting_parts) == 1 and 0 < count < max(counts)):
+        if way or (has_partners and len(starting_parts) == 1 and 0 < count < max(counts.values())):
             who = Control(f"place.{name}", f"{control.label}: who", "")
             controls.append(with_choices(who, PLACES, way))
     return controls

@@ -110,9 +110,7 @@ class Scene:
         while len(events) < steps and not run.is_over:
             moves = run.step()
             left, arrived = seating.follow(moves)
-            has_infector = moves.infector != NOBODY
-            cases = np.column_stack([moves.infector[has_infector], moves.person[has_infector]])
-            events.append((seating.seat_of[cases], left, arrived))
+            events.append((seating.seat_of[moves.cases], left, arrived))
         cases, left, arrived = (np.concatenate(kind) for kind in zip(*events, strict=True))
         frame = self._frame() | {
             "rows": self._curves.of_people(first_step),

@@ -13,7 +13,7 @@ from equations.base.errors import InputError
 from viz.view.backend import Backend
 from viz.view.controls import Group
 from viz.view.editor import Editor
-from viz.view.edits import edited, with_model
+from viz.view.edits import counted_scenario, edited, with_model
 from viz.view.form import SCENARIO, Form, Update
 from viz.view.lesson import find_lesson
 from viz.view.widgets import Box, Piece
@@ -26,7 +26,7 @@ REFUSAL = solara.create_context(None, "why the last change was not made")
 def use_scenario(backend: Backend, form: Form) -> Scenario | None:
     """The scenario that the form last described. A page reports any error through its own work."""
     shared = form.only(*SCENARIO).without("place")
-    return use_work(lambda _: backend.scenario(shared.options()), [shared], "Counting").value
+    return use_work(lambda _: counted_scenario(backend, shared), [shared], "Counting").value
 
 
 @solara.component

@@ -10,7 +10,7 @@ from abm.ensemble import Engine
 from compare.studies.live import LiveRun
 from equations.base.arrays import Ints
 from equations.model.definition import FlowModel
-from viz.view.diagram import exits_of
+from viz.view.diagram import exits_of, people_in
 from viz.view.glossary import NETWORKS, OPTIONS, PLACES
 from viz.view.networks import fields_of, kind_of
 from viz.view.wording import infected_words, label_of, listed, time_words, within_a_sentence
@@ -29,19 +29,18 @@ def opening(run: LiveRun, shows_edges: bool) -> str:
     else:
         lines = "each line a partnership" if shows_edges else "their partnerships too many to draw"
         picture = f"Each dot is a person, and {lines}. {_lasting(run)}"
-    starts = _people_in(model, scenario.counts)
+    starts = _people_in_words(model, scenario.counts)
     start = f"At the start there are {scenario.agents:,} people"
     if len(starts) <= _MOST_STARTS_NAMED:
         start += f": {listed(starts)}"
     return f"{picture} {start}."
 
 
-def _people_in(model: FlowModel, counts: Ints) -> list[str]:
+def _people_in_words(model: FlowModel, counts: Ints) -> list[str]:
     """Such as "30 living with HIV", for each compartment that holds anyone."""
-    totals = model.strata.totals(model.states)
     return [
         f"{count:,} {within_a_sentence(label_of(model, name))}"
-        for name, count in zip(totals.names, totals.of(counts).tolist(), strict=True)
+        for name, count in people_in(model, counts).items()
         if count
     ]
 
@@ -161,7 +160,7 @@ class Outcomes:
         by_now = f"By {self._moment(history.steps)}"
         left = [f"{count:,} {within_a_sentence(label)}" for label, count in self._left()]
         if not self._infected:
-            present = _people_in(history.scenario.model, self._run.ledger.counts[-1])
+            present = _people_in_words(history.scenario.model, self._run.ledger.counts[-1])
             yield f"{by_now} there were {listed(present) or 'no people left'}."
             if left:
                 yield f"In all, {listed(left)}."
